@@ -1,0 +1,55 @@
+// A full matrix: principal components while they are cheap or Σ is singular, else Cholesky's triangle.
+import { CholeskyDecomposition, Matrix } from 'ml-matrix';
+import { multiplyBlock } from '../../numerics/kernels.js';
+import { lazy } from '../../numerics/lazy.js';
+import { type Spectrum, spectrumOf } from '../../numerics/spectrum.js';
+import type { Scratch } from '../../numerics/scratch.js';
+import { type BlockMap, type Factorisation, SINGULAR } from './factorisation.js';
+
+const LARGEST_FOR_PRINCIPAL_COMPONENTS = 48;
+
+export interface DenseFactorisation extends Factorisation {
+  /** The smallest eigenvalue, if it is below zero by more than rounding. */
+  negativeEigenvalue(): number | undefined;
+}
+
+function productWith(scratch: Scratch, matrix: Matrix, lower = false): BlockMap {
+  const entries = scratch.copy(matrix.to1DArray());
+  return (out, input) => multiplyBlock(out, entries, input, lower ? 'set-lower-triangular' : 'set');
+}
+
+/** `symmetric` is called when the matrix is first needed, and must be symmetric to the bit. */
+export function denseFactorisation(size: number, symmetric: () => Matrix): DenseFactorisation {
+  const matrix = lazy(symmetric);
+  const spectrum = lazy((): Spectrum => spectrumOf(matrix()));
+  const cholesky = lazy((): CholeskyDecomposition | null => {
+    const decomposition = new CholeskyDecomposition(matrix());
+    const regular = decomposition.lowerTriangularMatrix.diag().every((pivot) => pivot * pivot > SINGULAR);
+    return decomposition.isPositiveDefinite() && regular ? decomposition : null;
+  });
+  return {
+    dimension: size,
+    multiplications: (size * size) / 2,
+    isSingular: () => !cholesky(),
+    negativeEigenvalue() {
+      const smallest = cholesky() ? 0 : spectrum().values[size - 1];
+      return smallest < -SINGULAR * size ? smallest : undefined;
+    },
+    root(scratch) {
+      const triangle = size > LARGEST_FOR_PRINCIPAL_COMPONENTS && cholesky()?.lowerTriangularMatrix;
+      if (triangle) return productWith(scratch, triangle, true);
+      // Rounding leaves a zero eigenvalue near 1e-16, and its root would unbalance a perfect hedge by 1e-8.
+      const roots = spectrum().values.map((value) => (value > 1e-13 * size ? Math.sqrt(value) : 0));
+      return productWith(scratch, spectrum().vectors.clone().mulRowVector(roots));
+    },
+    inverse: lazyInverse(size, cholesky),
+  };
+}
+
+function lazyInverse(size: number, cholesky: () => CholeskyDecomposition | null): Factorisation['inverse'] {
+  const inverse = lazy(() => cholesky()?.solve(Matrix.eye(size)));
+  return (scratch) => {
+    const matrix = inverse();
+    return matrix ? productWith(scratch, matrix) : null;
+  };
+}

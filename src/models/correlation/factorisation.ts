@@ -1,0 +1,19 @@
+import type { Scratch } from '../../numerics/scratch.js';
+
+/** Fills the rows of `out` from the rows of `input`, which is another array. */
+export type BlockMap = (out: Float64Array, input: Float64Array) => void;
+
+/** A way to draw X ~ N(0, Σ). */
+export interface Factorisation {
+  /** The independent normals that one X takes. */
+  dimension: number;
+  multiplications: number;
+  /** Normals to X. */
+  root(scratch: Scratch): BlockMap;
+  /** X to Σ⁻¹X; null where Σ is singular. */
+  inverse(scratch: Scratch): BlockMap | null;
+  isSingular(): boolean;
+}
+
+/** An eigenvalue below this counts as zero. */
+export const SINGULAR = 1e-9;

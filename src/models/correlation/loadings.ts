@@ -1,0 +1,49 @@
+// Σ = B·Bᵀ + D, where D is the diagonal that makes each variance 1. Both maps cost time linear in the items.
+import { inverse, Matrix } from 'ml-matrix';
+import { rowsOf } from '../../numerics/block.js';
+import { multiplyBlock, scaleRows } from '../../numerics/kernels.js';
+import { dot } from '../../numerics/vectors.js';
+import { denseFactorisation } from './dense.js';
+import { type Factorisation, SINGULAR } from './factorisation.js';
+
+export function loadingsFactorisation(loadings: number[][]): Factorisation {
+  const [size, factors] = [loadings.length, loadings[0].length];
+  const ownVariances = loadings.map((row) => (1 - dot(row, row) > 1e-14 ? 1 - dot(row, row) : 0));
+
+  // Woodbury's formula divides by D. A few items with no variance of their own may still leave Σ regular.
+  const fullyExplained = ownVariances.filter((variance) => variance < SINGULAR).length;
+  const dense = denseFactorisation(
+    size,
+    () => new Matrix(loadings.map((a, i) => loadings.map((b, j) => (i === j ? 1 : dot(a, b))))),
+  );
+  const isSingular = (): boolean => fullyExplained > factors || (fullyExplained > 0 && dense.isSingular());
+
+  return {
+    dimension: factors + size,
+    multiplications: size * (factors + 2),
+    isSingular,
+    root(scratch) {
+      const common = scratch.copy(loadings.flat());
+      const own = scratch.copy(ownVariances.map(Math.sqrt));
+      return (out, normals) => {
+        multiplyBlock(out, common, rowsOf(normals, 0, factors));
+        scaleRows(out, own, rowsOf(normals, factors, size), 'add');
+      };
+    },
+    inverse(scratch) {
+      if (fullyExplained > 0) return isSingular() ? null : dense.inverse(scratch);
+      // Σ⁻¹ = D⁻¹ − D⁻¹B·(I + BᵀD⁻¹B)⁻¹·BᵀD⁻¹
+      const scaled = new Matrix(loadings).divColumnVector(ownVariances);
+      const core = inverse(Matrix.eye(factors).add(new Matrix(loadings).transpose().mmul(scaled)));
+      const diagonal = scratch.copy(ownVariances.map((variance) => 1 / variance));
+      const left = scratch.copy(scaled.mmul(core).neg().to1DArray());
+      const right = scratch.copy(scaled.transpose().to1DArray());
+      const projections = scratch.rows(factors);
+      return (out, drivers) => {
+        scaleRows(out, diagonal, drivers);
+        multiplyBlock(projections, right, drivers);
+        multiplyBlock(out, left, projections, 'add');
+      };
+    },
+  };
+}

@@ -1,0 +1,82 @@
+// Fields and checks that several models share.
+import { z } from 'zod';
+import { type Path, quote, refuse } from './problem.js';
+
+/** Far above any amount of money, and low enough that squares and sums stay finite. */
+const LARGEST_MAGNITUDE = 1e30;
+
+export const amount = z.number().min(-LARGEST_MAGNITUDE).max(LARGEST_MAGNITUDE);
+
+export const idField = z.string().min(1).max(256).describe('Any text, unique within its list.');
+
+export const groupField = z
+  .string()
+  .min(1)
+  .max(512)
+  .optional()
+  .describe('A path such as "equity/options/EMEA". Contributions are added up at each depth.');
+
+/**
+ * An object whose keys are the user's text. zod's own record drops a key named `__proto__`; this one keeps it.
+ * Read the result with Object.entries, never by a property look-up.
+ */
+export function textRecord<Value extends z.ZodType>(value: Value): z.ZodRecord<z.ZodString, Value> {
+  const record = z.record(z.string().min(1).max(256), value);
+  const parse = record._zod.run.bind(record._zod);
+  record._zod.run = (payload, context) => {
+    const input: unknown = payload.value;
+    const outcome = parse(payload, context) as z.core.ParsePayload;
+    const own = typeof input === 'object' && input !== null && Object.getOwnPropertyDescriptor(input, '__proto__');
+    if (own) {
+      const parsed = value._zod.run({ value: own.value, issues: [] }, context) as z.core.ParsePayload;
+      outcome.issues.push(...z.core.util.prefixIssues('__proto__', parsed.issues));
+      Object.defineProperty(outcome.value, '__proto__', { ...own, value: parsed.value });
+    }
+    return outcome;
+  };
+  return record;
+}
+
+/** Each id's place in its list. A repeated id is refused. */
+export function indexIds(ids: readonly string[], pathOf: (index: number) => Path): Map<string, number> {
+  const places = new Map<string, number>();
+  ids.forEach((id, index) => {
+    const earlier = places.get(id);
+    if (earlier !== undefined) {
+      refuse(pathOf(index), `The id ${quote(id)} is already that of item ${earlier}. Give each item its own id.`);
+    }
+    places.set(id, index);
+  });
+  return places;
+}
+
+/** Refuses a matrix that is not square of the given size, or not symmetric beyond rounding. */
+export function checkSymmetric(matrix: readonly (readonly number[])[], size: number, path: Path): void {
+  const wayOut = `It needs ${size} rows of ${size} numbers, one for each item in order.`;
+  if (matrix.length !== size) refuse(path, `The matrix has ${matrix.length} rows. ${wayOut}`);
+  let largest = 0;
+  matrix.forEach((row, i) => {
+    if (row.length !== size) refuse([...path, i], `The row has ${row.length} numbers. ${wayOut}`);
+    for (const entry of row) largest = Math.max(largest, Math.abs(entry));
+  });
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j < i; j++) {
+      if (Math.abs(matrix[i][j] - matrix[j][i]) <= 1e-9 * largest) continue;
+      refuse(
+        [...path, i, j],
+        `The entry is ${matrix[i][j]} and its mirror image is ${matrix[j][i]}. The matrix must be symmetric: make them equal.`,
+      );
+    }
+  }
+}
+
+/** Refuses probabilities that do not add up to 1, beyond what rounding them to six places explains. */
+export function checkProbabilities(probabilities: readonly number[], count: number, path: Path): void {
+  if (probabilities.length !== count) {
+    refuse(path, `There are ${probabilities.length} probabilities for ${count} values. Give one for each.`);
+  }
+  const total = probabilities.reduce((sum, probability) => sum + probability, 0);
+  if (!(Math.abs(total - 1) <= Math.min(1e-3, 5e-7 * (count + 1)))) {
+    refuse(path, `The probabilities add up to ${total}, and must add up to 1. Divide each by their sum.`);
+  }
+}

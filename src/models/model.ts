@@ -1,0 +1,136 @@
+// The contract between the engine and a model. A model makes losses and weighted sums of their derivatives, and knows
+// no measure. Arrays are scratch memory in a block's layout (see numerics/block.ts).
+import type { Scratch } from '../numerics/scratch.js';
+import type { Addresses, SamplerName, Stream } from '../sampling/stream.js';
+import type { ParameterFamily, Parameter } from './parameters.js';
+import type { Warning } from './problem.js';
+import type { Weighting } from './weighting.js';
+
+/**
+ * BLOCK scenarios of one batch, in ascending order of index. Columns from `count` on repeat the last scenario, so that a
+ * kernel may work on whole rows. A scenario's loss depends on its normals and its address alone, never on its column.
+ */
+export interface Block extends Addresses {
+  count: number;
+  /** `dimension` rows of independent standard normals; the leading rows are the most evenly spread. Read only. */
+  normals: Float64Array;
+}
+
+export interface WeightedBlock extends Block {
+  /** One row: the losses of the first pass. */
+  losses: Float64Array;
+  /** One row: each scenario's probability, likelihood ratio included. Zero from `count` on. */
+  masses: Float64Array;
+  /** A row for each of the accumulator's rows: what the scenario's pathwise derivative is multiplied by. */
+  weights: Float64Array;
+}
+
+export interface Row {
+  /** The block's weights are its masses times this, unless the estimator picks scenarios by another rule. */
+  pathwise: Weighting;
+  /** The weighting whose influence function values a jump of the loss. */
+  jumps: Weighting;
+}
+
+/** What the second pass adds up. */
+export interface Columns {
+  parameters: readonly Parameter[];
+  contributions: boolean;
+}
+
+export interface Accumulator {
+  add(block: WeightedBlock): void;
+  /**
+   * A plain array with, for each row, Σ weight·∂loss/∂θ for each parameter (plus the conditioning term of any jump) and
+   * then, if contributions are wanted, Σ weight·loss for each part. NaN marks a derivative that does not exist.
+   */
+  finish(): Float64Array;
+}
+
+/** The inner simulation of a nested model. Replicas are independent of each other, on the same outer scenarios. */
+export interface InnerDraws {
+  draws: number;
+  replica: number;
+  sampler: SamplerName;
+}
+
+export interface Simulator {
+  /** Fills one row. */
+  losses(block: Block, out: Float64Array): void;
+  /** Where the loss has noise that the normals do not explain: its mean given them, for finding the tail's direction. */
+  smoothLosses?(block: Block, out: Float64Array): void;
+  /** Its blocks all come from one stream. It allocates from `scratch`, and is finished before that is freed. */
+  accumulator(scratch: Scratch, rows: readonly Row[], columns: Columns): Accumulator;
+  /**
+   * Today's value. Where it is simulated, each stream has its own estimate and uses it in its losses, so that its error
+   * shows in the spread of the batches.
+   */
+  presentValue?(stream: Stream): number;
+}
+
+/** A position, factor or obligor: something that has a contribution. */
+export interface Part {
+  id: string;
+  group?: string;
+}
+
+/** Scenarios that are given, not drawn. A block's `indices` pick among them. */
+export interface GivenScenarios {
+  count: number;
+  /** They need not add up to 1. Left out, the scenarios are equally likely. */
+  probabilities?: Float64Array;
+  /** The scenarios are an autocorrelated series. */
+  dependent: boolean;
+}
+
+/** The outer states of a nested model that has few of them. */
+export interface OuterState {
+  probability: number;
+  /** Normals that lead to this state. */
+  normals: number[];
+}
+
+/** Rough needs, for planning and for limits. */
+export interface Cost {
+  nanosecondsPerScenario: number;
+  /** The scratch memory of one simulator, without the block's normals. */
+  bytes: number;
+}
+
+export interface Nesting {
+  nanosecondsPerDraw: number;
+  /** Set when the outer states are few enough to enumerate. */
+  states?: OuterState[];
+}
+
+/** What a model worked out that the user should see; it appears in the result under `model`. */
+export interface ModelFindings {
+  correlationRepair?: { smallestEigenvalue: number; largestChange: number; distance: number; matrix: number[][] };
+  fitted?: { returns: number; assets: { id: string; spot: number; volatility: number }[]; correlation?: number[][] };
+}
+
+/** Building one checks the request and is cheap. Slow preparation waits for the first `open`, and is then kept. */
+export interface Model {
+  /** The normals that the engine draws for a scenario. 0 if the scenarios are given, or the model draws its own. */
+  dimension: number;
+  families: ParameterFamily[];
+  /** null if the model has no contributions. */
+  parts: Part[] | null;
+  cost: Cost;
+  given?: GivenScenarios;
+  nesting?: Nesting;
+  /** A batch is one run of a chain: scenario i follows scenario i − 1, and the batches are independent runs. */
+  sequential?: boolean;
+  /** The loss takes separate values only. */
+  discrete?: boolean;
+  /** Why the loss is not twice differentiable in its normals, if it is not. GLR is refused with this reason. */
+  roughness?: string;
+  /**
+   * For a model that conditions on jumps to get these columns: the largest jump of one scenario's loss (Infinity if it
+   * has no bound). The second pass then also visits scenarios that far from any weight.
+   */
+  jumpReach?(columns: Columns): number;
+  /** Called once the run is over, so it may use what `open` prepared. */
+  describe?(columns: Columns): { warnings?: Warning[]; findings?: ModelFindings };
+  open(scratch: Scratch, inner?: InnerDraws): Simulator;
+}

@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import { buildDeltaGamma } from './delta-gamma/model.js';
+import { deltaGammaSchema } from './delta-gamma/schema.js';
+import type { Model } from './model.js';
+import { buildScenarios } from './scenarios/model.js';
+import { scenariosSchema } from './scenarios/schema.js';
+
+export const modelSchema = z
+  .discriminatedUnion('type', [deltaGammaSchema, scenariosSchema])
+  .describe('What can be lost, and how it varies.');
+
+export type ModelInput = z.infer<typeof modelSchema>;
+
+/** Checks what the schema cannot, and throws a RequestError that points at the fault. */
+export function buildModel(input: ModelInput): Model {
+  switch (input.type) {
+    case 'delta-gamma':
+      return buildDeltaGamma(input);
+    case 'scenarios':
+      return buildScenarios(input);
+  }
+}

@@ -1,0 +1,78 @@
+// What a measure tells a model: how much each scenario counts, as a function of its loss alone.
+import { countWhile } from '../numerics/sorting.js';
+import { normalCdf, normalPdf } from '../numerics/special.js';
+
+/** A bump is zero beyond this many bandwidths. */
+export const BUMP_REACH = 4.5;
+
+/** φ(u)·(c₀ + c₁u + c₂u²), where u = (loss − centre)/bandwidth and φ is the normal density. */
+export interface Bump {
+  centre: number;
+  bandwidth: number;
+  coefficients: readonly [number, number, number];
+}
+
+/**
+ * A step function plus bumps. To first order a measure is the mean of an influence function H(loss), and a weighting is
+ * the slope H′. So a scenario's pathwise derivative counts by its probability times `weightAt`, and a jump of the loss
+ * from a to b counts by `influenceAt(b) − influenceAt(a)`.
+ */
+export interface Weighting {
+  /** Ascending. */
+  edges: Float64Array;
+  /** heights[k] holds from edges[k − 1], inclusive, to edges[k]; there is one more height than edges. */
+  heights: Float64Array;
+  /** The integral of the steps from the first edge to each edge. */
+  integrals: Float64Array;
+  bumps: Bump[];
+}
+
+export function weightingOf(edges: ArrayLike<number>, heights: ArrayLike<number>, bumps: Bump[] = []): Weighting {
+  const integrals = new Float64Array(edges.length);
+  for (let k = 1; k < edges.length; k++) integrals[k] = integrals[k - 1] + heights[k] * (edges[k] - edges[k - 1]);
+  return { edges: Float64Array.from(edges), heights: Float64Array.from(heights), integrals, bumps };
+}
+
+function stepOf(edges: Float64Array, loss: number): number {
+  if (edges.length > 4) return countWhile(edges.length, (k) => edges[k] <= loss);
+  let step = 0;
+  while (step < edges.length && edges[step] <= loss) step++;
+  return step;
+}
+
+export function weightAt({ edges, heights, bumps }: Weighting, loss: number): number {
+  let weight = heights[stepOf(edges, loss)];
+  for (const { centre, bandwidth, coefficients } of bumps) {
+    const u = (loss - centre) / bandwidth;
+    if (Math.abs(u) < BUMP_REACH)
+      weight += normalPdf(u) * (coefficients[0] + u * (coefficients[1] + u * coefficients[2]));
+  }
+  return weight;
+}
+
+/** The integral of `weightAt`, up to a constant. */
+export function influenceAt({ edges, heights, integrals, bumps }: Weighting, loss: number): number {
+  const step = stepOf(edges, loss);
+  const edge = Math.max(step - 1, 0);
+  let influence = edges.length ? integrals[edge] + heights[step] * (loss - edges[edge]) : heights[0] * loss;
+  for (const { centre, bandwidth, coefficients } of bumps) {
+    const u = (loss - centre) / bandwidth;
+    if (u <= -BUMP_REACH) continue;
+    const [c0, c1, c2] = coefficients;
+    influence += bandwidth * (u >= BUMP_REACH ? c0 + c2 : (c0 + c2) * normalCdf(u) - (c1 + c2 * u) * normalPdf(u));
+  }
+  return influence;
+}
+
+/** The losses outside which the weight is zero; [Infinity, −Infinity] if it is zero everywhere. */
+export function supportOf({ edges, heights, bumps }: Weighting): [number, number] {
+  const first = heights.findIndex((height) => height !== 0);
+  const last = heights.findLastIndex((height) => height !== 0);
+  let lowest = first < 0 ? Infinity : (edges[first - 1] ?? -Infinity);
+  let highest = first < 0 ? -Infinity : (edges[last] ?? Infinity);
+  for (const { centre, bandwidth } of bumps) {
+    lowest = Math.min(lowest, centre - BUMP_REACH * bandwidth);
+    highest = Math.max(highest, centre + BUMP_REACH * bandwidth);
+  }
+  return [lowest, highest];
+}

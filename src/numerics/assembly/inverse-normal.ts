@@ -1,0 +1,69 @@
+// Φ⁻¹ by Wichura's algorithm AS 241 (1988), for p from 1e-300 to 1 − 1e-16. Relative error under 2e-15.
+import { both, loadPair, septic, storePair } from './lanes/arithmetic';
+import { logLanes } from './lanes/elementary';
+
+// Each table is a numerator and then a denominator, lowest power first.
+const CENTRE = memory.data<f64>([
+  3.3871328727963665, 133.14166789178438, 1971.5909503065513, 13731.69376550946, 45921.95393154987, 67265.7709270087,
+  33430.57558358813, 2509.0809287301227, 1.0, 42.31333070160091, 687.1870074920579, 5394.196021424751,
+  21213.794301586597, 39307.89580009271, 28729.085735721943, 5226.495278852854,
+]);
+const NEAR_TAIL = memory.data<f64>([
+  1.4234371107496835, 4.630337846156546, 5.769497221460691, 3.6478483247632045, 1.2704582524523684, 0.2417807251774506,
+  0.022723844989269184, 0.0007745450142783414, 1.0, 2.053191626637759, 1.6763848301838038, 0.6897673349851,
+  0.14810397642748008, 0.015198666563616457, 0.0005475938084995345, 1.0507500716444169e-9,
+]);
+const FAR_TAIL = memory.data<f64>([
+  6.657904643501103, 5.463784911164114, 1.7848265399172913, 0.29656057182850487, 0.026532189526576124,
+  0.0012426609473880784, 2.7115555687434876e-5, 2.0103343992922881e-7, 1.0, 0.599832206555888, 0.1369298809227358,
+  0.014875361290850615, 0.0007868691311456133, 1.8463183175100548e-5, 1.421511758316446e-7, 2.0442631033899397e-15,
+]);
+
+const CHUNK: i32 = 512;
+const TAIL_VALUES = memory.data((CHUNK + 2) * 8, 16);
+const TAIL_PLACES = memory.data((CHUNK + 2) * 4, 16);
+
+/** @inline */
+function rational(x: v128, table: usize): v128 {
+  return f64x2.div(septic(x, table), septic(x, table + 64));
+}
+
+/** @inline */
+function tailLanes(p: v128): v128 {
+  const r = f64x2.sqrt(f64x2.neg(logLanes(f64x2.pmin(p, f64x2.sub(both(1), p)))));
+  let distance = rational(f64x2.sub(r, both(1.6)), NEAR_TAIL);
+  const far = f64x2.gt(r, both(5));
+  if (v128.any_true(far)) distance = v128.bitselect(rational(f64x2.sub(r, both(5)), FAR_TAIL), distance, far);
+  return v128.bitselect(f64x2.neg(distance), distance, f64x2.lt(p, both(0.5)));
+}
+
+/** Gives every value the central formula, and lists the 15% in the tails, without a branch, to be done again. */
+function invertChunk(out: usize, input: usize, count: i32): void {
+  let tails: usize = 0;
+  for (let i = 0; i < count; i += 2) {
+    const p = loadPair(input, i, count);
+    const q = f64x2.sub(p, both(0.5));
+    const r = f64x2.sub(both(0.180625), f64x2.mul(q, q));
+    const outside = i64x2.bitmask(r);
+    v128.store64_lane(TAIL_VALUES + (tails << 3), p, 0);
+    store<i32>(TAIL_PLACES + (tails << 2), i);
+    tails += outside & 1;
+    v128.store64_lane(TAIL_VALUES + (tails << 3), p, 1);
+    store<i32>(TAIL_PLACES + (tails << 2), i + 1);
+    tails += (outside >> 1) & (<i32>(i + 1 < count));
+    storePair(out, i, count, f64x2.mul(q, rational(r, CENTRE)));
+  }
+  for (let i = 0; i < <i32>tails; i += 2) {
+    storePair(TAIL_VALUES, i, <i32>tails, tailLanes(loadPair(TAIL_VALUES, i, <i32>tails)));
+  }
+  for (let i: usize = 0; i < tails; i++) {
+    store<f64>(out + (load<usize>(TAIL_PLACES + (i << 2)) << 3), load<f64>(TAIL_VALUES + (i << 3)));
+  }
+}
+
+export function inverseNormal(out: usize, input: usize, count: i32): void {
+  for (let start = 0; start < count; start += CHUNK) {
+    const offset = (<usize>start) << 3;
+    invertChunk(out + offset, input + offset, min(CHUNK, count - start));
+  }
+}

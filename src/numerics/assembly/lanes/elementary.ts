@@ -1,0 +1,56 @@
+// exp and log of two numbers at once, from their Taylor series.
+import { both, cubic, eighthPower, multiplyAdd, septic } from './arithmetic';
+
+// ln 2 in two parts; the first has so few bits that its product with an exponent is exact.
+const LN2_HIGH: f64 = 0.6931471803691238;
+const LN2_LOW: f64 = 1.9082149292705877e-10;
+const TWO_TO_52: f64 = 4503599627370496.0;
+
+/** 1/(k + 2)! */
+const EXP_SERIES = memory.data<f64>([
+  1.0 / 2,
+  1.0 / 6,
+  1.0 / 24,
+  1.0 / 120,
+  1.0 / 720,
+  1.0 / 5040,
+  1.0 / 40320,
+  1.0 / 362880,
+  1.0 / 3628800,
+  1.0 / 39916800,
+  1.0 / 479001600,
+  1.0 / 6227020800.0,
+]);
+
+/** 2/(2k + 3) */
+const LOG_SERIES = memory.data<f64>([2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17]);
+
+/** 2^k for a whole k from −1022 to 1023. @inline */
+function powerOfTwo(k: v128): v128 {
+  return i64x2.shl(f64x2.add(k, both(TWO_TO_52 + 1023)), 52);
+}
+
+/** Any x. Relative error under 3e-16 where the result is a normal number. @inline */
+export function expLanes(input: v128): v128 {
+  const x = f64x2.pmax(f64x2.pmin(input, both(710)), both(-746));
+  const k = f64x2.nearest(f64x2.mul(x, both(Math.LOG2E)));
+  const r = multiplyAdd(k, both(-LN2_LOW), multiplyAdd(k, both(-LN2_HIGH), x));
+  const series = multiplyAdd(cubic(r, EXP_SERIES + 64), eighthPower(r), septic(r, EXP_SERIES));
+  const reduced = f64x2.add(multiplyAdd(series, f64x2.mul(r, r), r), both(1));
+  // Two factors, so that overflow and underflow come out as they should.
+  const half = f64x2.floor(f64x2.mul(k, both(0.5)));
+  return f64x2.mul(f64x2.mul(reduced, powerOfTwo(half)), powerOfTwo(f64x2.sub(k, half)));
+}
+
+/** Positive, normal, finite x. Relative error under 5e-16. @inline */
+export function logLanes(x: v128): v128 {
+  // x = 2^k·m with m between √½ and √2, and log m = 2·atanh(s).
+  const biased = i64x2.shr_u(i64x2.add(x, i64x2.splat(0x3ff0000000000000 - 0x3fe6a09e667f3bcd)), 52);
+  const m = i64x2.sub(x, i64x2.shl(i64x2.sub(biased, i64x2.splat(1023)), 52));
+  const k = f64x2.sub(v128.or(biased, both(TWO_TO_52)), both(TWO_TO_52 + 1023));
+  const s = f64x2.div(f64x2.sub(m, both(1)), f64x2.add(m, both(1)));
+  const square = f64x2.mul(s, s);
+  const series = multiplyAdd(both(2.0 / 19), eighthPower(square), septic(square, LOG_SERIES));
+  const small = multiplyAdd(f64x2.mul(s, square), series, f64x2.mul(k, both(LN2_LOW)));
+  return multiplyAdd(k, both(LN2_HIGH), f64x2.add(f64x2.add(s, s), small));
+}

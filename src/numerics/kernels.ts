@@ -1,0 +1,70 @@
+// The general SIMD kernels. Every array must come from a Scratch.
+import { BLOCK } from './block.js';
+import { address, kernelExports } from './scratch.js';
+
+type RawFunction = (out: number, input: number, count: number) => void;
+
+interface Kernels {
+  exp: RawFunction;
+  log: RawFunction;
+  normalPdf: RawFunction;
+  normalCdf: RawFunction;
+  inverseNormal: RawFunction;
+  multiplyBlock(
+    out: number,
+    matrix: number,
+    block: number,
+    rows: number,
+    inner: number,
+    add: number,
+    lower: number,
+  ): void;
+  addRowProducts(out: number, left: number, right: number, leftRows: number, rightRows: number): void;
+  scaleRows(out: number, scales: number, block: number, rows: number, add: number): void;
+}
+
+const kernels = kernelExports as Kernels;
+
+/** Fills `out` with the function of each element of `input`, which may be the same array. */
+export type ArrayFunction = (out: Float64Array, input: Float64Array) => void;
+
+function overArrays(kernel: RawFunction): ArrayFunction {
+  return (out, input) => kernel(address(out), address(input), out.length);
+}
+
+export const expAll = overArrays(kernels.exp);
+export const logAll = overArrays(kernels.log);
+export const normalPdfAll = overArrays(kernels.normalPdf);
+export const normalCdfAll = overArrays(kernels.normalCdf);
+/** For probabilities strictly between 0 and 1. */
+export const inverseNormalAll = overArrays(kernels.inverseNormal);
+
+export type ProductMode = 'set' | 'add' | 'set-lower-triangular';
+
+/** out = matrix·block, or out += matrix·block. The row-major matrix has as many rows as `out`, which is not `block`. */
+export function multiplyBlock(
+  out: Float64Array,
+  matrix: Float64Array,
+  block: Float64Array,
+  mode: ProductMode = 'set',
+): void {
+  const rows = out.length / BLOCK;
+  if (rows === 0) return;
+  const [add, lower] = [Number(mode === 'add'), Number(mode === 'set-lower-triangular')];
+  kernels.multiplyBlock(address(out), address(matrix), address(block), rows, matrix.length / rows, add, lower);
+}
+
+/** out[i][j] += Σₛ left[i][s]·right[j][s]: with weights on the left, the weighted sum of every row on the right. */
+export function addRowProducts(out: Float64Array, left: Float64Array, right: Float64Array): void {
+  kernels.addRowProducts(address(out), address(left), address(right), left.length / BLOCK, right.length / BLOCK);
+}
+
+/** out[i] = scales[i]·block[i] for each row i, or out[i] += that. `out` may be `block`. */
+export function scaleRows(
+  out: Float64Array,
+  scales: Float64Array,
+  block: Float64Array,
+  mode: 'set' | 'add' = 'set',
+): void {
+  kernels.scaleRows(address(out), address(scales), address(block), scales.length, Number(mode === 'add'));
+}

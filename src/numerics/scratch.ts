@@ -1,0 +1,62 @@
+import { BLOCK } from './block.js';
+import { KERNELS_BASE64 } from './generated/kernels.js';
+
+const PAGE_BYTES = 65_536;
+/** The kernels' own tables lie below this address. */
+const FIRST_FREE_BYTE = 4 * PAGE_BYTES;
+/** Address space only: a page costs memory once it is touched. It never grows, because that would detach every view. */
+export const SCRATCH_BYTES = 2 ** 30;
+
+const memory = new WebAssembly.Memory({ initial: SCRATCH_BYTES / PAGE_BYTES, maximum: SCRATCH_BYTES / PAGE_BYTES });
+const buffer = memory.buffer;
+let top = FIRST_FREE_BYTE;
+
+/** Everything that the files in assembly/ export. Each wrapper declares the signatures that it uses. */
+export const kernelExports: unknown = new WebAssembly.Instance(
+  new WebAssembly.Module(Buffer.from(KERNELS_BASE64, 'base64')),
+  { env: { memory } },
+).exports;
+
+/** Zeroed arrays in the kernels' memory. They last until the `withScratch` that is running returns. */
+export interface Scratch {
+  doubles(length: number): Float64Array;
+  words(length: number): Uint32Array;
+  /** An array of `count` rows of a block. */
+  rows(count: number): Float64Array;
+  copy(values: ArrayLike<number>): Float64Array;
+}
+
+function reserve(bytes: number): number {
+  const start = top;
+  const end = start + Math.ceil(bytes / 64) * 64;
+  if (end > SCRATCH_BYTES) throw new RangeError(`The model needs more than ${SCRATCH_BYTES} bytes of working memory.`);
+  top = end;
+  return start;
+}
+
+const scratch: Scratch = {
+  doubles: (length) => new Float64Array(buffer, reserve(8 * length), length).fill(0),
+  words: (length) => new Uint32Array(buffer, reserve(4 * length), length).fill(0),
+  rows: (count) => scratch.doubles(count * BLOCK),
+  copy(values) {
+    const array = scratch.doubles(values.length);
+    array.set(values);
+    return array;
+  },
+};
+
+/** Runs `work` and frees what it allocated. Calls may nest; no scratch array may be returned. */
+export function withScratch<T>(work: (scratch: Scratch) => T): T {
+  const mark = top;
+  try {
+    return work(scratch);
+  } finally {
+    top = mark;
+  }
+}
+
+/** Where the kernels find a scratch array. */
+export function address(array: Float64Array | Uint32Array): number {
+  if (array.buffer !== buffer) throw new TypeError('A kernel was given an array that is not scratch memory.');
+  return array.byteOffset;
+}

@@ -1,0 +1,42 @@
+export type Numbers = ArrayLike<number>;
+
+export function sum(values: Numbers): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export function mean(values: Numbers): number {
+  return sum(values) / values.length;
+}
+
+export function sampleVariance(values: Numbers): number {
+  const centre = mean(values);
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - centre) ** 2;
+  return squares / (values.length - 1);
+}
+
+export function dot(left: Numbers, right: Numbers): number {
+  let total = 0;
+  for (let i = 0; i < left.length; i++) total += left[i] * right[i];
+  return total;
+}
+
+export function norm(values: Numbers): number {
+  return Math.sqrt(dot(values, values));
+}
+
+/** target += scale·values */
+export function addScaled(target: Float64Array, scale: number, values: Numbers): void {
+  for (let i = 0; i < values.length; i++) target[i] += scale * values[i];
+}
+
+export function clamp(value: number, lowest: number, highest: number): number {
+  return Math.min(Math.max(value, lowest), highest);
+}
+
+/** 0, 1, …, length − 1 */
+export function range(length: number): number[] {
+  return Array.from({ length }, (_, i) => i);
+}

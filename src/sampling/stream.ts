@@ -1,0 +1,44 @@
+import type { Scratch } from '../numerics/scratch.js';
+
+export type SamplerName = 'mc' | 'sobol';
+
+/** One independent batch of random numbers. With a scenario's index and a dimension, it addresses a number. */
+export interface Stream {
+  seed: number;
+  /** Tells apart the pilots and the rounds of one job. */
+  purpose: number;
+  batch: number;
+}
+
+/** The scenarios of a block: `indices` is a scratch array of BLOCK words. */
+export interface Addresses {
+  stream: Stream;
+  indices: Uint32Array;
+}
+
+/** Lanes tell apart the uses of randomness within a scenario. */
+export const LANE = {
+  /** The normals that the engine draws. */
+  outer: 0,
+  /** What a model draws for itself. It may use every lane from here up to `inner`. */
+  model: 1,
+  /** Inner draws: a replica's number is added. */
+  inner: 16,
+} as const;
+
+/** The four words of the cipher's key, kept in scratch memory. */
+export class StreamKey {
+  private readonly words: Uint32Array;
+
+  constructor(scratch: Scratch, lane: number) {
+    this.words = scratch.words(4);
+    this.words[3] = lane;
+  }
+
+  of(stream: Stream): Uint32Array {
+    this.words[0] = stream.seed % 2 ** 32;
+    this.words[1] = Math.floor(stream.seed / 2 ** 32);
+    this.words[2] = stream.purpose;
+    return this.words;
+  }
+}
