@@ -41,12 +41,6 @@ const groupSchema = z.object({
 
 const measureOutputs = {
   ...estimateFields('money, or a probability for `exceedance`'),
-  innerBias: z
-    .number()
-    .optional()
-    .describe(
-      "Nested models: the estimated bias that finite inner draws cause before correction, in the measure's unit.",
-    ),
   sensitivities: z.array(sensitivitySchema).optional().describe('Partial derivatives, in the order asked for.'),
   contributions: z.array(contributionSchema).optional().describe("Euler's contributions, which add up to the measure."),
   groups: z.array(groupSchema).optional().describe('The contributions by group, each parent before its children.'),

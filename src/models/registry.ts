@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import { buildDeltaGamma } from './delta-gamma/model.js';
 import { deltaGammaSchema } from './delta-gamma/schema.js';
+import { buildFormula } from './formula/model.js';
+import { formulaSchema } from './formula/schema.js';
 import type { Model } from './model.js';
 import { buildScenarios } from './scenarios/model.js';
 import { scenariosSchema } from './scenarios/schema.js';
 
 export const modelSchema = z
-  .discriminatedUnion('type', [deltaGammaSchema, scenariosSchema])
+  .discriminatedUnion('type', [deltaGammaSchema, scenariosSchema, formulaSchema])
   .describe('What can be lost, and how it varies.');
 
 export type ModelInput = z.infer<typeof modelSchema>;
@@ -18,5 +20,7 @@ export function buildModel(input: ModelInput): Model {
       return buildDeltaGamma(input);
     case 'scenarios':
       return buildScenarios(input);
+    case 'formula':
+      return buildFormula(input);
   }
 }

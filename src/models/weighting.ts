@@ -1,4 +1,8 @@
 // What a measure tells a model: how much each scenario counts, as a function of its loss alone.
+import { BLOCK } from '../numerics/block.js';
+import { normalPdfAll } from '../numerics/kernels.js';
+import type { Scratch } from '../numerics/scratch.js';
+import { clamp } from '../numerics/vectors.js';
 import { countWhile } from '../numerics/sorting.js';
 import { normalCdf, normalPdf } from '../numerics/special.js';
 
@@ -75,4 +79,42 @@ export function supportOf({ edges, heights, bumps }: Weighting): [number, number
     highest = Math.max(highest, centre + BUMP_REACH * bandwidth);
   }
   return [lowest, highest];
+}
+
+/** `weightAt` for a block's row of losses. The rows of one fit share their kernel, which is worked out once. */
+export class BlockWeights {
+  private readonly losses: Float64Array;
+  private readonly offsets: Float64Array;
+  private readonly kernel: Float64Array;
+  private kernelOf?: Bump;
+
+  constructor(scratch: Scratch) {
+    [this.losses, this.offsets, this.kernel] = [scratch.rows(1), scratch.rows(1), scratch.rows(1)];
+  }
+
+  setLosses(losses: Float64Array): void {
+    this.losses.set(losses);
+    this.kernelOf = undefined;
+  }
+
+  /** out = mass·weight */
+  write(out: Float64Array, { edges, heights, bumps }: Weighting, masses: Float64Array): void {
+    const { losses, offsets, kernel } = this;
+    for (let s = 0; s < BLOCK; s++) out[s] = masses[s] * heights[stepOf(edges, losses[s])];
+    for (const bump of bumps) {
+      this.prepareKernel(bump);
+      const [c0, c1, c2] = bump.coefficients;
+      for (let s = 0; s < BLOCK; s++) out[s] += masses[s] * kernel[s] * (c0 + offsets[s] * (c1 + offsets[s] * c2));
+    }
+  }
+
+  private prepareKernel(bump: Bump): void {
+    const { centre, bandwidth } = bump;
+    if (this.kernelOf?.centre === centre && this.kernelOf.bandwidth === bandwidth) return;
+    const { losses, offsets, kernel } = this;
+    for (let s = 0; s < BLOCK; s++) offsets[s] = clamp((losses[s] - centre) / bandwidth, -BUMP_REACH, BUMP_REACH);
+    normalPdfAll(kernel, offsets);
+    for (let s = 0; s < BLOCK; s++) kernel[s] *= Number(Math.abs(offsets[s]) < BUMP_REACH);
+    this.kernelOf = bump;
+  }
 }

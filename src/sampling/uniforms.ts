@@ -1,8 +1,8 @@
 // Addressable uniforms. Each source fills the rows of a block, and gives a scenario the same numbers in any block.
 import { BLOCK, rowsOf } from '../numerics/block.js';
-import { address, kernelExports, type Scratch } from '../numerics/scratch.js';
+import { address, kernelExports, type Scratch, withScratch } from '../numerics/scratch.js';
 import { SOBOL_DIMENSIONS, writeDirections } from './sobol-directions.js';
-import { type Addresses, type SamplerName, type Stream, StreamKey } from './stream.js';
+import { type Addresses, LANE, type SamplerName, type Stream, StreamKey } from './stream.js';
 
 interface Kernels {
   randomWords(out: number, key: number, indices: number, group: number, batch: number, draw: number): void;
@@ -117,4 +117,15 @@ export function scenarioUniforms(
 /** Many points for each scenario; under Sobol, the draws of a scenario are spread evenly. Scenarios are independent. */
 export function drawUniforms(scratch: Scratch, sampler: SamplerName, lane: number, dimension: number): DrawSource {
   return sampler === 'sobol' ? new SobolDraws(scratch, lane, dimension) : new RandomUniforms(scratch, lane);
+}
+
+/** A plain array of independent uniforms, for resampling. */
+export function uniformSequence(stream: Stream, length: number): Float64Array {
+  return withScratch((scratch) => {
+    const indices = scratch.words(BLOCK);
+    for (let s = 0; s < BLOCK; s++) indices[s] = s;
+    const out = scratch.rows(Math.ceil(length / BLOCK));
+    new RandomUniforms(scratch, LANE.outer).fill(out, { stream, indices });
+    return out.slice(0, length);
+  });
 }

@@ -1,0 +1,138 @@
+// Adaptive importance sampling: rounds of the pilot bridge from a moderate tail to the ones asked for.
+import type { Distribution } from '../estimators/distribution.js';
+import type { Shape } from '../estimators/measures.js';
+import { sum } from '../numerics/vectors.js';
+import { densityRatio, fitMixture, roundShares, type TailPoint, withUnshiftedShare } from '../sampling/mixture-fit.js';
+import type { MixtureComponent } from '../sampling/proposal.js';
+import type { PilotSample } from './pilot-sample.js';
+
+const MOST_ROUNDS = 8;
+/** A threshold is brought in until at least this many pilot scenarios lie beyond it. */
+const FEWEST_BEYOND = 60;
+/** A tail more likely than this is part of the body. */
+const WIDEST_TAIL = 0.25;
+const UNSHIFTED_SHARES = [1 / 4, 1 / 2, 5 / 8, 3 / 4, 7 / 8];
+
+/** The pilot's scenarios beyond a threshold, farthest first. */
+export interface Tail {
+  places: Uint32Array;
+  isBridged: boolean;
+}
+
+function tailBeyond(distribution: Distribution, loss: number, survival: number): Tail {
+  const [{ losses, indices }] = distribution.samples;
+  const size = losses.length;
+  // Ties with the threshold count as beyond it only if nothing else is.
+  if (survival <= 0.5) {
+    const threshold = Math.min(loss, losses[FEWEST_BEYOND]);
+    const count = distribution.countAtLeast(distribution.nextAbove(threshold)) || distribution.countAtLeast(threshold);
+    return { places: indices.slice(0, count), isBridged: count < 2 * FEWEST_BEYOND };
+  }
+  const threshold = Math.max(loss, losses[size - 1 - FEWEST_BEYOND]);
+  const first = distribution.countAtLeast(distribution.nextAbove(threshold));
+  return { places: indices.slice(first).reverse(), isBridged: size - first < 2 * FEWEST_BEYOND };
+}
+
+/** The tails that the measures rest on, as far as the pilot has reached, and whether they need the body too. */
+export function tailsOf(shapes: readonly Shape[], distribution: Distribution): { tails: Tail[]; needsBody: boolean } {
+  const byLevel = [...new Set(shapes.flatMap((shape) => shape.tails))].map((survival) => ({
+    survival,
+    loss: distribution.quantile(survival),
+  }));
+  const byThreshold = shapes.flatMap(({ threshold: loss }) =>
+    loss === undefined ? [] : [{ loss, survival: distribution.above(loss) }],
+  );
+  const targets = [...byLevel, ...byThreshold];
+  const thin = targets.filter(({ survival }) => Math.min(survival, 1 - survival) <= WIDEST_TAIL);
+  return {
+    tails: thin
+      .map(({ loss, survival }) => tailBeyond(distribution, loss, survival))
+      .filter(({ places }) => places.length < distribution.size),
+    needsBody: thin.length < targets.length || shapes.some((shape) => shape.needsBody),
+  };
+}
+
+/** Dividing by the squared probability makes the sum of the tails' relative variances the thing to minimise. */
+function tailPoints(pilot: PilotSample, tails: readonly Tail[]): TailPoint[] {
+  const importances = new Float64Array(pilot.points.length);
+  for (const { places } of tails) {
+    let probability = 0;
+    for (const place of places) probability += pilot.massOf(pilot.points[place]);
+    for (const place of places) importances[place] += pilot.massOf(pilot.points[place]) / probability ** 2;
+  }
+  return pilot.points.flatMap(({ coordinates }, place) =>
+    importances[place] > 0 ? [{ coordinates, importance: importances[place] }] : [],
+  );
+}
+
+/** The variance of the mean of `values` under the ratios, with the ratio as a control, over that under plain sampling. */
+function varianceRatio(values: Float64Array, masses: Float64Array, ratios: Float64Array): number {
+  let [mean, square, meanRatio, cross, weightedSquare] = [0, 0, 0, 0, 0];
+  for (let i = 0; i < values.length; i++) mean += masses[i] * values[i];
+  for (let i = 0; i < values.length; i++) {
+    const deviation = values[i] - mean;
+    square += masses[i] * deviation ** 2;
+    meanRatio += masses[i] * ratios[i];
+    cross += masses[i] * ratios[i] * deviation;
+    weightedSquare += masses[i] * ratios[i] * deviation ** 2;
+  }
+  return (weightedSquare - cross ** 2 / Math.max(meanRatio - 1, 0.05)) / square;
+}
+
+/** Keeps as much unshifted as it takes for nothing to be estimated worse than by plain sampling; undefined if none will do. */
+function harmlessMixture(
+  pilot: PilotSample,
+  fitted: MixtureComponent[],
+  tails: readonly Tail[],
+  needsBody: boolean,
+): MixtureComponent[] | undefined {
+  const { points } = pilot;
+  const masses = Float64Array.from(points.map((point) => pilot.massOf(point)));
+  const total = sum(masses);
+  for (let i = 0; i < masses.length; i++) masses[i] /= total;
+  const quantities = tails.map(({ places }) => {
+    const indicator = new Float64Array(points.length);
+    for (const place of places) indicator[place] = 1;
+    return indicator;
+  });
+  if (needsBody) quantities.push(Float64Array.from(points.map(({ loss }) => loss)));
+
+  const least = needsBody ? Math.max(fitted[0].share, 1 / 2) : fitted[0].share;
+  for (const share of [least, ...UNSHIFTED_SHARES.filter((candidate) => candidate > least)]) {
+    const mixture = roundShares(withUnshiftedShare(fitted, share));
+    const density = densityRatio(mixture);
+    const ratios = Float64Array.from(points.map(({ coordinates }) => 1 / density(coordinates)));
+    // At the last share the body loses at most a seventh, which Sobol more than makes up.
+    const judged = share >= 7 / 8 ? quantities.slice(0, tails.length) : quantities;
+    if (judged.every((values) => varianceRatio(values, masses, ratios) < 1)) return mixture;
+  }
+  return undefined;
+}
+
+/** The mixture along the pilot's directions; empty where shifting does not help and is not insisted on. */
+export function tuneMixture(
+  pilot: PilotSample,
+  shapes: readonly Shape[],
+  directions: Float64Array[],
+  insists: boolean,
+): MixtureComponent[] {
+  pilot.project(directions);
+  // The round after the last bridge is drawn near the final shift, and settles it.
+  for (let round = 0, roundsInReach = 0; ; round++) {
+    const distribution = pilot.distribution();
+    const asked = tailsOf(shapes, distribution);
+    const { needsBody } = asked;
+    const tails =
+      asked.tails.length || !insists ? asked.tails : [tailBeyond(distribution, distribution.quantile(0.1), 0.1)];
+    if (!tails.length) return [];
+    const mixture = fitMixture(tailPoints(pilot, tails));
+    if (round > 0 && !tails.some((tail) => tail.isBridged)) roundsInReach++;
+    if (roundsInReach === 2 || round === MOST_ROUNDS) {
+      return (
+        harmlessMixture(pilot, mixture, tails, needsBody) ??
+        (insists ? roundShares(withUnshiftedShare(mixture, 7 / 8)) : [])
+      );
+    }
+    pilot.addRound({ directions, mixture });
+  }
+}

@@ -1,0 +1,67 @@
+import { type Shape, shapeOf } from '../estimators/measures.js';
+import type { Columns, Model } from '../models/model.js';
+import { identityOf, ParameterSpace } from '../models/parameters.js';
+import { quote, refuse } from '../models/problem.js';
+import { buildModel } from '../models/registry.js';
+import { range } from '../numerics/vectors.js';
+import { checkGroups } from './contributions.js';
+import type { InlineRequest } from './request.js';
+import { type Settings, settingsOf } from './settings.js';
+import { type Workload, workloadOf } from './workload.js';
+
+export type SeededRequest = InlineRequest & { sampling: { seed: number } };
+
+/** A checked request. Its model keeps what it has prepared, so a thread should keep its Job. */
+export interface Job {
+  request: SeededRequest;
+  model: Model;
+  settings: Settings;
+  shapes: Shape[];
+  columns: Columns;
+  /** The parameters and then, if contributions are wanted, the parts. */
+  columnCount: number;
+  /** The places, among the parameters, of those in the sensitivities' region. */
+  region: number[];
+  workload: Workload;
+}
+
+function regionOf(request: InlineRequest, space: ParameterSpace, { parameters }: Columns): number[] {
+  const path = ['confidence', 'region'];
+  if (!request.confidence.region) return range(parameters.length);
+  const places = new Map(parameters.map((parameter, place) => [identityOf(parameter), place]));
+  const chosen = space
+    .select(request.confidence.region, path)
+    .map(
+      (parameter) =>
+        places.get(identityOf(parameter)) ??
+        refuse(
+          path,
+          `The region has ${quote(parameter.name)}, whose sensitivity was not asked for. Add it to "sensitivities.wrt".`,
+        ),
+    );
+  return [...new Set(chosen)];
+}
+
+/** Makes every check that needs no simulation, and throws a RequestError that points at the fault. */
+export function prepareJob(request: SeededRequest): Job {
+  const shapes = request.measures.map((measure, index) => shapeOf(measure, ['measures', index]));
+  const model = buildModel(request.model);
+  const space = new ParameterSpace(model.families);
+  const parameters = space.select(request.sensitivities?.wrt ?? [], ['sensitivities', 'wrt']);
+  const contributions =
+    request.contributions && model.parts !== null && shapes.some((shape) => shape.threshold === undefined);
+  const parts = (contributions && model.parts) || [];
+  checkGroups(parts);
+
+  const columns = { parameters, contributions };
+  const job = {
+    request,
+    model,
+    settings: settingsOf(request, model),
+    shapes,
+    columns,
+    columnCount: parameters.length + parts.length,
+    region: regionOf(request, space, columns),
+  };
+  return { ...job, workload: workloadOf(job) };
+}

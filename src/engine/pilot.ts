@@ -1,0 +1,107 @@
+// A small run before the batches: it turns the axes, tunes the shifts, and finds which losses are worth keeping.
+import type { Distribution } from '../estimators/distribution.js';
+import type { Shape } from '../estimators/measures.js';
+import { withScratch } from '../numerics/scratch.js';
+import { inverseNormal, normalCdf } from '../numerics/special.js';
+import { addScaled, clamp, range } from '../numerics/vectors.js';
+import { orthonormalise, principalDirections, withAxes } from '../sampling/directions.js';
+import { PLAIN, type Proposal } from '../sampling/proposal.js';
+import { Pivot, refuseFlatOrFalling } from './glr.js';
+import { tailsOf, tuneMixture } from './importance.js';
+import type { Job } from './job.js';
+import { PilotSample, type PilotPoint } from './pilot-sample.js';
+import { type Layer, PURPOSE, type Tuning } from './plan.js';
+import { ScenarioRunner } from './scenario-runner.js';
+
+/** Under these sample sizes, tuning and trimming cost more than they save. */
+const FEWEST_TO_SHIFT = 2048;
+const FEWEST_TO_TRIM = 2 ** 16;
+const MOST_ANCHORS = 24;
+
+/** Points spread evenly over the tails, and over the body where it counts. */
+function anchorsOf(pilot: PilotSample, shapes: readonly Shape[], samples: number): PilotPoint[] {
+  const distribution = pilot.distribution();
+  const { tails, needsBody } = tailsOf(shapes, distribution);
+  const groups = tails.map(({ places }) => places);
+  if (needsBody || !groups.length) groups.push(distribution.samples[0].indices);
+  const count = clamp(
+    Math.floor(clamp(samples / 16, 1024, 16_384) / (2 * pilot.width)),
+    2,
+    pilot.width > 1 ? MOST_ANCHORS : 2,
+  );
+  return range(count).map((k) => {
+    const places = groups[k % groups.length];
+    return pilot.points[places[Math.floor(((k + 0.5) / count) * places.length)]];
+  });
+}
+
+/** Where the loss is flat at every anchor, their mean still points into the tail. */
+function directionsAt(pilot: PilotSample, anchors: readonly PilotPoint[]): Float64Array[] {
+  const directions = principalDirections(pilot.gradientsAt(anchors));
+  if (directions.length) return directions;
+  const centre = new Float64Array(pilot.width);
+  for (const { normals } of anchors) addScaled(centre, 1, normals);
+  return orthonormalise([centre]);
+}
+
+/** Far enough under the lowest quantile to leave room for its kernel, which narrows as the samples grow. */
+function floorOf(shapes: readonly Shape[], distribution: Distribution, samples: number): number {
+  if (shapes.some((shape) => shape.needsBody)) return -Infinity;
+  const survivals = shapes.flatMap(({ tails, threshold }) =>
+    threshold === undefined ? tails : [distribution.above(threshold)],
+  );
+  const margin = 0.3 + 1.1 * (samples / 2 ** 15) ** (-1 / 8);
+  const kept = Math.max(normalCdf(inverseNormal(Math.min(Math.max(0, ...survivals), 1)) + margin), 0.03);
+  return kept > 0.5 ? -Infinity : distribution.nextBelow(distribution.quantile(kept));
+}
+
+/** GLR's condition must hold everywhere, not just in the scenarios that it sums over. */
+function checkMonotone(job: Job, layer: Layer, pivot: Float64Array, size: number): void {
+  withScratch((scratch) => {
+    const runner = new ScenarioRunner(scratch, job, PLAIN, [layer]);
+    const along = new Pivot(scratch, runner.simulatorsOf(layer)[0], pivot, job.model.dimension);
+    const losses = scratch.rows(1);
+    runner.forEachBlock({ seed: job.request.sampling.seed, purpose: PURPOSE.pilot, batch: 0 }, size, (block) => {
+      runner.writeLosses(layer, block, losses);
+      along.differentiate(block, losses);
+    });
+  });
+}
+
+export function tune(job: Job, layers: readonly Layer[], samples: number): Tuning {
+  const { model, settings, shapes } = job;
+  const shifts = settings.importance === true || (settings.importance === 'auto' && samples >= FEWEST_TO_SHIFT);
+  const pivots = settings.gradientMethod === 'glr' && job.columns.parameters.length > 0;
+  const turns = shifts || pivots || (settings.sampler === 'sobol' && model.dimension > 1);
+  const trims =
+    samples >= FEWEST_TO_TRIM &&
+    settings.gradientMethod === 'auto' &&
+    !model.discrete &&
+    !model.sequential &&
+    !model.nesting &&
+    !model.jumpReach?.(job.columns);
+  const tuning: Tuning = { proposal: PLAIN, floors: layers.map(() => -Infinity), pilotSamples: 0 };
+  if (!turns && !trims) return tuning;
+
+  const roundSize = clamp(2 ** Math.floor(Math.log2(samples / 64)), 512, model.dimension > 512 ? 512 : 2048);
+  const pilot = new PilotSample(job, layers[0], roundSize);
+  pilot.addRound(PLAIN);
+  // A wider round finds the sides of the tail that begin too far out for a plain one to see.
+  if (shifts) pilot.addRound(PLAIN, 1 + 1 / Math.sqrt(pilot.width));
+  if (turns) {
+    const directions = directionsAt(pilot, anchorsOf(pilot, shapes, samples));
+    let proposal: Proposal = {
+      directions,
+      mixture: shifts ? tuneMixture(pilot, shapes, directions, settings.importance === true) : [],
+    };
+    if (proposal.mixture.length && pilot.width > 1)
+      proposal = withAxes(proposal, directionsAt(pilot, anchorsOf(pilot, shapes, samples)));
+    tuning.proposal = proposal;
+    if (pivots) {
+      tuning.pivot = proposal.directions[0] ?? refuseFlatOrFalling(pilot.points[0].loss);
+      checkMonotone(job, layers[0], tuning.pivot, roundSize);
+    }
+  }
+  if (trims) tuning.floors = [floorOf(shapes, pilot.distribution(), samples)];
+  return { ...tuning, pilotSamples: pilot.points.length + pilot.extraEvaluations };
+}

@@ -1,0 +1,87 @@
+// The parts of `run` that tell how importance sampling and nested simulation went.
+import type { Replicated } from '../estimators/batch-replicates.js';
+import { deviationsOf, type Spread } from '../estimators/confidence.js';
+import { countAtLeast, Distribution, massAt } from '../estimators/distribution.js';
+import type { Warning } from '../models/problem.js';
+import { dot, mean, norm, sampleVariance, sum } from '../numerics/vectors.js';
+import { shiftInModel } from '../sampling/proposal.js';
+import type { BatchSample } from './first-pass.js';
+import type { Job } from './job.js';
+import { drawsPerScenario } from './nested.js';
+import type { Plan } from './plan.js';
+import type { Run } from './result.js';
+
+/** Where the thinnest tail that was asked for begins. */
+function farthestThreshold({ shapes }: Job, pooled: Distribution): number {
+  const losses = shapes.flatMap(
+    ({ tails, threshold }) => threshold ?? tails.map((survival) => pooled.quantile(survival)),
+  );
+  const thinness = (loss: number): number => Math.abs(pooled.above(loss) - 0.5);
+  return losses.sort((a, b) => thinness(b) - thinness(a))[0] ?? pooled.quantile(0.1);
+}
+
+export function importanceReport(
+  job: Job,
+  plan: Plan,
+  batches: readonly BatchSample[],
+  pooled: Distribution,
+): Run['importanceSampling'] {
+  const { proposal, pilotSamples } = plan;
+  if (!proposal.mixture.length) return undefined;
+  const threshold = farthestThreshold(job, pooled);
+  const survivals = pooled.samples.map((sample) => new Distribution([sample]).above(threshold));
+  const survival = mean(survivals);
+
+  let [tailMass, tailSquares] = [0, 0];
+  for (const sample of pooled.samples) {
+    const split = countAtLeast(sample, threshold);
+    const [first, end] = survival <= 0.5 ? [0, split] : [split, sample.losses.length];
+    for (let rank = first; rank < end; rank++) {
+      tailMass += massAt(sample, rank);
+      tailSquares += massAt(sample, rank) ** 2;
+    }
+  }
+  const gain = (survival * (1 - survival)) / plan.batchSize / sampleVariance(survivals);
+  return {
+    shifts: proposal.mixture.slice(1).map((component) => ({
+      share: component.share,
+      length: norm(component.shift),
+      shift: [...shiftInModel(proposal, component)],
+    })),
+    unshiftedShare: proposal.mixture[0].share,
+    pilotSamples,
+    effectiveSampleSize: plan.batches ** 2 / sum(batches.map(({ layers }) => layers[0].squaredMasses)),
+    tailEffectiveSampleSize: tailSquares ? tailMass ** 2 / tailSquares : 0,
+    estimatedGain: Number.isFinite(gain) ? gain : null,
+  };
+}
+
+/** `values` has, for each measure, its estimate on each layer. */
+export function nestedReport(
+  plan: Plan,
+  values: readonly Replicated<number>[][],
+  spread: Spread,
+): { run: Run['nested']; warnings: Warning[] } | undefined {
+  const { nested, layers } = plan;
+  if (!nested) return undefined;
+  const outer = plan.batches * plan.batchSize;
+  const coefficients = layers.map(({ biasCoefficient }) => biasCoefficient);
+  const estimatedBias = values.map((own) =>
+    layers.length > 1
+      ? dot(
+          coefficients,
+          own.map(({ estimate }) => estimate),
+        )
+      : null,
+  );
+
+  const warnings = estimatedBias.flatMap((bias, measure): Warning[] => {
+    const error = norm(deviationsOf(values[measure][0].replicates, spread));
+    if (nested.biasCorrection !== 'none' || (bias !== null && Math.abs(bias) <= error / 2)) return [];
+    const size =
+      bias === null ? 'a bias, which an odd number of draws cannot measure,' : `a bias of about ${bias.toPrecision(3)}`;
+    const message = `With ${nested.inner} inner draws, measure ${measure} has ${size} that its interval leaves out. Use the "jackknife" correction, or more draws.`;
+    return [{ code: 'nested-bias', message }];
+  });
+  return { run: { budget: outer * drawsPerScenario(layers), outer, ...nested, estimatedBias }, warnings };
+}

@@ -1,0 +1,89 @@
+import type { Block, Simulator } from '../models/model.js';
+import { refuse } from '../models/problem.js';
+import { BLOCK } from '../numerics/block.js';
+import type { Scratch } from '../numerics/scratch.js';
+import { NormalSampler, type Proposal } from '../sampling/proposal.js';
+import type { Stream } from '../sampling/stream.js';
+import type { Job } from './job.js';
+import type { Layer } from './plan.js';
+
+/** Draws blocks of a job's scenarios and works out their losses. It lasts as long as its scratch memory. */
+export class ScenarioRunner {
+  readonly ratios: Float64Array;
+  private readonly sampler: NormalSampler;
+  private readonly indices: Uint32Array;
+  private readonly simulators = new Map<Layer, Simulator[]>();
+  /** A row of losses for each inner simulation, kept so that layers which share one do not run it twice. */
+  private readonly replicaLosses = new Map<Simulator, { block?: Block; losses: Float64Array }>();
+
+  constructor(
+    scratch: Scratch,
+    readonly job: Job,
+    proposal: Proposal,
+    layers: readonly Layer[],
+  ) {
+    const { model, settings } = job;
+    this.sampler = new NormalSampler(scratch, settings.sampler, model.dimension, proposal);
+    this.ratios = this.sampler.ratios;
+    this.indices = scratch.words(BLOCK);
+
+    const opened = new Map<string, Simulator>();
+    function open(draws: number, replica: number): Simulator {
+      const key = `${draws} ${replica}`;
+      const simulator =
+        opened.get(key) ?? model.open(scratch, draws ? { draws, replica, sampler: settings.innerSampler } : undefined);
+      opened.set(key, simulator);
+      return simulator;
+    }
+    for (const layer of layers)
+      this.simulators.set(
+        layer,
+        layer.replicas.map((replica) => open(layer.draws, replica)),
+      );
+    for (const simulator of opened.values()) this.replicaLosses.set(simulator, { losses: scratch.rows(1) });
+  }
+
+  simulatorsOf(layer: Layer): Simulator[] {
+    return this.simulators.get(layer) ?? [];
+  }
+
+  /** Draws the scenarios with these ascending indices, or the first so many. `start` is a block's place among them. */
+  forEachBlock(stream: Stream, scenarios: Uint32Array | number, visit: (block: Block, start: number) => void): void {
+    const { indices, sampler } = this;
+    const total = typeof scenarios === 'number' ? scenarios : scenarios.length;
+    for (let start = 0; start < total; start += BLOCK) {
+      const count = Math.min(BLOCK, total - start);
+      if (typeof scenarios === 'number') for (let s = 0; s < count; s++) indices[s] = start + s;
+      else indices.set(scenarios.subarray(start, start + count));
+      indices.fill(indices[count - 1], count);
+      const block = { stream, indices, count, normals: sampler.normals };
+      sampler.draw(block);
+      visit(block, start);
+    }
+  }
+
+  /** Writes the block's `count` losses into `out` from `start` on. */
+  writeLosses(layer: Layer, block: Block, out: Float64Array, start = 0): void {
+    const rows = this.simulatorsOf(layer).map((simulator) => this.lossesBy(simulator, block));
+    const [first, second = first] = rows;
+    for (let s = 0; s < block.count; s++) {
+      const loss = 0.5 * (first[s] + second[s]);
+      if (!(Math.abs(loss) < 1e150)) {
+        refuse(
+          ['model'],
+          `A scenario's loss is ${loss}. Check the units of the model's numbers: rates and volatilities are decimals.`,
+          'loss-not-finite',
+        );
+      }
+      out[start + s] = loss + 0; // −0 would not survive JSON
+    }
+  }
+
+  private lossesBy(simulator: Simulator, block: Block): Float64Array {
+    const known = this.replicaLosses.get(simulator);
+    if (!known) throw new Error('The simulator belongs to another runner.');
+    if (known.block !== block) simulator.losses(block, known.losses);
+    known.block = block;
+    return known.losses;
+  }
+}

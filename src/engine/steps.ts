@@ -1,0 +1,166 @@
+// A job as a sequence of steps. Each step hands out independent tasks and takes back their outputs. A batch's sums are
+// made within one task and combined in the order of the batches, so how tasks are shared out never changes a bit.
+import { withScratch } from '../numerics/scratch.js';
+import { clamp, range } from '../numerics/vectors.js';
+import { assembleResult } from './assemble.js';
+import { batchingOf } from './batching.js';
+import { estimateByEnumeration } from './enumerated.js';
+import { type BatchSample, simulateBatches } from './first-pass.js';
+import { estimateFromGiven } from './given.js';
+import type { Job } from './job.js';
+import { drawsPerScenario, splitBudget } from './nested.js';
+import type { Outcome } from './outcome.js';
+import { tune } from './pilot.js';
+import { type Batching, ONLY_LAYER, type Plan } from './plan.js';
+import type { Result } from './result.js';
+import { ScenarioRunner } from './scenario-runner.js';
+import { type BatchToWeigh, sumRows } from './second-pass.js';
+import { firstRound, nextRound, type Search, withToleranceReport } from './tolerance.js';
+import { columnsFrom, type LayerRecipes, Weighing } from './weighing.js';
+import { nanosecondsPerScenario, wantedSamples } from './workload.js';
+
+export type Task =
+  { kind: 'simulate'; plan: Plan; batches: number[] } | { kind: 'differentiate'; plan: Plan; work: BatchToWeigh[] };
+
+export type TaskOutput = { kind: 'simulate'; batches: BatchSample[] } | { kind: 'differentiate'; sums: Float64Array[] };
+
+export type RunState =
+  | { kind: 'simulate'; plan: Plan; search?: Search; progress: number }
+  | { kind: 'differentiate'; outcome: Outcome; recipes: LayerRecipes[] };
+
+export type Step =
+  | { done: true; result: Result }
+  | { done: false; state: RunState; tasks: Task[]; progress: [from: number, to: number] };
+
+/** A task should be long beside the cost of handing it to a thread. */
+const TASK_MILLISECONDS = 25;
+const PROGRESS = { afterPilot: 0.02, beforeResult: 0.98 };
+
+/** Cuts the items into a power of two of even runs, which two, four or eight threads can share equally. */
+function inTasks<Item>(items: readonly Item[], job: Job, plan: Plan, share: number): Item[][] {
+  const nanoseconds =
+    share * plan.batches * plan.batchSize * nanosecondsPerScenario(job, drawsPerScenario(plan.layers));
+  const count = clamp(2 ** Math.round(Math.log2(nanoseconds / 1e6 / TASK_MILLISECONDS)), 1, plan.batches);
+  return range(count).map((k) =>
+    items.slice(Math.floor((k * items.length) / count), Math.floor(((k + 1) * items.length) / count)),
+  );
+}
+
+/** The first pass's share of the time. */
+function firstPassShare(job: Job, plan: Plan): number {
+  const draws = drawsPerScenario(plan.layers);
+  return nanosecondsPerScenario({ ...job, columnCount: 0 }, draws) / nanosecondsPerScenario(job, draws);
+}
+
+function simulateStep(job: Job, plan: Plan, search: Search | undefined, from: number): Step {
+  const share = firstPassShare(job, plan);
+  const progress = from + (PROGRESS.beforeResult - from) * (search && !search.isAtCap ? share / 4 : share);
+  const tasks = inTasks(range(plan.batches), job, plan, share).map((batches): Task => ({
+    kind: 'simulate',
+    plan,
+    batches,
+  }));
+  return { done: false, state: { kind: 'simulate', plan, search, progress }, tasks, progress: [from, progress] };
+}
+
+function batchingOfRound(job: Job, search: Search, isShifted: boolean): Batching {
+  const roundedUp = batchingOf(job, search.samples, isShifted, 'up');
+  return roundedUp.batches * roundedUp.batchSize <= search.cap
+    ? roundedUp
+    : batchingOf(job, search.cap, isShifted, 'down');
+}
+
+/** Runs the pilot. Given and enumerated scenarios need no tasks, so for them this is the whole job. */
+export function startJob(job: Job): Step {
+  const { source } = job.settings;
+  if (source !== 'drawn') {
+    return {
+      done: true,
+      result: assembleResult(job, source === 'given' ? estimateFromGiven(job) : estimateByEnumeration(job)),
+    };
+  }
+  const { samples: asked, tolerance } = job.request.sampling;
+  const { layers, outer, nested } = job.model.nesting
+    ? splitBudget(job)
+    : { layers: [ONLY_LAYER], outer: wantedSamples(job), nested: undefined };
+  // With a tolerance, the pilot is sized for a modest run and not for the cap.
+  const tuning = tune(job, layers, tolerance ? Math.min(outer, 2 ** 16) : outer);
+  const isShifted = tuning.proposal.mixture.length > 0;
+  const search = tolerance && firstRound(job, outer, isShifted);
+  const batching = search
+    ? batchingOfRound(job, search, isShifted)
+    : batchingOf(job, outer, isShifted, nested && !asked ? 'down' : 'up');
+  return simulateStep(job, { ...tuning, ...batching, layers, nested, round: 0 }, search, PROGRESS.afterPilot);
+}
+
+export function runTask(job: Job, task: Task): TaskOutput {
+  if (task.kind === 'simulate') return { kind: 'simulate', batches: simulateBatches(job, task.plan, task.batches) };
+  return withScratch((scratch) => {
+    const runner = new ScenarioRunner(scratch, job, task.plan.proposal, [
+      ...new Set(task.work.map(({ layer }) => layer)),
+    ]);
+    return { kind: 'differentiate', sums: task.work.map((batch) => sumRows(runner, batch)) };
+  });
+}
+
+/** `outputs` are those of the last step's tasks, in their order. */
+export function advanceJob(job: Job, state: RunState, outputs: readonly TaskOutput[]): Step {
+  if (state.kind === 'differentiate') {
+    const sums = outputs.flatMap((output) => (output.kind === 'differentiate' ? output.sums : []));
+    return {
+      done: true,
+      result: assembleResult(job, { ...state.outcome, columns: columnsFrom(job, state.recipes, sums) }),
+    };
+  }
+  const { plan, search, progress } = state;
+  const weighing = new Weighing(
+    job,
+    plan,
+    outputs.flatMap((output) => (output.kind === 'simulate' ? output.batches : [])),
+  );
+  let outcome = weighing.outcome();
+  if (search) {
+    const next = nextRound(job, search, outcome);
+    const isShifted = plan.proposal.mixture.length > 0;
+    if (next)
+      return simulateStep(
+        job,
+        { ...plan, ...batchingOfRound(job, next, isShifted), round: plan.round + 1 },
+        next,
+        progress,
+      );
+    outcome = withToleranceReport(job, search, outcome);
+  }
+  if (!job.columnCount) return { done: true, result: assembleResult(job, outcome) };
+
+  const { recipes, work } = weighing.secondPass();
+  const tasks = inTasks(work, job, plan, 1 - firstPassShare(job, plan)).map((own): Task => ({
+    kind: 'differentiate',
+    plan,
+    work: own,
+  }));
+  return {
+    done: false,
+    state: { kind: 'differentiate', outcome, recipes },
+    tasks,
+    progress: [progress, PROGRESS.beforeResult],
+  };
+}
+
+/** The whole job on this thread. */
+export function computeJob(job: Job, onProgress?: (fraction: number) => void): Result {
+  let step = startJob(job);
+  while (!step.done) {
+    const {
+      state,
+      tasks,
+      progress: [from, to],
+    } = step;
+    const outputs = tasks.map((task, finished) => {
+      onProgress?.(from + ((to - from) * finished) / tasks.length);
+      return runTask(job, task);
+    });
+    step = advanceJob(job, state, outputs);
+  }
+  return step.result;
+}

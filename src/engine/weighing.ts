@@ -1,0 +1,191 @@
+// Between the passes: from the batches' losses to the measures, and to the recipes for their gradients.
+import { BatchViews } from '../estimators/batch-replicates.js';
+import { type Component, componentsOf } from '../estimators/components.js';
+import { criticalValue, type Spread } from '../estimators/confidence.js';
+import { Distribution } from '../estimators/distribution.js';
+import type { KernelPilot } from '../estimators/kernel-bandwidth.js';
+import { type EstimatorRow, rowsOfBatch, RowSums } from '../estimators/rows.js';
+import { withScratch } from '../numerics/scratch.js';
+import { dot, mean, range } from '../numerics/vectors.js';
+import { histogramOf, quantileWarnings, showsNoError, thinTailWarnings } from './diagnosis.js';
+import type { BatchSample } from './first-pass.js';
+import type { Job } from './job.js';
+import type { ColumnOutcome, Outcome, ValueOutcome } from './outcome.js';
+import { type Plan, purposeOf } from './plan.js';
+import { estimatorsOf, type Recipes, termsIn } from './recipes.js';
+import { importanceReport, nestedReport } from './run-report.js';
+import { ScenarioRunner } from './scenario-runner.js';
+import { type BatchToWeigh, sumRows } from './second-pass.js';
+import { assign } from './selection.js';
+
+const KERNEL_PILOT_SCENARIOS = 2 ** 14;
+
+/** How to make one layer's columns from the second pass. */
+export interface LayerRecipes {
+  coefficient: number;
+  measures: Recipes[];
+  /** For each batch, the rows that it adds up. */
+  rows: EstimatorRow[][];
+}
+
+interface LayerAnalysis {
+  views: BatchViews;
+  components: Component[][];
+}
+
+export class Weighing {
+  private readonly spread: Spread;
+  private readonly layers: LayerAnalysis[];
+
+  constructor(
+    private readonly job: Job,
+    private readonly plan: Plan,
+    private readonly batches: readonly BatchSample[],
+  ) {
+    this.spread = {
+      level: job.request.confidence.level,
+      varianceFactor: 1 / plan.batches,
+      degreesOfFreedom: plan.batches - 1,
+    };
+    this.layers = plan.floors.map((floor, l) => {
+      const pooled = new Distribution(batches.map(({ layers }) => layers[l].sample));
+      const facts = {
+        floor,
+        criticalValue: criticalValue(this.spread),
+        discrete: job.model.discrete === true && !plan.nested,
+      };
+      const components = job.shapes.map((shape) => componentsOf(shape, pooled, facts));
+      return { views: new BatchViews(pooled, job.settings.confidenceMethod), components };
+    });
+  }
+
+  /** All but the columns. */
+  outcome(): Outcome {
+    const { job, plan, batches } = this;
+    const [{ views, components }] = this.layers;
+    const { pooled } = views;
+    const samples = plan.batches * plan.batchSize;
+    const coefficients = plan.layers.map(({ coefficient }) => coefficient);
+    const byLayer = components.map((_, m) => this.layers.map((layer) => layer.views.values(layer.components[m])));
+
+    const values = byLayer.map((own, m): ValueOutcome => {
+      const isPlainVar =
+        job.request.measures[m].type === 'var' && !plan.nested && job.settings.confidenceMethod === 'sectioning';
+      const replicates = range(plan.batches).map((batch) =>
+        dot(
+          coefficients,
+          own.map((layer) => layer.replicates[batch]),
+        ),
+      );
+      return {
+        estimate: dot(
+          coefficients,
+          own.map(({ estimate }) => estimate),
+        ),
+        replicates: showsNoError(job, m, pooled) ? [] : replicates,
+        bounds: isPlainVar ? components[m][0].quantile?.bounds : undefined,
+      };
+    });
+    const presentValues = batches.flatMap(({ presentValue }) => presentValue ?? []);
+    const nested = nestedReport(plan, byLayer, this.spread);
+    return {
+      values,
+      spread: this.spread,
+      presentValue: new Set(presentValues).size > 1 ? mean(presentValues) : presentValues[0],
+      distribution: histogramOf(job, pooled),
+      run: {
+        samples,
+        batches: plan.batches,
+        sampler: job.settings.sampler,
+        importanceSampling: importanceReport(job, plan, batches, pooled),
+        nested: nested?.run,
+      },
+      warnings: [
+        ...thinTailWarnings(job, pooled, samples, plan.batches),
+        ...quantileWarnings(job, pooled, components),
+        ...(nested?.warnings ?? []),
+      ],
+    };
+  }
+
+  /** The recipes, and the second pass that they need: layer by layer, and within a layer batch by batch. */
+  secondPass(): { recipes: LayerRecipes[]; work: BatchToWeigh[] } {
+    const { job, plan } = this;
+    const jumpReach = job.model.jumpReach?.(job.columns) ?? 0;
+    const work: BatchToWeigh[] = [];
+    const recipes = this.layers.flatMap(({ views, components }, l): LayerRecipes[] => {
+      const { coefficient } = plan.layers[l];
+      if (coefficient === 0) return [];
+      const estimators = estimatorsOf(job, views.pooled, plan.batches * plan.batchSize, this.kernelPilot(l));
+      const measures = components.map((own) => ({
+        sensitivities: views.gradients(own, estimators.sensitivities),
+        contributions: estimators.contributions && views.gradients(own, estimators.contributions),
+        reported: estimators.reported && views.gradients(own, estimators.reported).estimate,
+      }));
+      const terms = measures.flatMap(termsIn);
+      const rows = range(plan.batches).map((batch) => rowsOfBatch(terms, batch));
+      rows.forEach((own, batch) => work.push(this.batchToWeigh(l, batch, own, jumpReach)));
+      return [{ coefficient, measures, rows }];
+    });
+    return { recipes, work };
+  }
+
+  private batchToWeigh(l: number, batch: number, rows: EstimatorRow[], jumpReach: number): BatchToWeigh {
+    const { job, plan } = this;
+    const layer = plan.layers[l];
+    const { sample, masses } = this.batches[batch].layers[l];
+    const stream = { seed: job.request.sampling.seed, purpose: purposeOf(plan, layer), batch };
+    return { ...assign(rows, sample, plan.batchSize, jumpReach), stream, layer, masses, pivot: plan.pivot };
+  }
+
+  /** The first scenarios of every batch. */
+  private kernelPilot(l: number): KernelPilot {
+    const { job, plan } = this;
+    const words = Math.ceil(KERNEL_PILOT_SCENARIOS / plan.batches / 32);
+    const sums = (rows: EstimatorRow[]): RowSums =>
+      withScratch((scratch) => {
+        const runner = new ScenarioRunner(scratch, job, plan.proposal, [plan.layers[l]]);
+        const work = range(plan.batches).map((batch) =>
+          this.batchToWeigh(l, batch, rows, job.model.jumpReach?.(job.columns) ?? 0),
+        );
+        const byBatch = work.map((batch) =>
+          sumRows(runner, { ...batch, selection: batch.selection.subarray(0, words) }),
+        );
+        return new RowSums(
+          job.columnCount,
+          work.map(() => rows),
+          byBatch,
+        );
+      });
+    const samples = plan.batches * Math.min(32 * words, plan.batchSize);
+    return { samples, batches: plan.batches, parameterCount: job.columns.parameters.length, sums };
+  }
+}
+
+/** Follows the recipes. `sums` is in the order of the second pass's work. */
+export function columnsFrom(job: Job, layers: readonly LayerRecipes[], sums: readonly Float64Array[]): ColumnOutcome[] {
+  const batches = layers[0].rows.length;
+  const rowSums = layers.map(
+    ({ rows }, l) => new RowSums(job.columnCount, rows, sums.slice(l * batches, (l + 1) * batches)),
+  );
+  return job.shapes.map((_, m) => {
+    function evaluate(termsOf: (recipes: Recipes) => Recipes['reported']): Float64Array {
+      const total = new Float64Array(job.columnCount);
+      layers.forEach(({ coefficient, measures }, l) =>
+        rowSums[l].addTo(total, termsOf(measures[m]) ?? [], coefficient),
+      );
+      return total;
+    }
+    const replicated = (kind: 'sensitivities' | 'contributions'): ColumnOutcome['sensitivities'] => ({
+      estimate: evaluate((recipes) => recipes[kind]?.estimate),
+      replicates: range(batches).map((batch) => evaluate((recipes) => recipes[kind]?.replicates[batch])),
+    });
+    const { contributions, reported } = layers[0].measures[m];
+    const sensitivities = replicated('sensitivities');
+    return {
+      sensitivities,
+      contributions: contributions ? replicated('contributions') : sensitivities,
+      reported: reported && evaluate((recipes) => recipes.reported),
+    };
+  });
+}

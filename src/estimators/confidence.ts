@@ -1,0 +1,119 @@
+// Intervals and joint regions from replicates (Lei, Alexopoulos, Peng and Wilson).
+import { Matrix } from 'ml-matrix';
+import { BLOCK } from '../numerics/block.js';
+import { inverseNormalAll, multiplyBlock } from '../numerics/kernels.js';
+import { withScratch } from '../numerics/scratch.js';
+import { fQuantile, normalCdf, studentQuantile } from '../numerics/special.js';
+import { spectrumOf } from '../numerics/spectrum.js';
+import { clamp, dot, mean, norm, range } from '../numerics/vectors.js';
+import { LANE } from '../sampling/stream.js';
+import { scenarioUniforms } from '../sampling/uniforms.js';
+
+/** How replicates relate to the estimate. */
+export interface Spread {
+  level: number;
+  /** The estimate's variance over a replicate's: 1/b for b batches, 1 for a bootstrap. */
+  varianceFactor: number;
+  degreesOfFreedom: number;
+}
+
+/** One coordinate of a region. */
+export interface Coordinate {
+  centre: number;
+  replicates: ArrayLike<number>;
+}
+
+export interface Ellipsoid {
+  center: number[];
+  covariance: number[][];
+  precision: number[][];
+  rank: number;
+  radiusSquared: number;
+}
+
+/** An ellipsoid's matrices grow as the square of this. */
+export const MOST_ELLIPSOID_COMPONENTS = 200;
+/** Eigenvalues of the replicates' correlation under this are rounding. */
+const RANK_TOLERANCE = 1e-10;
+const BOX_BLOCKS = 16;
+
+export function criticalValue({ level, degreesOfFreedom }: Pick<Spread, 'level' | 'degreesOfFreedom'>): number {
+  return studentQuantile((1 + level) / 2, degreesOfFreedom);
+}
+
+/** The replicates less their mean, scaled so that dot products are covariances of the estimates. */
+export function deviationsOf(replicates: ArrayLike<number>, { varianceFactor }: Spread): Float64Array {
+  const centre = mean(replicates);
+  const scale = Math.sqrt(varianceFactor / (replicates.length - 1));
+  const deviations = new Float64Array(replicates.length);
+  for (let i = 0; i < deviations.length; i++) deviations[i] = scale * (replicates[i] - centre);
+  return deviations;
+}
+
+/** The coordinates as standard errors and unit vectors. One that varies by rounding alone is a constant. */
+function standardise(
+  coordinates: readonly Coordinate[],
+  spread: Spread,
+): { errors: number[]; varying: number[]; units: Float64Array[] } {
+  const deviations = coordinates.map(({ replicates }) => deviationsOf(replicates, spread));
+  const errors = deviations.map(norm);
+  const varying = range(errors.length).filter((i) => errors[i] > 1e-12 * Math.abs(coordinates[i].centre) + 1e-150);
+  return { errors, varying, units: varying.map((i) => deviations[i].map((deviation) => deviation / errors[i])) };
+}
+
+/** The level for each of several intervals at which all cover at once: by simulating their largest |z|. */
+function simultaneousLevel(units: readonly Float64Array[], { level, degreesOfFreedom }: Spread): number {
+  const independent = level ** (1 / Math.max(units.length, 1));
+  // With few replicates their correlation is too noisy to lean on. Šidák's level is right whatever it is.
+  if (units.length < 2 || units.length > Math.min(degreesOfFreedom, MOST_ELLIPSOID_COMPONENTS) || level > 0.995)
+    return independent;
+  const largest = withScratch((scratch) => {
+    const [normals, scores] = [scratch.rows(units[0].length), scratch.rows(units.length)];
+    const matrix = scratch.copy(units.flatMap((unit) => [...unit]));
+    const source = scenarioUniforms(scratch, 'sobol', LANE.outer, units[0].length);
+    const addresses = { stream: { seed: 0, purpose: 0, batch: 0 }, indices: scratch.words(BLOCK) };
+    const maxima = new Float64Array(BOX_BLOCKS * BLOCK);
+    for (let start = 0; start < maxima.length; start += BLOCK) {
+      for (let s = 0; s < BLOCK; s++) addresses.indices[s] = start + s;
+      source.fill(normals, addresses);
+      inverseNormalAll(normals, normals);
+      multiplyBlock(scores, matrix, normals);
+      for (let i = 0; i < scores.length; i++)
+        maxima[start + (i % BLOCK)] = Math.max(maxima[start + (i % BLOCK)], Math.abs(scores[i]));
+    }
+    return maxima.sort()[Math.floor(level * maxima.length)];
+  });
+  return clamp(2 * normalCdf(largest) - 1, level, independent);
+}
+
+export function boxOf(coordinates: readonly Coordinate[], spread: Spread): [number, number][] {
+  const { errors, units } = standardise(coordinates, spread);
+  const critical = criticalValue({ ...spread, level: simultaneousLevel(units, spread) });
+  return coordinates.map(({ centre }, i) => [centre - critical * errors[i], centre + critical * errors[i]]);
+}
+
+/** Hotelling's region, on the rank of the covariance. null if the replicates are too few to show that rank. */
+export function ellipsoidOf(coordinates: readonly Coordinate[], spread: Spread): Ellipsoid | null {
+  if (coordinates.length > MOST_ELLIPSOID_COMPONENTS) return null;
+  const { errors, varying, units } = standardise(coordinates, spread);
+  const correlation = units.map((a) => units.map((b) => dot(a, b)));
+  const { values, vectors } = units.length
+    ? spectrumOf(new Matrix(correlation))
+    : { values: [], vectors: new Matrix(0, 0) };
+  const rank = values.filter((value) => value > RANK_TOLERANCE).length;
+  const freedom = spread.degreesOfFreedom;
+  if (rank >= freedom && varying.length > freedom) return null;
+
+  const zeros = (): number[][] => coordinates.map(() => coordinates.map(() => 0));
+  const [covariance, precision] = [zeros(), zeros()];
+  const whitened = vectors.to2DArray().map((row) => row.slice(0, rank).map((entry, k) => entry / Math.sqrt(values[k])));
+  varying.forEach((i, a) => {
+    varying.forEach((j, b) => {
+      covariance[i][j] = correlation[a][b] * (errors[i] * errors[j]);
+      precision[i][j] = dot(whitened[a], whitened[b]) / (errors[i] * errors[j]);
+    });
+  });
+  const remaining = freedom - rank + 1;
+  const radiusSquared = rank ? ((rank * freedom) / remaining) * fQuantile(spread.level, rank, remaining) : 0;
+  return { center: coordinates.map(({ centre }) => centre), covariance, precision, rank, radiusSquared };
+}

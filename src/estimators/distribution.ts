@@ -1,0 +1,153 @@
+import { countWhile, descendingOrder } from '../numerics/sorting.js';
+
+/** The scenarios of one batch, largest loss first. */
+export interface SortedSample {
+  losses: Float64Array;
+  /** The probability of the first i + 1 scenarios; the last is 1. */
+  cumulative: Float64Array;
+  indices: Uint32Array;
+}
+
+/** Losses this close, relatively, are tied: they differ by rounding alone. */
+const TIE = 1e-12;
+/** Probabilities this close, relatively, are equal, so that 45 scenarios in 100 make up 1 − 0.55 exactly. */
+const PROBABILITY_SLACK = 1e-12;
+
+/** `masses` need not add up to 1. */
+export function sortSample(losses: Float64Array, masses: Float64Array, indices?: Uint32Array): SortedSample {
+  const order = descendingOrder(losses);
+  const sorted = new Float64Array(order.length);
+  const cumulative = new Float64Array(order.length);
+  for (let rank = 0; rank < order.length; rank++) {
+    const place = order[rank];
+    sorted[rank] = losses[place];
+    cumulative[rank] = masses[place];
+    if (indices) order[rank] = indices[place];
+  }
+  return { losses: sorted, cumulative: accumulate(cumulative), indices: order };
+}
+
+/** The same scenarios under other masses, looked up by index. Those with no mass are left out. */
+export function reweighSample(sample: SortedSample, masses: Float64Array): SortedSample {
+  const size = sample.indices.length;
+  const [losses, kept, indices] = [new Float64Array(size), new Float64Array(size), new Uint32Array(size)];
+  let count = 0;
+  for (let rank = 0; rank < size; rank++) {
+    indices[count] = sample.indices[rank];
+    losses[count] = sample.losses[rank];
+    kept[count] = masses[indices[count]];
+    if (kept[count] > 0) count++;
+  }
+  return {
+    losses: losses.subarray(0, count),
+    cumulative: accumulate(kept.subarray(0, count)),
+    indices: indices.subarray(0, count),
+  };
+}
+
+/** Turns masses into cumulative probabilities in place, by Kahan's sum. */
+function accumulate(masses: Float64Array): Float64Array {
+  let total = 0;
+  let lost = 0;
+  for (let i = 0; i < masses.length; i++) {
+    const term = masses[i] - lost;
+    const next = total + term;
+    lost = next - total - term;
+    masses[i] = total = next;
+  }
+  for (let i = 0; i < masses.length; i++) masses[i] /= total;
+  return masses;
+}
+
+export function massAt({ cumulative }: SortedSample, rank: number): number {
+  return rank === 0 ? cumulative[0] : cumulative[rank] - cumulative[rank - 1];
+}
+
+export function countAtLeast({ losses }: SortedSample, loss: number): number {
+  let low = 0;
+  let high = losses.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (losses[middle] >= loss) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The half-open range of the losses that are tied with this one. */
+export function tieRange(loss: number): [number, number] {
+  const margin = TIE * Math.abs(loss) + 1e-300;
+  return [loss - margin, loss + margin];
+}
+
+/** The distribution of the loss in some equally weighted batches. They are never merged, so a subset costs nothing. */
+export class Distribution {
+  constructor(readonly samples: readonly SortedSample[]) {}
+
+  get size(): number {
+    return this.countAtLeast(-Infinity);
+  }
+
+  get highest(): number {
+    return Math.max(...this.samples.map(({ losses }) => losses[0]));
+  }
+
+  get lowest(): number {
+    return Math.min(...this.samples.map(({ losses }) => losses[losses.length - 1]));
+  }
+
+  countAtLeast(loss: number): number {
+    let count = 0;
+    for (const sample of this.samples) count += countAtLeast(sample, loss);
+    return count;
+  }
+
+  /** P(L ≥ loss) */
+  atLeast(loss: number): number {
+    let total = 0;
+    for (const sample of this.samples) {
+      const count = countAtLeast(sample, loss);
+      if (count > 0) total += sample.cumulative[count - 1];
+    }
+    return total / this.samples.length;
+  }
+
+  /** P(L > loss) */
+  above(loss: number): number {
+    return this.atLeast(tieRange(loss)[1]);
+  }
+
+  /** The least loss x with P(L > x) ≤ survival: VaR at the level 1 − survival. */
+  quantile(survival: number): number {
+    const limit = survival * (1 + PROBABILITY_SLACK);
+    const [only] = this.samples;
+    if (this.samples.length === 1)
+      return only.losses[countWhile(only.losses.length - 1, (k) => only.cumulative[k] <= limit)];
+
+    // The largest loss with P(L ≥ loss) > survival. Each batch is searched only between the bounds found so far.
+    let found = this.lowest;
+    let ceiling = Infinity;
+    for (const sample of this.samples) {
+      const first = countAtLeast(sample, ceiling);
+      const length = Math.max(countAtLeast(sample, found) - first, 0);
+      const tooHigh = countWhile(length, (k) => this.atLeast(sample.losses[first + k]) <= limit);
+      if (tooHigh > 0) ceiling = sample.losses[first + tooHigh - 1];
+      if (tooHigh < length) found = sample.losses[first + tooHigh];
+    }
+    return found;
+  }
+
+  /** The largest loss under this one and its ties, or −Infinity. */
+  nextBelow(loss: number): number {
+    return Math.max(
+      ...this.samples.map((sample) => sample.losses[countAtLeast(sample, tieRange(loss)[0])] ?? -Infinity),
+    );
+  }
+
+  /** The least loss over this one and its ties, or Infinity. */
+  nextAbove(loss: number): number {
+    return Math.min(
+      ...this.samples.map((sample) => sample.losses[countAtLeast(sample, tieRange(loss)[1]) - 1] ?? Infinity),
+    );
+  }
+}

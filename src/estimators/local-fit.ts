@@ -1,0 +1,66 @@
+// E[D | L = centre] by a polynomial fit of D on u = (L − centre)/bandwidth under a Gaussian kernel. Each coefficient of
+// the fit is a weighted sum of the D, so it is a Weighting. From degree 1 up the fit reproduces L itself.
+import { inverse, Matrix } from 'ml-matrix';
+import { BUMP_REACH, type Weighting, weightingOf } from '../models/weighting.js';
+import { normalPdfAll } from '../numerics/kernels.js';
+import { withScratch } from '../numerics/scratch.js';
+import { mean, range } from '../numerics/vectors.js';
+import { countAtLeast, Distribution, massAt, type SortedSample, tieRange } from './distribution.js';
+
+export interface LocalFit {
+  /** The weighting that gives the coefficient of uᵏ. The first is the estimate. */
+  terms: Weighting[];
+  /** For each batch and each k: the batch's sum of uᵏ under the first weighting. Their means are 1, 0, 0. */
+  batchMoments: number[][];
+}
+
+/** Σ probability·φ(u)·uᵏ for k = 0 … 4. */
+export function kernelMoments(sample: SortedSample, centre: number, bandwidth: number): number[] {
+  const first = countAtLeast(sample, centre + BUMP_REACH * bandwidth);
+  const count = countAtLeast(sample, centre - BUMP_REACH * bandwidth) - first;
+  return withScratch((scratch) => {
+    const [offsets, kernel] = [scratch.doubles(count), scratch.doubles(count)];
+    for (let i = 0; i < count; i++) offsets[i] = (sample.losses[first + i] - centre) / bandwidth;
+    normalPdfAll(kernel, offsets);
+    const moments = [0, 0, 0, 0, 0];
+    for (let i = 0; i < count; i++) {
+      let term = massAt(sample, first + i) * kernel[i];
+      for (let k = 0; k < moments.length; k++, term *= offsets[i]) moments[k] += term;
+    }
+    return moments;
+  });
+}
+
+/** The degree, up to `wanted`, that the losses near the centre are spread enough to support. */
+function supportedDegree([m0, m1, m2, m3, m4]: number[], wanted: number): number {
+  const linear = m0 * m2 - m1 * m1;
+  const quadratic = m4 * linear - m3 * (m0 * m3 - m1 * m2) + m2 * (m1 * m3 - m2 * m2);
+  if (!(linear > 1e-8 * m0 * m2)) return 0;
+  return Math.min(wanted, quadratic > 1e-7 * m0 * m2 * m4 ? 2 : 1);
+}
+
+export function localFit(distribution: Distribution, centre: number, bandwidth: number, degree: number): LocalFit {
+  const byBatch = distribution.samples.map((sample) => kernelMoments(sample, centre, bandwidth));
+  const moments = range(5).map((k) => mean(byBatch.map((batch) => batch[k])));
+  const powers = range(supportedDegree(moments, degree) + 1);
+  const solved = inverse(new Matrix(powers.map((i) => powers.map((j) => moments[i + j])))).to2DArray();
+  return {
+    terms: solved.map(([c0, c1 = 0, c2 = 0]) =>
+      weightingOf([], [0], [{ centre, bandwidth, coefficients: [c0, c1, c2] }]),
+    ),
+    batchMoments: byBatch.map((batch) =>
+      powers.map((k) => powers.reduce((sum, j) => sum + solved[0][j] * batch[j + k], 0)),
+    ),
+  };
+}
+
+/** Where the loss has an atom, the conditional mean is simply the mean over it. */
+export function atomFit(distribution: Distribution, loss: number): LocalFit {
+  const [low, high] = tieRange(loss);
+  const masses = distribution.samples.map((sample) => {
+    const batch = new Distribution([sample]);
+    return batch.atLeast(low) - batch.atLeast(high);
+  });
+  const mass = mean(masses);
+  return { terms: [weightingOf([low, high], [0, 1 / mass, 0])], batchMoments: masses.map((own) => [own / mass]) };
+}

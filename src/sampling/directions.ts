@@ -1,0 +1,49 @@
+// Which few directions among the normals move the loss: the principal components of its gradients.
+import { Matrix } from 'ml-matrix';
+import { spectrumOf } from '../numerics/spectrum.js';
+import { addScaled, dot, norm } from '../numerics/vectors.js';
+import { type Proposal, shiftInModel } from './proposal.js';
+
+export const MOST_DIRECTIONS = 8;
+/** A direction with less than this share of the gradients' variance is not worth a reflection. */
+const SMALLEST_SHARE = 2e-4;
+
+/** Gram and Schmidt's process. A vector that the earlier ones already span is dropped. */
+export function orthonormalise(vectors: readonly Float64Array[]): Float64Array[] {
+  const basis: Float64Array[] = [];
+  for (const vector of vectors) {
+    const rest = vector.slice();
+    for (let pass = 0; pass < 2; pass++) for (const known of basis) addScaled(rest, -dot(known, rest), known);
+    const length = norm(rest);
+    if (length > 1e-6 * norm(vector)) basis.push(rest.map((entry) => entry / length));
+  }
+  return basis;
+}
+
+/** Most important first, each pointing the way the loss rises on average. */
+export function principalDirections(gradients: readonly Float64Array[]): Float64Array[] {
+  const units = gradients.filter((gradient) => norm(gradient) > 0).map((gradient) => orthonormalise([gradient])[0]);
+  if (!units.length) return [];
+  const { values, vectors } = spectrumOf(new Matrix(units.map((a) => units.map((b) => dot(a, b)))));
+  const kept = values.slice(0, MOST_DIRECTIONS).filter((value) => value > SMALLEST_SHARE * units.length);
+  return orthonormalise(
+    kept.map((_, k) => {
+      const weights = vectors.getColumn(k);
+      const sign = weights.reduce((total, weight) => total + weight) < 0 ? -1 : 1;
+      const direction = new Float64Array(units[0].length);
+      units.forEach((unit, i) => addScaled(direction, sign * weights[i], unit));
+      return direction;
+    }),
+  );
+}
+
+/** The same distribution, in axes that start with the given vectors. They are made to span its shifts too. */
+export function withAxes(proposal: Proposal, preferred: readonly Float64Array[]): Proposal {
+  const shifts = proposal.mixture.map((component) => shiftInModel(proposal, component));
+  const directions = orthonormalise([...preferred, ...shifts]);
+  const mixture = proposal.mixture.map(({ share }, k) => ({
+    share,
+    shift: directions.map((axis) => dot(axis, shifts[k])),
+  }));
+  return { directions, mixture };
+}
