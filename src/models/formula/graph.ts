@@ -1,0 +1,79 @@
+// A formula as a graph of operations. Each node is worked out no more often than what it depends on changes.
+import type { Operation } from '../../numerics/assembly/formula/codes.js';
+import type { Path } from '../problem.js';
+import type { Variate } from './variates.js';
+
+/** When a node is worked out. It belongs to the latest stage among its operands. */
+export enum Stage {
+  /** Once: numbers and parameters. */
+  Fixed,
+  /** The initial state of a recursion. */
+  Start,
+  /** At each step, from that step's draws alone. */
+  Draws,
+  /** At each step, from the state too. */
+  Step,
+  /** Once a scenario, after any steps. */
+  End,
+  /** At each inner draw. */
+  Inner,
+}
+
+/** What to name when an operation fails. */
+export interface Site {
+  path: Path;
+  subject(): string;
+}
+
+export interface OperationNode {
+  kind: 'operation';
+  stage: Stage;
+  operation: Operation;
+  operands: Node[];
+  site: Site;
+}
+
+export interface DrawNode {
+  kind: 'draw';
+  stage: Stage;
+  /** The input that it is drawn for. */
+  name: string;
+  variate: Variate;
+}
+
+export type Node =
+  | OperationNode
+  | DrawNode
+  | { kind: 'number'; stage: Stage.Fixed; value: number }
+  | { kind: 'state'; stage: Stage.Step | Stage.End };
+
+/** A value that is carried from step to step, or a list of them. */
+export interface Carried<Value = Node> {
+  initial: Value;
+  /** What the updates see, what they make of it, and what the loss sees. */
+  before: Value;
+  update: Value;
+  final: Value;
+}
+
+export class Graph {
+  /** Operands come first. */
+  readonly nodes: Node[] = [];
+  private readonly numbers = new Map<number, Node>();
+
+  add(node: Node): Node {
+    this.nodes.push(node);
+    return node;
+  }
+
+  number(value: number): Node {
+    const node = this.numbers.get(value) ?? this.add({ kind: 'number', stage: Stage.Fixed, value });
+    this.numbers.set(value, node);
+    return node;
+  }
+
+  apply(operation: Operation, operands: Node[], site: Site): Node {
+    const stage: Stage = Math.max(...operands.map((operand) => operand.stage));
+    return this.add({ kind: 'operation', stage, operation, operands, site });
+  }
+}

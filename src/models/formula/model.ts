@@ -1,0 +1,110 @@
+import { BLOCK } from '../../numerics/block.js';
+import { type Scratch, withScratch } from '../../numerics/scratch.js';
+import type { Cost, InnerDraws, Model, Simulator } from '../model.js';
+import { refuse } from '../problem.js';
+import { type Evaluator, gradientAccumulator } from './accumulator.js';
+import { chainEvaluator } from './chain.js';
+import { Stage } from './graph.js';
+import { LIMITS } from './limits.js';
+import { Machine } from './machine.js';
+import { Paths } from './paths.js';
+import { compile, type Program } from './program.js';
+import type { FormulaInput } from './schema.js';
+import { enumerate, nanosecondsOf, outerDraws, roughnessOf } from './traits.js';
+
+/** A uniform and its inverse normal. */
+const NORMAL_NANOSECONDS = 5;
+/** What an operation costs on top when it is done for one step alone. */
+const SINGLE_STEP_NANOSECONDS = 6;
+
+/** What differs between independent paths and one long chain. */
+type Form = Omit<Model, 'families' | 'parts' | 'open'> & {
+  evaluator: (scratch: Scratch, inner?: InnerDraws) => Evaluator;
+};
+
+export function buildFormula(input: FormulaInput): Model {
+  const program = compile(input);
+  const { evaluator, ...traits } = input.steadyState
+    ? chainForm(program, input.steadyState.warmup)
+    : pathForm(program, input);
+  // A machine starts by working out all that is constant, and refuses what cannot be.
+  withScratch((scratch) => new Machine(scratch, program));
+
+  const draws = [Stage.Start, Stage.Draws, Stage.End].flatMap((stage) => program.sections[stage].draws);
+  return {
+    ...traits,
+    families: [...program.parameters.keys()].map((name) => ({ name })),
+    parts: null,
+    discrete: draws.every(({ variate }) => variate.outcomes),
+    open: (scratch, inner) => simulatorOf(program, evaluator(scratch, inner)),
+  };
+}
+
+function simulatorOf(program: Program, evaluator: Evaluator): Simulator {
+  return {
+    losses(block, out) {
+      evaluator.losses(block, out);
+      for (let s = 0; s < BLOCK; s++) {
+        if (Math.abs(out[s]) <= LIMITS.loss) continue;
+        const detail = `The loss is ${out[s]} in one of the scenarios, past the limit of ±${LIMITS.loss}. Use larger units, or cap it with min and max.`;
+        refuse(['model', 'loss'], detail, 'evaluation-failed');
+      }
+    },
+    accumulator(scratch, rows, { parameters }) {
+      const nodes = parameters.map(({ name }) => program.parameters.get(name)!);
+      return gradientAccumulator(scratch, evaluator.gradient(scratch, nodes), rows.length, nodes.length);
+    },
+  };
+}
+
+function pathForm(program: Program, { steps = 0, inner = {} }: FormulaInput): Form {
+  const { sections, carried } = program;
+  const storedStates = carried.before.length * steps;
+  checkLimit('steps', 'inputs × steps', sections[Stage.Draws].draws.length * steps, LIMITS.dimension);
+  checkLimit('steps', 'state variables × steps', storedStates, LIMITS.storedStates);
+
+  const draws = outerDraws(program, steps);
+  const nanoseconds =
+    nanosecondsOf(program, Stage.Start, Stage.End) + steps * nanosecondsOf(program, Stage.Draws, Stage.Step);
+  const form: Form = {
+    dimension: Math.max(draws.length, 1),
+    cost: costOf(program, nanoseconds, storedStates),
+    roughness: roughnessOf(program),
+    evaluator: (scratch, innerDraws) => new Paths(scratch, program, steps, innerDraws),
+  };
+  if (Object.keys(inner).length === 0) return form;
+  const nanosecondsPerDraw =
+    1 + nanosecondsOf(program, Stage.Inner) + NORMAL_NANOSECONDS * sections[Stage.Inner].draws.length;
+  return { ...form, nesting: { nanosecondsPerDraw, states: enumerate(draws) } };
+}
+
+function chainForm(program: Program, warmup: number): Form {
+  const { sections, carried, parameters } = program;
+  const partials = carried.before.length * (carried.before.length + parameters.size);
+  checkLimit('state', 'state variables × (state variables + parameters)', partials, LIMITS.storedStates);
+  const nanoseconds =
+    nanosecondsOf(program, Stage.Draws, Stage.Step, Stage.End) +
+    NORMAL_NANOSECONDS * sections[Stage.Draws].draws.length +
+    SINGLE_STEP_NANOSECONDS * sections[Stage.Step].nodes.length;
+  return {
+    dimension: 0,
+    sequential: true,
+    cost: costOf(program, nanoseconds, partials),
+    roughness: 'An observation in steady state depends on every draw before it.',
+    evaluator: (scratch) => chainEvaluator(scratch, program, warmup),
+  };
+}
+
+/** Each node has a row for its value and one for its adjoint, and a parameter or a draw has one more. */
+function costOf({ rows }: Program, nanoseconds: number, storedRows: number): Cost {
+  return { nanosecondsPerScenario: 2 + nanoseconds, bytes: 8 * BLOCK * (3 * rows.size + storedRows) };
+}
+
+function checkLimit(field: string, what: string, value: number, limit: number): void {
+  if (value <= limit) return;
+  refuse(
+    ['model', field],
+    `The number of ${what} is ${value}, over the limit of ${limit}. Use fewer.`,
+    'limit-exceeded',
+  );
+}

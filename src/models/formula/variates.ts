@@ -1,0 +1,101 @@
+// The part of an input that has no arguments: an increasing function of one standard normal. That is what lets Sobol
+// points and importance sampling work for every distribution.
+import { BLOCK } from '../../numerics/block.js';
+import { logAll, normalCdfAll } from '../../numerics/kernels.js';
+import { countWhile } from '../../numerics/sorting.js';
+import { inverseNormal, normalCdf } from '../../numerics/special.js';
+import { clamp, sum } from '../../numerics/vectors.js';
+import { studentOfNormal } from './student.js';
+
+export interface Outcome {
+  probability: number;
+  /** A normal that leads to it. */
+  normal: number;
+}
+
+export interface Variate {
+  /** Fills one row from another. */
+  fill(out: Float64Array, normals: Float64Array): void;
+  nanoseconds: number;
+  /** Set if it takes separate values only. */
+  outcomes?: Outcome[];
+}
+
+/** Φ(−37) is the last tail probability that a double holds in full. */
+const FARTHEST_NORMAL = 37;
+/** How near a uniform may come to an end other than 0: any nearer, and it would be rounded onto it. */
+const UNIFORM_MARGIN = 2 ** -50;
+
+export const normalVariate: Variate = { nanoseconds: 0.2, fill: (out, normals) => out.set(normals) };
+
+/** −log Φ(−z), with mean 1. */
+export const exponentialVariate: Variate = {
+  nanoseconds: 10,
+  fill(out, normals) {
+    for (let s = 0; s < BLOCK; s++) out[s] = -Math.min(normals[s], FARTHEST_NORMAL);
+    normalCdfAll(out, out);
+    logAll(out, out);
+    for (let s = 0; s < BLOCK; s++) out[s] = normals[s] < -3 ? nearZero(normals[s]) : -out[s];
+  },
+};
+
+/** Φ(−z) is too near 1 to keep the digits of a small exponential, so take it from Φ(z). */
+function nearZero(z: number): number {
+  return -Math.log1p(-normalCdf(Math.max(z, -FARTHEST_NORMAL)));
+}
+
+/** Φ(z), strictly between 0 and 1, so that log(u) and 1/(1 − u) are safe however far a scenario is shifted. */
+export function uniformVariate(startsAtZero: boolean): Variate {
+  const lowest = startsAtZero ? normalCdf(-FARTHEST_NORMAL) : UNIFORM_MARGIN;
+  return {
+    nanoseconds: 5,
+    fill(out, normals) {
+      normalCdfAll(out, normals);
+      for (let s = 0; s < BLOCK; s++) out[s] = clamp(out[s], lowest, 1 - UNIFORM_MARGIN);
+    },
+  };
+}
+
+export function studentVariate(degreesOfFreedom: number): Variate {
+  const student = studentOfNormal(degreesOfFreedom);
+  return {
+    nanoseconds: 35,
+    fill(out, normals) {
+      for (let s = 0; s < BLOCK; s++) out[s] = student(normals[s]);
+    },
+  };
+}
+
+export function discreteVariate(values: readonly number[], probabilities: readonly number[]): Variate {
+  const total = sum(probabilities);
+  const masses = new Map<number, number>();
+  values.forEach((value, i) => {
+    if (probabilities[i] > 0) masses.set(value, (masses.get(value) ?? 0) + probabilities[i] / total);
+  });
+  const atoms = [...masses].sort(([a], [b]) => a - b);
+  const sorted = Float64Array.from(atoms, ([value]) => value);
+
+  // Each side is summed from its own end, so that a rare value keeps its probability in either tail.
+  const above = new Float64Array(atoms.length);
+  for (let k = atoms.length - 2; k >= 0; k--) above[k] = above[k + 1] + atoms[k + 1][1];
+  const upperEdges = new Float64Array(atoms.length);
+  let below = 0;
+  const outcomes = atoms.map(([, probability], k): Outcome => {
+    const normal = normalBetween(below + probability / 2, above[k] + probability / 2);
+    below += probability;
+    upperEdges[k] = normalBetween(below, above[k]);
+    return { probability, normal };
+  });
+  return {
+    nanoseconds: 5 + 5 * Math.log2(atoms.length),
+    outcomes,
+    fill(out, normals) {
+      for (let s = 0; s < BLOCK; s++) out[s] = sorted[countWhile(sorted.length - 1, (k) => upperEdges[k] < normals[s])];
+    },
+  };
+}
+
+/** The normal with these probabilities below and above it. */
+function normalBetween(below: number, above: number): number {
+  return below < above ? inverseNormal(below) : -inverseNormal(above);
+}
