@@ -1,14 +1,18 @@
 import { z } from 'zod';
+import { buildCredit } from './credit/model.js';
+import { creditSchema } from './credit/schema.js';
 import { buildDeltaGamma } from './delta-gamma/model.js';
 import { deltaGammaSchema } from './delta-gamma/schema.js';
 import { buildFormula } from './formula/model.js';
 import { formulaSchema } from './formula/schema.js';
 import type { Model } from './model.js';
+import { buildPortfolio } from './portfolio/model.js';
+import { portfolioSchema } from './portfolio/schema.js';
 import { buildScenarios } from './scenarios/model.js';
 import { scenariosSchema } from './scenarios/schema.js';
 
 export const modelSchema = z
-  .discriminatedUnion('type', [deltaGammaSchema, scenariosSchema, formulaSchema])
+  .discriminatedUnion('type', [portfolioSchema, deltaGammaSchema, scenariosSchema, formulaSchema, creditSchema])
   .describe('What can be lost, and how it varies.');
 
 export type ModelInput = z.infer<typeof modelSchema>;
@@ -16,11 +20,15 @@ export type ModelInput = z.infer<typeof modelSchema>;
 /** Checks what the schema cannot, and throws a RequestError that points at the fault. */
 export function buildModel(input: ModelInput): Model {
   switch (input.type) {
+    case 'portfolio':
+      return buildPortfolio(input);
     case 'delta-gamma':
       return buildDeltaGamma(input);
     case 'scenarios':
       return buildScenarios(input);
     case 'formula':
       return buildFormula(input);
+    case 'credit':
+      return buildCredit(input);
   }
 }

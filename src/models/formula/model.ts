@@ -90,7 +90,7 @@ function chainForm(program: Program, warmup: number): Form {
     dimension: 0,
     sequential: true,
     cost: costOf(program, nanoseconds, partials),
-    roughness: 'An observation in steady state depends on every draw before it.',
+    roughness: 'an observation in steady state depends on every draw before it',
     evaluator: (scratch) => chainEvaluator(scratch, program, warmup),
   };
 }

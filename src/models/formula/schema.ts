@@ -51,7 +51,9 @@ export const formulaSchema = z
     parameters: textRecord(amount)
       .default({})
       .describe('Named numbers, in your own units. Sensitivities are taken with respect to these.'),
-    inputs: textRecord(distributionSchema).describe('Named random inputs. A recursion draws them afresh at each step.'),
+    inputs: textRecord(distributionSchema)
+      .default({})
+      .describe('Named random inputs. A recursion draws them afresh at each step.'),
     definitions: textRecord(expression).optional().describe('Named expressions, in any order.'),
     loss: expression.describe(
       'The loss, in money: an expression of numbers, names, + - * / ^, min, max, abs, exp, log, sqrt and normCdf.',

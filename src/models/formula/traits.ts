@@ -43,9 +43,9 @@ export function enumerate(draws: DrawNode[]): OuterState[] | undefined {
 
 export function roughnessOf({ rows }: Program): string | undefined {
   for (const node of rows.keys()) {
-    if (node.kind === 'draw' && node.variate.outcomes) return `The input ${quote(node.name)} is discrete.`;
+    if (node.kind === 'draw' && node.variate.outcomes) return `the input ${quote(node.name)} is discrete`;
     if (node.kind === 'operation' && node.stage !== Stage.Fixed && KINKED.has(node.operation)) {
-      return `${node.site.subject()} has a kink.`;
+      return `${node.site.subject()} has a kink`;
     }
   }
   return undefined;

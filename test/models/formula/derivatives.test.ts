@@ -11,7 +11,7 @@ const recursion = {
   parameters,
   inputs: { z: { ...standard, mean: 'a * level', sd: 'b' } },
   definitions: { level: 'normCdf(x / b)' },
-  state: { x: 'a * z', y: 'b^2', fixed: 'a + b' },
+  state: { x: 'b^2', y: 'a * z', fixed: 'a + b' },
   update: { x: '0.5 * y + z', y: 'max(x, a) / fixed' },
   loss: 'x * level + y * z + a',
 };

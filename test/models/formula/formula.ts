@@ -2,7 +2,7 @@ import { buildFormula } from '../../../src/models/formula/model.js';
 import { formulaSchema } from '../../../src/models/formula/schema.js';
 
 export function formula(fields: object) {
-  return buildFormula(formulaSchema.parse({ type: 'formula', inputs: {}, ...fields }));
+  return buildFormula(formulaSchema.parse({ type: 'formula', ...fields }));
 }
 
 export const standard = { distribution: 'normal' };

@@ -19,6 +19,11 @@ describe('names', () => {
     expect(lossesOf(model, { normals: [[3, 3]] })).toEqual([18]);
   });
 
+  it('may be __proto__ for an input too', () => {
+    const model = formula(JSON.parse('{"inputs": {"__proto__": {"distribution": "normal"}}, "loss": "__proto__"}'));
+    expect(lossesOf(model, { normals: [[3]] })).toEqual([3]);
+  });
+
   it('may form a chain of thousands', () => {
     const definitions = Object.fromEntries(range(9000).map((i) => [`d${i}`, i < 8999 ? `d${i + 1} + 1` : '0']));
     expect(lossesOf(formula({ definitions, loss: 'd0' }))).toEqual([8999]);
@@ -160,6 +165,6 @@ describe('inner inputs', () => {
 it('says whether its loss is discrete, and why it is rough', () => {
   const traitsOf = (loss: string) => formula({ parameters: { k: 1 }, inputs: { x: standard, c: coin }, loss });
   expect(traitsOf('exp(x) * max(k, 2)')).toMatchObject({ discrete: false, roughness: undefined });
-  expect(traitsOf('k * c')).toMatchObject({ discrete: true, roughness: 'The input "c" is discrete.' });
+  expect(traitsOf('k * c')).toMatchObject({ discrete: true, roughness: 'the input "c" is discrete' });
   expect(traitsOf('1 + abs(x)').roughness).toContain('"abs(x)"');
 });

@@ -1,0 +1,71 @@
+import { BLOCK } from '../../numerics/block.js';
+import type { Scratch } from '../../numerics/scratch.js';
+import { descendingOrder } from '../../numerics/sorting.js';
+import { clamp } from '../../numerics/vectors.js';
+import type { Stream } from '../../sampling/stream.js';
+import type { WeightedBlock } from '../model.js';
+import type { Scenarios } from './defaults.js';
+
+const MOST_SCENARIOS = 32 * BLOCK;
+const MOST_BYTES = 2 ** 26;
+
+/** A scenario takes a bit for each obligor, to mark its default, and a number for each sector. */
+function bytesEach(obligors: number, sectors: number): number {
+  return obligors / 8 + 8 * sectors + 64;
+}
+
+/** How many scenarios are worked on together, and the memory that this takes. */
+export function chunkSize(obligors: number, sectors: number): { capacity: number; bytes: number } {
+  const blocks = Math.floor(MOST_BYTES / (BLOCK * bytesEach(obligors, sectors)));
+  const capacity = clamp(blocks * BLOCK, BLOCK, MOST_SCENARIOS);
+  return { capacity, bytes: capacity * bytesEach(obligors, sectors) };
+}
+
+/** Collects the scenarios of several blocks, to be sorted by loss. */
+export class Chunk implements Scenarios {
+  stream: Stream = { seed: 0, purpose: 0, batch: 0 };
+  count = 0;
+  readonly indices: Uint32Array;
+  readonly factors: Float64Array;
+  readonly losses: Float64Array;
+  readonly masses: Float64Array;
+
+  constructor(
+    scratch: Scratch,
+    readonly capacity: number,
+    private readonly sectors: number,
+  ) {
+    this.indices = scratch.words(capacity);
+    this.factors = scratch.doubles(sectors * capacity);
+    this.losses = scratch.doubles(capacity);
+    this.masses = scratch.doubles(capacity);
+  }
+
+  /** `factors` has a row of the block for each sector. */
+  append({ stream, count, indices, losses, masses }: WeightedBlock, factors: Float64Array): void {
+    this.stream = stream;
+    this.indices.set(indices.subarray(0, count), this.count);
+    this.losses.set(losses.subarray(0, count), this.count);
+    this.masses.set(masses.subarray(0, count), this.count);
+    for (let sector = 0; sector < this.sectors; sector++) {
+      this.factors.set(factors.subarray(sector * BLOCK, sector * BLOCK + count), sector * this.capacity + this.count);
+    }
+    this.count += count;
+  }
+
+  factorsOf(sector: number): Float64Array {
+    return this.factors.subarray(sector * this.capacity, (sector + 1) * this.capacity);
+  }
+
+  /** Smallest loss first. */
+  sort(): void {
+    const order = descendingOrder(this.losses.subarray(0, this.count)).reverse();
+    const unsorted = new Float64Array(this.count);
+    const rearrange = (values: Float64Array | Uint32Array): void => {
+      unsorted.set(values.subarray(0, this.count));
+      for (let s = 0; s < order.length; s++) values[s] = unsorted[order[s]];
+    };
+    for (const values of [this.indices, this.losses, this.masses]) rearrange(values);
+    for (let sector = 0; sector < this.sectors; sector++) rearrange(this.factorsOf(sector));
+  }
+}

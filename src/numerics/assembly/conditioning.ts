@@ -1,0 +1,124 @@
+// Sums over scenarios, sorted by ascending loss, of an obligor's conditional default probability times a piecewise
+// linear function of the loss. src/models/credit/conditioning.ts says what they are for.
+import { both, loadPair, multiplyAdd, storePair } from './lanes/arithmetic';
+import { normalCdfLanes, normalPdfLanes } from './lanes/normal';
+
+/** out = mass·Φ(a − b·X) */
+export function probabilityWeights(out: usize, masses: usize, factors: usize, count: i32, a: f64, b: f64): void {
+  for (let s = 0; s < count; s += 2) {
+    const t = multiplyAdd(loadPair(factors, s, count), both(-b), both(a));
+    storePair(out, s, count, f64x2.mul(loadPair(masses, s, count), normalCdfLanes(t)));
+  }
+}
+
+/** out = mass·φ(a − b·X)·(da − db·X): the derivative of the above when a and b move at these rates. */
+export function slopeWeights(
+  out: usize,
+  masses: usize,
+  factors: usize,
+  count: i32,
+  a: f64,
+  b: f64,
+  da: f64,
+  db: f64,
+): void {
+  for (let s = 0; s < count; s += 2) {
+    const x = loadPair(factors, s, count);
+    const slope = f64x2.mul(normalPdfLanes(multiplyAdd(x, both(-b), both(a))), multiplyAdd(x, both(-db), both(da)));
+    storePair(out, s, count, f64x2.mul(loadPair(masses, s, count), slope));
+  }
+}
+
+/** The pair (w, w·y). @inline */
+function momentsOf(weight: f64, y: f64): v128 {
+  return f64x2(weight, weight * y);
+}
+
+/** out[s] = the moments of the scenarios from s on. The largest losses have the smallest masses, and so come first. */
+export function tailMoments(out: usize, weights: usize, losses: usize, count: i32): void {
+  let total = both(0);
+  v128.store(out + ((<usize>count) << 4), total);
+  for (let s = count - 1; s >= 0; s--) {
+    const at = (<usize>s) << 3;
+    total = f64x2.add(total, momentsOf(load<f64>(weights + at), load<f64>(losses + at)));
+    v128.store(out + 2 * at, total);
+  }
+}
+
+/** How many losses stay under the knot when they are shifted: a binary search with no branch to mispredict. @inline */
+function countUnder(losses: usize, count: i32, shift: f64, knot: f64): usize {
+  let first: usize = 0;
+  for (let length = <usize>count; length > 1; length -= length >> 1) {
+    const half = length >> 1;
+    first += half * <usize>(load<f64>(losses + ((first + half - 1) << 3)) + shift < knot);
+  }
+  return first + <usize>(load<f64>(losses + (first << 3)) + shift < knot);
+}
+
+/** For each piece, the moments of y = loss + shift over the scenarios in which y lies in it. The last knot is ∞. */
+export function pieceMoments(
+  out: usize,
+  knots: usize,
+  pieces: i32,
+  losses: usize,
+  tails: usize,
+  count: i32,
+  shift: f64,
+): void {
+  let from = v128.load(tails);
+  for (let piece: usize = 0; piece < <usize>pieces; piece++) {
+    const beyond = v128.load(tails + (countUnder(losses, count, shift, load<f64>(knots + (piece << 3))) << 4));
+    const inside = f64x2.sub(from, beyond);
+    v128.store(out + (piece << 4), f64x2.add(inside, f64x2(0, shift * f64x2.extract_lane(inside, 0))));
+    from = beyond;
+  }
+}
+
+/** @inline */
+function addMoments(moments: usize, piece: usize, weight: f64, y: f64): void {
+  const at = moments + (piece << 4);
+  v128.store(at, f64x2.add(v128.load(at), momentsOf(weight, y)));
+}
+
+/**
+ * Moves the marked scenarios from y = loss + from to y = loss + to. A word of marks covers 64 scenarios, and the words
+ * lie `stride` bytes apart.
+ */
+export function moveMarked(
+  moments: usize,
+  knots: usize,
+  losses: usize,
+  weights: usize,
+  count: i32,
+  marks: usize,
+  stride: usize,
+  from: f64,
+  to: f64,
+): void {
+  let oldPiece: usize = 0;
+  let newPiece: usize = 0;
+  for (let word: usize = 0; word << 6 < <usize>count; word++) {
+    for (let bits = load<u64>(marks + word * stride); bits; bits &= bits - 1) {
+      const at = ((word << 6) + <usize>ctz(bits)) << 3;
+      const weight = load<f64>(weights + at);
+      const oldY = load<f64>(losses + at) + from;
+      const newY = load<f64>(losses + at) + to;
+      while (load<f64>(knots + (oldPiece << 3)) <= oldY) oldPiece++;
+      while (load<f64>(knots + (newPiece << 3)) <= newY) newPiece++;
+      addMoments(moments, oldPiece, -weight, oldY);
+      addMoments(moments, newPiece, weight, newY);
+    }
+  }
+}
+
+/** out[row] = Σ w·f(y), where each row's f has an intercept and a slope for each piece. */
+export function applyLines(out: usize, lines: usize, rows: i32, moments: usize, pieces: i32): void {
+  const rowBytes = (<usize>pieces) << 4;
+  for (let row: usize = 0; row < <usize>rows; row++) {
+    let total = both(0);
+    for (let at: usize = 0; at < rowBytes; at += 16) {
+      total = multiplyAdd(v128.load(lines + row * rowBytes + at), v128.load(moments + at), total);
+    }
+    store<f64>(out + (row << 3), f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1));
+  }
+}
