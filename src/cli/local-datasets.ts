@@ -1,0 +1,66 @@
+// Local files in the roles of a request's datasets.
+import { readFileSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { datasetNames, type JobRequest } from '../datasets/request.js';
+import { parseWith } from '../engine/parse.js';
+import { unpinned } from '../jobs/pinning.js';
+import type { Tables } from '../jobs/preparation.js';
+import { quote, quoteSome, RequestError } from '../models/problem.js';
+import { encodeTable, readOptionsSchema, readTable } from '../tables/read-table.js';
+import { UsageError } from './usage.js';
+
+const EXTENSIONS = ['', '.csv', '.tsv', '.xlsx'];
+
+export function readInput(path: string | 0): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw new UsageError(`${path || 'Standard input'} cannot be read (${(error as Error).message}).`);
+  }
+}
+
+/** The file that each NAME=FILE gives. One for a dataset that the request does not use is a mistake. */
+function filesByName(flags: string[], names: string[]): Map<string, string> {
+  return new Map(
+    flags.map((flag) => {
+      const name = names.find((candidate) => flag.startsWith(`${candidate}=`));
+      if (name !== undefined) return [name, flag.slice(name.length + 1)];
+      throw new UsageError(
+        `--dataset ${quote(flag)} must be NAME=FILE. The request's datasets are: ${quoteSome(names)}.`,
+      );
+    }),
+  );
+}
+
+async function readDataset(name: string, place: string, folder: string, maxBytes: number): Promise<Uint8Array> {
+  const [file, query] = place.split(/\?(?=[^?]*=[^?]*$)/);
+  const paths = EXTENSIONS.map((extension) => resolve(folder, file + extension));
+  const path = paths.find((candidate) => statSync(candidate, { throwIfNoEntry: false })?.isFile());
+  if (!path) {
+    throw new UsageError(`The dataset ${quote(name)} is not at ${paths[0]}. Give its file with --dataset NAME=FILE.`);
+  }
+  try {
+    const options = parseWith(readOptionsSchema, Object.fromEntries(new URLSearchParams(query)));
+    return encodeTable(await readTable(readInput(path), options, { maxBytes }));
+  } catch (error) {
+    throw error instanceof RequestError ? new Error(`${path}: ${error.message}`, { cause: error }) : error;
+  }
+}
+
+/** A request that the service has pinned names the same files as the one that it was made from. */
+export async function readLocalDatasets(
+  request: JobRequest,
+  folder: string,
+  flags: string[],
+  maxBytes: number,
+): Promise<Tables> {
+  const references = [...new Set(datasetNames(request).map(({ name }) => name))];
+  const files = filesByName(flags, references.map(unpinned));
+  const tables: Tables = [];
+  for (const reference of references) {
+    const name = unpinned(reference);
+    const given = files.get(name);
+    tables.push([reference, await readDataset(name, given ?? name, given === undefined ? folder : '.', maxBytes)]);
+  }
+  return tables;
+}

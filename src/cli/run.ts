@@ -1,0 +1,84 @@
+// `tailgrad run`: one request, with no server.
+import { writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { Presets, SingleBar } from 'cli-progress';
+import { type JobRequest, requestSchema } from '../datasets/request.js';
+import { parseWith } from '../engine/parse.js';
+import type { Result } from '../engine/result.js';
+import { computeJob } from '../engine/steps.js';
+import { checkWorkload, type Limits } from '../jobs/limits.js';
+import { openComputePool, runStep, shareSource } from '../jobs/local-run.js';
+import { completeResult, encodeJson, parseJson, prepare, type Tables, withSeed } from '../jobs/preparation.js';
+import { resultCsv } from '../report/csv.js';
+import { reportPage } from '../report/page.js';
+import { resultTable } from '../report/terminal.js';
+import { readInput, readLocalDatasets } from './local-datasets.js';
+import { limitsOf, readSettings } from './settings.js';
+import { UsageError } from './usage.js';
+
+/** A shorter job is over before threads could start. */
+const THREADS_FROM_MS = 1_000;
+
+export interface RunFlags {
+  /** Each is NAME=FILE. */
+  dataset?: string[];
+  json?: boolean;
+  report?: string;
+  csv?: string;
+}
+
+export async function run(file: string, flags: RunFlags): Promise<void> {
+  const settings = readSettings(process.env);
+  const limits = limitsOf(settings);
+  const request = withSeed(parseWith(requestSchema, parseJson(readInput(file === '-' ? 0 : file))));
+  const tables = await readLocalDatasets(request, dirname(file), flags.dataset ?? [], limits.maxDatasetBytes);
+
+  // It draws only on a terminal, and on standard error.
+  const bar = new SingleBar(
+    { format: '{bar} {percentage}%', clearOnComplete: true, linewrap: true },
+    Presets.shades_classic,
+  );
+  bar.start(1, 0);
+  const result = await compute(request, tables, limits, settings.THREADS, (fraction) => bar.update(fraction)).finally(
+    () => bar.stop(),
+  );
+
+  console.log(flags.json ? JSON.stringify(result, null, 2) : resultTable(result).trimEnd());
+  if (flags.csv !== undefined) write(flags.csv, resultCsv(result));
+  if (flags.report !== undefined) {
+    write(flags.report, await reportPage({ label: request.label, result }));
+  }
+}
+
+async function compute(
+  request: JobRequest,
+  tables: Tables,
+  limits: Limits,
+  threads: number,
+  onProgress: (fraction: number) => void,
+): Promise<Result> {
+  const startedAt = Date.now();
+  const { job, warnings } = prepare(request, tables);
+  checkWorkload(job.workload, limits);
+  const estimatedMs = job.workload.milliseconds;
+  if (threads === 1 || estimatedMs < THREADS_FROM_MS)
+    return completeResult(computeJob(job, onProgress), warnings, startedAt);
+
+  const pool = openComputePool({ threads, warm: threads, heapBytes: limits.maxJobBytes });
+  try {
+    const source = shareSource({ id: 'run', request: encodeJson(request), tables, startedAt });
+    let step = await pool.call('start', source);
+    while (!step.done) step = await runStep({ pool, source, estimatedMs, onProgress }, step);
+    return JSON.parse(new TextDecoder().decode(step.outcome.json)) as Result;
+  } finally {
+    await pool.close();
+  }
+}
+
+function write(path: string, text: string): void {
+  try {
+    writeFileSync(path, text);
+  } catch (error) {
+    throw new UsageError(`${path} cannot be written (${(error as Error).message}).`);
+  }
+}

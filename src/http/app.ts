@@ -1,0 +1,126 @@
+// The API role, built apart from the process that runs it.
+import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import type { IncomingMessage } from 'node:http';
+import fastify, { type FastifyBaseLogger, LogController } from 'fastify';
+import type { z } from 'zod';
+import { parseWith } from '../engine/parse.js';
+import type { Services } from '../jobs/services.js';
+import { ThreadPool } from '../jobs/threads/pool.js';
+import { JobEvents } from '../store/events.js';
+import { type ApiKey, ownersOf, requireKey } from './auth.js';
+import type { App, Context } from './context.js';
+import { collectMetrics } from './metrics.js';
+import { serveDocumentation } from './openapi/documentation.js';
+import { HttpError, notFound, sendProblem } from './problems.js';
+import { datasetRoutes } from './routes/datasets.js';
+import { jobOutputRoutes } from './routes/job-outputs.js';
+import { jobRoutes } from './routes/jobs.js';
+import { operationRoutes } from './routes/operations.js';
+import { scheduleRoutes } from './routes/schedules.js';
+
+/** The time that a client has to send its request. */
+const REQUEST_TIMEOUT_MS = 300_000;
+
+/** On shutdown, requests in hand have this long before their connections are cut. */
+const DRAIN_MS = 3_000;
+
+export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<App> {
+  const app: App = fastify({
+    loggerInstance: services.log as FastifyBaseLogger,
+    logController: new LogController({ disableRequestLogging: true }),
+    genReqId: requestIdOf,
+    bodyLimit: services.limits.maxBodyBytes,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    routerOptions: { maxParamLength: 16_384 },
+    frameworkErrors: sendProblem,
+    return503OnClosing: false,
+  });
+  const context: Context = {
+    ...services,
+    changes: new JobEvents(services.store.connections, 'changes'),
+    renderer: new ThreadPool(new URL('./render-thread', import.meta.url), { threads: 2 }),
+    closing: closeGently(app),
+  };
+  app.addHook('onClose', async () => {
+    context.changes.close();
+    await context.renderer.close();
+  });
+
+  useSchemas(app);
+  logRequests(app);
+  app.setErrorHandler(sendProblem);
+  app.setNotFoundHandler(({ method, url }) => notFound('route', `${method} ${url}`, 'The routes are listed at /docs.'));
+  const metrics = collectMetrics(app, context, ownersOf(apiKeys));
+  await serveDocumentation(app);
+
+  await app.register(
+    async (api: App) => {
+      await requireKey(api, apiKeys, context);
+      jobRoutes(api, context);
+      jobOutputRoutes(api, context);
+      await api.register((scope: App) => datasetRoutes(scope, context));
+      scheduleRoutes(api, context);
+    },
+    { prefix: '/v1' },
+  );
+  operationRoutes(app, context, metrics);
+  return app;
+}
+
+/** A body may be many megabytes, so it stays bytes here, and is checked against its schema on a thread. */
+function useSchemas(app: App): void {
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.setValidatorCompiler<z.ZodType>(({ schema, httpPart }) => (input: unknown) => {
+    try {
+      return { value: httpPart === 'body' ? input : parseWith(schema, input) };
+    } catch (error) {
+      return { error: error as Error };
+    }
+  });
+  app.setSerializerCompiler(() => (data) => JSON.stringify(data));
+}
+
+function requestIdOf({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && /^[\w.:-]{1,128}$/.test(given) ? given : randomUUID();
+}
+
+/** One line for each request. It has the route and not the URL, which may hold a caller's own text. */
+function logRequests(app: App): void {
+  app.decorateRequest('jobId', undefined);
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.headers({ 'x-request-id': request.id, 'x-content-type-options': 'nosniff' });
+    done();
+  });
+  app.addHook('onResponse', ({ log, method, routeOptions, owner, jobId }, { statusCode, elapsedTime }, done) => {
+    const line = {
+      method,
+      route: routeOptions.url,
+      status: statusCode,
+      ms: Number(elapsedTime.toFixed(1)),
+      key: owner,
+      jobId,
+    };
+    log[routeOptions.url?.startsWith('/v1/') || statusCode >= 400 ? 'info' : 'debug'](line, 'Request answered.');
+    done();
+  });
+}
+
+/** The signal tells waits and streams to end, so that their callers get an answer and not a cut connection. */
+function closeGently(app: App): AbortSignal {
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  app.addHook('onRequest', (_request, _reply, done) =>
+    done(closing.signal.aborted ? new HttpError('shutting-down', 'This API is shutting down. Try again.') : undefined),
+  );
+  app.addHook('preClose', (done) => {
+    closing.abort();
+    const idle = setInterval(() => app.server.closeIdleConnections(), 20).unref();
+    const cut = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS).unref();
+    app.server.once('close', () => [idle, cut].forEach(clearTimeout));
+    done();
+  });
+  return closing.signal;
+}

@@ -1,0 +1,99 @@
+// The OpenAPI document, made from the routes' zod schemas, and Swagger UI over it.
+import swagger from '@fastify/swagger';
+import swaggerUi from '@fastify/swagger-ui';
+import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
+import { z } from 'zod';
+import { requestSchema } from '../../datasets/request.js';
+import { resultSchema } from '../../engine/result.js';
+import { scheduleSchema } from '../../jobs/schedule-schema.js';
+import { VERSION } from '../../version.js';
+import type { App } from '../context.js';
+import { jobSchema, jobSummarySchema } from '../job-view.js';
+import { problemSchema } from '../problems.js';
+import { datasetListSchema, datasetSchema } from '../routes/datasets.js';
+import { jobListSchema } from '../routes/jobs.js';
+import { healthSchema } from '../routes/operations.js';
+import { scheduleListSchema, storedScheduleSchema } from '../routes/schedules.js';
+import { type JsonObject, keepOneForm, nameTaggedForms } from './components.js';
+import { CSV_EXAMPLE, requestExamples, SCHEDULE_EXAMPLES } from './examples.js';
+
+const COMPONENTS: [id: string, schema: z.ZodType, description: string][] = [
+  ['JobRequest', requestSchema, 'A model, and the risk measures to estimate on it.'],
+  ['Job', jobSchema, 'A job, with its result once it has one.'],
+  ['JobSummary', jobSummarySchema, 'A job without its result.'],
+  ['JobList', jobListSchema, 'One page of jobs.'],
+  ['Result', resultSchema, 'Estimates of the loss, each with its error.'],
+  ['Dataset', datasetSchema, 'What was understood of an uploaded table.'],
+  ['DatasetList', datasetListSchema, "A key's datasets."],
+  ['ScheduleRequest', scheduleSchema, 'A job, and when to run it.'],
+  ['Schedule', storedScheduleSchema, 'A schedule, with its next run.'],
+  ['ScheduleList', scheduleListSchema, "A key's schedules."],
+  ['Health', healthSchema, 'A sign of life.'],
+  ['Problem', problemSchema, 'RFC 9457 problem details.'],
+];
+
+for (const [id, schema, description] of COMPONENTS) z.globalRegistry.add(schema, { id, description });
+
+const DESCRIPTION = `VaR, CVaR and other risk measures, with their sensitivities, contributions and confidence regions.
+
+Everything is measured on the loss, L = −P&L. Times are in years; rates and volatilities are annual decimals.
+
+To try it, open **POST /v1/jobs**, press **Try it out**, pick an example and press **Execute**.`;
+
+const FILE = { type: 'string', format: 'binary', description: 'A CSV, TSV or xlsx file.' };
+
+const UPLOAD_BODY = {
+  required: true,
+  content: {
+    'multipart/form-data': { schema: { type: 'object', properties: { file: FILE }, required: ['file'] } },
+    'text/csv': { schema: { type: 'string', description: 'The text of a CSV or TSV file.' }, example: CSV_EXAMPLE },
+    'application/octet-stream': { schema: FILE },
+  },
+};
+
+interface Document {
+  paths: Record<string, Record<string, { requestBody: { content: Record<string, JsonObject> } }>>;
+  components: { schemas: Record<string, JsonObject> };
+}
+
+function finish(generated: object): object {
+  const document = generated as Document;
+  const { paths, components } = document;
+  keepOneForm(document, ['JobRequest', 'ScheduleRequest']);
+  nameTaggedForms(components.schemas, 'JobRequest');
+  nameTaggedForms(components.schemas, 'Result', 'Result');
+  // Swagger UI offers named examples only from the media type.
+  paths['/v1/jobs'].post.requestBody.content['application/json'].examples = requestExamples();
+  paths['/v1/schedules/{name}'].put.requestBody.content['application/json'].examples = SCHEDULE_EXAMPLES;
+  paths['/v1/datasets/{name}'].put.requestBody = UPLOAD_BODY;
+  return document;
+}
+
+/** Documents the routes that are added to `app` after it. */
+export async function serveDocumentation(app: App): Promise<void> {
+  await app.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'Tailgrad', version: VERSION, description: DESCRIPTION },
+      tags: [
+        { name: 'jobs', description: 'Submit a request, and get its result.' },
+        { name: 'datasets', description: 'Tables that requests refer to by name.' },
+        { name: 'schedules', description: 'Jobs that are submitted by the clock.' },
+        { name: 'operations', description: 'Health and metrics. These need no key.' },
+      ],
+      components: {
+        securitySchemes: {
+          apiKey: { type: 'http', scheme: 'bearer', description: 'A secret from API_KEYS, if the service has any.' },
+        },
+      },
+      security: [{ apiKey: [] }, {}],
+    },
+    transform: jsonSchemaTransform,
+    transformObject: (document) => finish(jsonSchemaTransformObject(document)),
+  });
+  await app.register(swaggerUi, {
+    routePrefix: '/docs',
+    theme: { title: 'Tailgrad' },
+    uiConfig: { layout: 'BaseLayout', displayRequestDuration: true, defaultModelsExpandDepth: 0, validatorUrl: null },
+  });
+}

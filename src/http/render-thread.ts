@@ -1,0 +1,19 @@
+// The module of the threads that turn a stored result into a table or a page.
+import type { Result } from '../engine/result.js';
+import { serve } from '../jobs/threads/protocol.js';
+import { resultCsv } from '../report/csv.js';
+import { reportPage } from '../report/page.js';
+
+type ReportedJob = Parameters<typeof reportPage>[0]['job'];
+
+const decode = (json: Uint8Array): Result => JSON.parse(new TextDecoder().decode(json)) as Result;
+const encode = (text: string): Uint8Array => new TextEncoder().encode(text);
+
+const handlers = {
+  csv: (result: Uint8Array): Uint8Array => encode(resultCsv(decode(result))),
+  page: async ({ job, result }: { job: ReportedJob; result?: Uint8Array }): Promise<Uint8Array> =>
+    encode(await reportPage({ job, result: result && decode(result) })),
+};
+
+export type RenderHandlers = typeof handlers;
+export default serve(handlers);

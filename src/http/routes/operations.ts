@@ -1,0 +1,68 @@
+// The routes that need no key.
+import type { Registry } from 'prom-client';
+import { z } from 'zod';
+import type { App, Context } from '../context.js';
+import { described, problem } from '../replies.js';
+
+const common = { tags: ['operations'], security: [] };
+
+export const healthSchema = z.object({ status: z.literal('ok').describe('Always "ok".') });
+
+export function operationRoutes(app: App, { store }: Context, metrics: Registry): void {
+  app.get('/', { schema: { hide: true } }, (_request, reply) => reply.redirect('/docs'));
+
+  app.get(
+    '/healthz',
+    {
+      schema: {
+        ...common,
+        operationId: 'getHealth',
+        summary: 'Liveness',
+        response: { 200: described('The process answers, whatever the state of Redis.', healthSchema) },
+      },
+    },
+    () => ({ status: 'ok' }),
+  );
+
+  app.get(
+    '/readyz',
+    {
+      schema: {
+        ...common,
+        operationId: 'getReadiness',
+        summary: 'Readiness',
+        response: { 200: described('Redis answers, has room and evicts nothing.', healthSchema), 503: problem(503) },
+      },
+    },
+    async () => {
+      await store.connections.assertReady();
+      return { status: 'ok' };
+    },
+  );
+
+  app.get(
+    '/metrics',
+    {
+      schema: {
+        ...common,
+        operationId: 'getMetrics',
+        summary: 'Prometheus metrics',
+        response: { 200: described("Prometheus's text format.", z.string(), 'text/plain') },
+      },
+    },
+    async (_request, reply) => reply.type(metrics.contentType).send(await metrics.metrics()),
+  );
+
+  app.get(
+    '/openapi.json',
+    {
+      schema: {
+        ...common,
+        operationId: 'getSpecification',
+        summary: 'This specification',
+        response: { 200: described('OpenAPI 3.1.', z.looseObject({})) },
+      },
+    },
+    () => app.swagger(),
+  );
+}

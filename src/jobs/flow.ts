@@ -1,0 +1,120 @@
+// A step that is spread over all workers. Its parts are children of the job's queue entry, which waits for them.
+// Each part stores its outputs as it ends, so that a worker's death costs only the parts that it had in hand.
+import { randomUUID } from 'node:crypto';
+import { Deserializer, Serializer } from 'node:v8';
+import { type Job as QueueJob, WaitingChildrenError } from 'bullmq';
+import type { Task, TaskOutput } from '../engine/steps.js';
+import { ENGINE_VERSION } from '../engine/version.js';
+import type { CheckpointHeader } from '../store/checkpoints.js';
+import { countWorkers } from '../store/events.js';
+import type { JobRecord } from '../store/job-record.js';
+import type { Store } from '../store/store.js';
+import type { Attempt } from './attempt.js';
+import { advance, groupTasks, type LocalRun, progressWithin, stepMs } from './local-run.js';
+import type { Queues, Work } from './queues.js';
+import type { NextStep, OpenStep } from './threads/compute-thread.js';
+
+/** A part takes about this many milliseconds, or one task if that is longer. */
+const PART_MS = 400;
+
+/** A shorter step gains less from other workers than its trip through Redis costs. */
+const SPREAD_FROM_MS = 100;
+const SPREAD_FROM_TASKS = 2;
+
+/** A lone worker gains only a cheaper retry, which is worth the trip for a long step with little data. */
+const CHECKPOINT_FROM_MS = 2_000;
+const CHECKPOINT_BYTES_PER_MS = 10_000;
+
+export interface FlowContext {
+  store: Store;
+  queues: Queues;
+  job: JobRecord;
+  entry: QueueJob<Work>;
+  attempt: Attempt;
+  run: LocalRun;
+}
+
+/** The number of threads, on all workers, to spread a step over; none if it is better run here. */
+export async function spreadWidth(
+  { store, job, run }: FlowContext,
+  step: OpenStep,
+  maxFlowBytes: number,
+): Promise<number> {
+  const ms = stepMs(step, job.estimatedMs);
+  const isShort = job.lane === 'small' || ms < SPREAD_FROM_MS || step.tasks.length < SPREAD_FROM_TASKS;
+  if (isShort || job.transferBytes > maxFlowBytes) return 0;
+  const workers = await countWorkers(store.connections.main).catch(() => 0);
+  const worthKeeping = ms >= CHECKPOINT_FROM_MS && job.transferBytes <= CHECKPOINT_BYTES_PER_MS * job.estimatedMs;
+  return workers > 1 || worthKeeping ? workers * run.pool.threads : 0;
+}
+
+export async function saveStep(context: FlowContext, step: OpenStep, width: number): Promise<void> {
+  const { store, job, attempt } = context;
+  const parts = groupTasks(step.tasks, stepMs(step, job.estimatedMs) / PART_MS, width);
+  const header: CheckpointHeader = {
+    round: randomUUID().slice(0, 8),
+    engineVersion: ENGINE_VERSION,
+    parts: parts.length,
+    progress: step.progress,
+    width: Math.min(width, parts.length),
+    bytes: job.transferBytes,
+  };
+  const [state, tasks] = [serialize(step.state), parts.map(serialize)];
+  await attempt.patiently(() => store.checkpoints.save(job.id, header, state, tasks));
+  await attempt.patiently(() => attempt.report(step.progress[0]));
+}
+
+/**
+ * The step after the job's checkpoint, or none if there is no checkpoint that this engine can use.
+ * While parts are missing it enqueues them and throws, and BullMQ brings the job back when they have ended.
+ */
+export async function resumeFromCheckpoint(context: FlowContext): Promise<NextStep | undefined> {
+  const { store, queues, job, entry, run } = context;
+  for (;;) {
+    const header = await store.checkpoints.header(job.id);
+    if (header?.engineVersion !== ENGINE_VERSION) return undefined;
+    const missing = await store.checkpoints.missingParts(job.id, header);
+    if (missing.length) {
+      await queues.enqueueParts(job, entry, header.round, missing);
+      if (await entry.moveToWaitingChildren(entry.token ?? '')) throw new WaitingChildrenError();
+      continue;
+    }
+    const read = async <Value>(piece: 'state' | `outputs:${number}`): Promise<Value | undefined> =>
+      deserialize<Value>(await store.checkpoints.read(job.id, header, piece));
+    const [state, ...parts] = await Promise.all([
+      read<OpenStep['state']>('state'),
+      ...Array.from({ length: header.parts }, (_, part) => read<TaskOutput[]>(`outputs:${part}`)),
+    ]);
+    // In the order of the tasks, whatever the order in which they ended.
+    if (state && parts.every((outputs) => outputs !== undefined)) return advance(run, state, parts.flat());
+  }
+}
+
+export async function runPart(
+  { store, job, attempt, run }: FlowContext,
+  header: CheckpointHeader,
+  part: number,
+): Promise<void> {
+  const tasks = deserialize<Task[]>(await store.checkpoints.read(job.id, header, `tasks:${part}`));
+  if (!tasks) return;
+  const input = { source: run.source, tasks };
+  const outputs = serialize(await run.pool.call('runTasks', input, { signal: run.signal, transfer: true }));
+  await attempt.patiently(() => store.checkpoints.saveOutputs(job.id, header, part, outputs));
+  const missing = await attempt.patiently(() => store.checkpoints.missingParts(job.id, header));
+  await attempt.patiently(() => attempt.report(progressWithin(header.progress, 1 - missing.length / header.parts)));
+}
+
+/** Unlike `v8.serialize`, this pair gives each typed array back with a buffer of its own. */
+function serialize(value: unknown): Buffer {
+  const serializer = new Serializer();
+  serializer.writeHeader();
+  serializer.writeValue(value);
+  return serializer.releaseBuffer();
+}
+
+function deserialize<Value>(bytes: Buffer | null): Value | undefined {
+  if (!bytes) return undefined;
+  const deserializer = new Deserializer(bytes);
+  deserializer.readHeader();
+  return deserializer.readValue() as Value;
+}

@@ -1,0 +1,171 @@
+// Checks what callers send, and makes jobs and datasets of it.
+import { randomUUID } from 'node:crypto';
+import { quote, quoteSome, refuse, RequestError } from '../models/problem.js';
+import type { DatasetRecord } from '../store/datasets.js';
+import { type JobFacts, type JobRecord, newRecord } from '../store/job-record.js';
+import type { EarlierJob, Idempotency } from '../store/jobs.js';
+import type { Store } from '../store/store.js';
+import type { ReadOptions } from '../tables/read-table.js';
+import { LARGEST_VALUE_BYTES, type Limits, megabytes, storageFull } from './limits.js';
+import { pinnedTo, pinnedVersion } from './pinning.js';
+import type { Tables } from './preparation.js';
+import { laneFor, type Queues } from './queues.js';
+import type { Timing } from './schedule-schema.js';
+import type { CheckedRequest, DatasetReference, IntakeHandlers } from './threads/intake-thread.js';
+import { isOutOfMemory, ThreadPool } from './threads/pool.js';
+
+/** Anything larger goes to threads of its own, so that a small request never waits behind it. */
+const LIGHT_BYTES = 512 * 1024;
+
+const LONGEST_CHECK_SECONDS = 120;
+
+export interface Submission {
+  owner: string;
+  body: Uint8Array;
+  idempotencyKey?: string;
+  schedule?: string;
+  requestId?: string;
+}
+
+export interface Receipt {
+  id: string;
+  /** The new job; none if the idempotency key had already made one. */
+  created?: JobRecord;
+}
+
+export class Intake {
+  private readonly light: ThreadPool<IntakeHandlers>;
+  private readonly heavy: ThreadPool<IntakeHandlers>;
+
+  constructor(
+    private readonly store: Store,
+    private readonly queues: Queues,
+    private readonly limits: Limits,
+    warm: boolean,
+  ) {
+    const module = new URL('./threads/intake-thread', import.meta.url);
+    this.light = new ThreadPool(module, { threads: 2, warm: Number(warm), heapBytes: limits.maxJobBytes });
+    this.heavy = new ThreadPool(module, { threads: 2, heapBytes: limits.maxJobBytes });
+  }
+
+  async submit({ owner, body, idempotencyKey, schedule, requestId }: Submission): Promise<Receipt> {
+    let idempotency: Idempotency | undefined;
+    if (idempotencyKey !== undefined) {
+      idempotency = { key: idempotencyKey, fingerprint: await this.onThread(body.length, 'fingerprint', body) };
+      // Before any check, since a repeat must find its job even if its datasets have gone.
+      const earlier = await this.store.jobs.findByKey(owner, idempotencyKey);
+      if (earlier) return this.repeat(earlier, idempotency);
+    }
+    for (;;) {
+      const { request, label, workload, tables } = await this.check(owner, body);
+      const { milliseconds: estimatedMs, transferBytes } = workload;
+      const size = { lane: laneFor(estimatedMs), estimatedMs, transferBytes };
+      const facts = { id: randomUUID(), owner, createdAt: Date.now(), ...size, tables, label, schedule, requestId };
+      const verdict = await this.store.jobs.create(facts, request, this.limits, idempotency);
+      if (typeof verdict === 'object') return this.repeat(verdict, idempotency);
+      if (verdict === 'queue-full') this.queueFull();
+      if (verdict === 'storage-full') storageFull(this.limits);
+      // A dataset was replaced or deleted during the check, which must then be made again.
+      if (verdict === 'table-gone') continue;
+      // The job is accepted once it is stored. If this fails, the upkeep enqueues it.
+      await this.queues.enqueue(facts).catch(() => {});
+      return { id: facts.id, created: newRecord(facts, request.length) };
+    }
+  }
+
+  /** Makes every check that needs no simulation, on the owner's newest datasets. */
+  async check(owner: string, body: Uint8Array): Promise<CheckedRequest & Pick<JobFacts, 'tables'>> {
+    const input = { body, limits: this.limits };
+    let examined = await this.onThread(body.length, 'examine', input);
+    const pins: JobFacts['tables'] = [];
+    while ('needs' in examined) {
+      const tables: Tables = [];
+      const pinnedNames = new Map<string, string>();
+      for (const reference of examined.needs) {
+        if (pinnedNames.has(reference.name)) continue;
+        const { version, table } = await this.findTable(owner, reference);
+        const pinnedName = pinnedTo(reference.name, version);
+        tables.push([reference.name, table]);
+        pinnedNames.set(reference.name, pinnedName);
+        pins.push([pinnedName, version]);
+      }
+      const bytes = tables.reduce((total, [, table]) => total + table.length, body.length);
+      examined = await this.onThread(bytes, 'examine', { ...input, data: { tables, pinnedNames } });
+    }
+    return { ...examined.checked, tables: pins };
+  }
+
+  readSchedule(body: Uint8Array): Promise<Timing & { request: Uint8Array }> {
+    return this.onThread(body.length, 'readSchedule', body);
+  }
+
+  async putDataset(
+    owner: string,
+    name: string,
+    file: Uint8Array,
+    options: ReadOptions,
+  ): Promise<{ dataset: DatasetRecord; created: boolean }> {
+    const input = { file, options, maxBytes: this.limits.maxDatasetBytes };
+    const { encoded, version, summary } = await this.onThread(file.length, 'readDataset', input);
+    if (encoded.length > LARGEST_VALUE_BYTES) {
+      const size = `${megabytes(encoded.length)} to store, and the limit is ${megabytes(LARGEST_VALUE_BYTES)}`;
+      refuse([], `The table takes ${size}. Leave out rows or columns.`, 'too-large');
+    }
+    const dataset = { name, version, uploadedAt: Date.now(), summary };
+    const verdict = await this.store.datasets.put(owner, dataset, encoded, this.limits.maxStoredBytes);
+    if (verdict === 'storage-full') storageFull(this.limits);
+    return { dataset, created: verdict === 'created' };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.light.close(), this.heavy.close()]);
+  }
+
+  private async onThread<Name extends keyof IntakeHandlers>(
+    bytes: number,
+    name: Name,
+    input: Parameters<IntakeHandlers[Name]>[0],
+  ): Promise<Awaited<ReturnType<IntakeHandlers[Name]>>> {
+    const deadline = new AbortController();
+    const timer = setTimeout(() => deadline.abort(), LONGEST_CHECK_SECONDS * 1000);
+    try {
+      return await (bytes > LIGHT_BYTES ? this.heavy : this.light).call(name, input, { signal: deadline.signal });
+    } catch (error) {
+      if (!deadline.signal.aborted && !isOutOfMemory(error)) throw error;
+      const limit = deadline.signal.aborted
+        ? `${LONGEST_CHECK_SECONDS} seconds`
+        : `${megabytes(this.limits.maxJobBytes)} of memory (MAX_JOB_MEMORY_MB)`;
+      return refuse([], `Checking this took more than the limit of ${limit}. Make it smaller.`, 'limit-exceeded');
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async findTable(
+    owner: string,
+    { name, pointer }: DatasetReference,
+  ): Promise<{ version: string; table: Buffer }> {
+    const pinned = pinnedVersion(name);
+    const version = pinned ?? (await this.store.datasets.get(owner, name))?.version;
+    const table = version === undefined ? null : await this.store.datasets.table(owner, version);
+    if (version !== undefined && table) return { version, table };
+    // Replaced between the two reads.
+    if (version !== undefined && !pinned) return this.findTable(owner, { name, pointer });
+    const names = (await this.store.datasets.list(owner)).map((dataset) => dataset.name);
+    const detail = pinned
+      ? `The content pinned as ${quote(name)} has expired with the jobs that used it. Upload the same file again, or drop the "@…" to use the newest.`
+      : `There is no dataset named ${quote(name)}. Upload it with PUT /v1/datasets/{name}. Yours are: ${quoteSome(names)}.`;
+    throw new RequestError('unknown-dataset', [{ pointer, detail }]);
+  }
+
+  private repeat(earlier: EarlierJob, idempotency?: Idempotency): Receipt {
+    if (earlier.fingerprint === idempotency?.fingerprint) return { id: earlier.id };
+    const detail = `The Idempotency-Key ${quote(idempotency?.key)} was used for job ${earlier.id}, with another request. Use a new key for a new request.`;
+    return refuse([], detail, 'idempotency-key-reused');
+  }
+
+  private queueFull(): never {
+    const detail = `You have ${this.limits.maxQueueDepth} unfinished jobs, which is the limit (MAX_QUEUE_DEPTH). Wait for some to finish, or cancel them.`;
+    refuse([], detail, 'queue-full');
+  }
+}

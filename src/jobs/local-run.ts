@@ -1,0 +1,77 @@
+// Runs a job's steps on the threads of this process.
+import type { TaskOutput } from '../engine/steps.js';
+import type { ComputeHandlers, JobSource, NextStep, OpenStep } from './threads/compute-thread.js';
+import { type PoolOptions, ThreadPool } from './threads/pool.js';
+
+/** Tasks go to a thread in groups of about this many milliseconds: few messages, and little waiting for the last. */
+const GROUP_MS = 25;
+
+export type ComputePool = ThreadPool<ComputeHandlers>;
+
+export function openComputePool(options: PoolOptions): ComputePool {
+  return new ThreadPool(new URL('./threads/compute-thread', import.meta.url), options);
+}
+
+export interface LocalRun {
+  pool: ComputePool;
+  source: JobSource;
+  /** The engine's estimate of one thread's time for the whole job. */
+  estimatedMs: number;
+  signal?: AbortSignal;
+  onProgress: (fraction: number) => void;
+}
+
+/** A copy that every thread can read, so that sending it with each call costs nothing. */
+export function shareSource(source: JobSource): JobSource {
+  const share = (bytes: Uint8Array): Uint8Array => {
+    const shared = new Uint8Array(new SharedArrayBuffer(bytes.length));
+    shared.set(bytes);
+    return shared;
+  };
+  return {
+    ...source,
+    request: share(source.request),
+    tables: source.tables.map(([name, table]) => [name, share(table)]),
+  };
+}
+
+export function stepMs({ progress: [from, to] }: OpenStep, estimatedMs: number): number {
+  return (to - from) * estimatedMs;
+}
+
+export function progressWithin([from, to]: OpenStep['progress'], fraction: number): number {
+  return from + (to - from) * fraction;
+}
+
+/** Consecutive groups of near-equal size: about `wanted` of them, rounded up so that each of `threads` gets as many. */
+export function groupTasks<Task>(tasks: Task[], wanted: number, threads: number): Task[][] {
+  const count = Math.min(tasks.length, threads * Math.max(1, Math.ceil(wanted / threads)));
+  const edge = (group: number): number => Math.floor((group * tasks.length) / count);
+  return Array.from({ length: count }, (_, group) => tasks.slice(edge(group), edge(group + 1)));
+}
+
+export function advance(
+  { pool, source, signal }: LocalRun,
+  state: OpenStep['state'],
+  outputs: TaskOutput[],
+): Promise<NextStep> {
+  return pool.call('advance', { source, state, outputs }, { signal, transfer: true });
+}
+
+/** Runs a step's tasks on all the pool's threads, and returns the step after it. */
+export async function runStep(run: LocalRun, step: OpenStep): Promise<NextStep> {
+  const { pool, source, signal } = run;
+  const groups = groupTasks(step.tasks, stepMs(step, run.estimatedMs) / GROUP_MS, pool.threads);
+  const outputs: TaskOutput[][] = [];
+  let [started, finished] = [0, 0];
+  // No more calls at once than threads, so that jobs which share the pool take turns.
+  const keepOneBusy = async (): Promise<void> => {
+    while (started < groups.length) {
+      const group = started++;
+      outputs[group] = await pool.call('runTasks', { source, tasks: groups[group] }, { signal });
+      run.onProgress(progressWithin(step.progress, ++finished / groups.length));
+    }
+  };
+  await Promise.all(Array.from({ length: pool.threads }, keepOneBusy));
+  return advance(run, step.state, outputs.flat());
+}

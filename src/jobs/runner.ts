@@ -1,0 +1,178 @@
+// What a worker does with one entry of a queue: a job, or a part of a job's flow.
+import { type Job as QueueJob, WaitingChildrenError, WaitingError } from 'bullmq';
+import { LRUCache } from 'lru-cache';
+import type { Logger } from 'pino';
+import { ENGINE_VERSION } from '../engine/version.js';
+import { RequestError } from '../models/problem.js';
+import { outageOf } from '../store/connection.js';
+import type { JobEvents } from '../store/events.js';
+import type { Failure, JobRecord } from '../store/job-record.js';
+import type { Outcome } from '../store/jobs.js';
+import type { Store } from '../store/store.js';
+import { Attempt } from './attempt.js';
+import { type FlowContext, resumeFromCheckpoint, runPart, saveStep, spreadWidth } from './flow.js';
+import { LARGEST_VALUE_BYTES, type Limits, MEGABYTE, megabytes } from './limits.js';
+import { type ComputePool, runStep, shareSource } from './local-run.js';
+import type { Tables } from './preparation.js';
+import type { Queues, Work } from './queues.js';
+import type { JobSource } from './threads/compute-thread.js';
+import { isOutOfMemory } from './threads/pool.js';
+
+/** A shorter job gains nothing from a second thread, which would have to prepare it again. */
+const SPLIT_FROM_MS = 40;
+
+/** A job that has been in hand at the death of more workers than this is taken to be the cause. */
+const MOST_WORKERS_LOST = 8;
+
+/** The queue's own errors when a worker that was given up for dead tries to move an entry. */
+const LOST_LOCK = /Missing lock|Lock mismatch|Missing key for|is not in the active state/;
+
+export class Runner {
+  private readonly attempts = new Set<Attempt>();
+  private handingBack = false;
+  /** The parts of a flow come one after another, and all need the same source. */
+  private readonly sources = new LRUCache<string, JobSource>({
+    maxSize: 256 * MEGABYTE,
+    sizeCalculation: ({ request, tables }) => tables.reduce((total, [, table]) => total + table.length, request.length),
+    ttl: 10_000,
+    ttlAutopurge: true,
+    updateAgeOnGet: true,
+  });
+
+  constructor(
+    private readonly store: Store,
+    private readonly queues: Queues,
+    private readonly stops: JobEvents,
+    private readonly limits: Limits,
+    private readonly log: Logger,
+  ) {}
+
+  /** A job's failure is written to its record. Only BullMQ's own signals, and a lost lock, are thrown. */
+  async process(entry: QueueJob<Work>, pool: ComputePool): Promise<void> {
+    const attempt = new Attempt(entry.data.id, this.store.jobs, this.stops);
+    this.attempts.add(attempt);
+    if (this.handingBack) attempt.stop('handed-back');
+    try {
+      await attempt
+        .patiently(() => this.work(entry, pool, attempt))
+        .catch((error: unknown) => this.settle(entry, attempt, error));
+    } catch (error) {
+      // If Redis is down the move fails too, and the entry comes back when its lock runs out.
+      if (attempt.stopReason !== 'handed-back' || error instanceof WaitingChildrenError) throw error;
+      await entry.moveToWait(entry.token).catch(() => {});
+      throw new WaitingError();
+    } finally {
+      attempt.end();
+      this.attempts.delete(attempt);
+    }
+  }
+
+  /** Stops all work in hand, and puts it back at the front of its queue. */
+  handBack(): void {
+    this.handingBack = true;
+    for (const attempt of this.attempts) attempt.stop('handed-back');
+  }
+
+  private async work(entry: QueueJob<Work>, pool: ComputePool, attempt: Attempt): Promise<void> {
+    const { id, round, part } = entry.data;
+    attempt.signal.throwIfAborted();
+    const job = await this.store.jobs.start(id);
+    if (!job) return;
+    if (entry.stalledCounter > MOST_WORKERS_LOST) {
+      const detail = `${entry.stalledCounter} workers died while running this job. Give them more memory, or make the job smaller.`;
+      return this.fail(id, { code: 'worker-lost', detail });
+    }
+    const source = await this.sourceOf(job);
+    const onProgress = (fraction: number): void => attempt.noteProgress(fraction);
+    const run = { pool, source, estimatedMs: job.estimatedMs, signal: attempt.signal, onProgress };
+    const context = { store: this.store, queues: this.queues, job, entry, attempt, run };
+
+    if (part !== undefined) {
+      const header = await this.store.checkpoints.header(id);
+      if (!header || header.round !== round || header.engineVersion !== ENGINE_VERSION) return;
+      attempt.limitTime(job, this.limits.maxRunMs, 1 / header.width);
+      return runPart(context, header, part);
+    }
+
+    attempt.limitTime(job, this.limits.maxRunMs);
+    const outcome = await this.compute(context);
+    this.sources.delete(id);
+    if (outcome.json.length > LARGEST_VALUE_BYTES) {
+      const detail = `The result takes ${megabytes(outcome.json.length)}, and the limit is ${megabytes(LARGEST_VALUE_BYTES)}. Ask for fewer measures, sensitivities or contributions.`;
+      return this.fail(id, { code: 'limit-exceeded', detail });
+    }
+    if (await attempt.patiently(() => this.store.jobs.succeed(id, outcome))) {
+      const { elapsedMs, samples } = outcome;
+      this.log.info({ jobId: id, reqId: job.requestId, lane: job.lane, elapsedMs, samples }, 'Job succeeded.');
+    }
+  }
+
+  private async compute(context: FlowContext): Promise<Outcome> {
+    const { job, run } = context;
+    const { pool, source, signal } = run;
+    if (job.lane === 'small' && (job.estimatedMs < SPLIT_FROM_MS || pool.threads === 1)) {
+      return pool.call('compute', source, { signal });
+    }
+    let step = job.lane === 'small' ? undefined : await resumeFromCheckpoint(context);
+    while (!step?.done) {
+      if (!step) {
+        step = await pool.call('start', source, { signal });
+        continue;
+      }
+      const width = await spreadWidth(context, step, this.limits.maxFlowBytes);
+      if (width) await saveStep(context, step, width);
+      step = await (width ? resumeFromCheckpoint(context) : runStep(run, step));
+    }
+    return step.outcome;
+  }
+
+  private async sourceOf(job: JobRecord): Promise<JobSource> {
+    const kept = this.sources.get(job.id);
+    if (kept) return kept;
+    const stored = async (bytes: Promise<Buffer | null>): Promise<Buffer> => {
+      const found = await bytes;
+      if (found) return found;
+      throw new Error('The request or a table of an unfinished job is missing from Redis.');
+    };
+    const request = await stored(this.store.jobs.request(job));
+    const tables: Tables = [];
+    for (const [name, version] of job.tables)
+      tables.push([name, await stored(this.store.datasets.table(job.owner, version))]);
+    const source = shareSource({ id: job.id, request, tables, startedAt: job.startedAt ?? Date.now() });
+    if (job.lane !== 'small') this.sources.set(job.id, source);
+    return source;
+  }
+
+  /** Decides what an error means for the job. */
+  private async settle(entry: QueueJob<Work>, attempt: Attempt, error: unknown): Promise<void> {
+    const { id } = entry.data;
+    if (error instanceof WaitingChildrenError || attempt.stopReason === 'handed-back') throw error;
+    if (attempt.stopReason === 'finished') return;
+    if (outageOf(error) || (error instanceof Error && LOST_LOCK.test(error.message))) throw error;
+    const failure = this.failureOf(error, attempt);
+    if (failure.code === 'internal-error') this.log.error({ jobId: id, err: error }, 'A job met a fault.');
+    await attempt.patiently(() => this.fail(id, failure));
+  }
+
+  private failureOf(error: unknown, attempt: Attempt): Failure {
+    if (attempt.stopReason === 'timed-out') {
+      const detail = `The job ran for longer than the limit of ${this.limits.maxRunMs / 1000} seconds (MAX_RUN_SECONDS). Ask for fewer samples, or raise the limit.`;
+      return { code: 'timed-out', detail };
+    }
+    if (error instanceof RequestError) return { code: error.code, detail: error.message, errors: error.errors };
+    if (isOutOfMemory(error)) {
+      const detail = `The job's thread ran out of memory; the limit is ${megabytes(this.limits.maxJobBytes)} (MAX_JOB_MEMORY_MB). Ask for fewer samples, sensitivities or contributions, or raise the limit.`;
+      return { code: 'out-of-memory', detail };
+    }
+    const reason = error instanceof Error ? error.message : String(error);
+    return {
+      code: 'internal-error',
+      detail: `The job met a fault in Tailgrad (${reason}). The worker's log has more.`,
+    };
+  }
+
+  private async fail(id: string, failure: Failure): Promise<void> {
+    // The detail may quote the request, and so stays out of the log.
+    if (await this.store.jobs.fail(id, failure)) this.log.warn({ jobId: id, code: failure.code }, 'Job failed.');
+  }
+}

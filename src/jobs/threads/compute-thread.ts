@@ -1,0 +1,76 @@
+// The module of the threads that run the engine.
+import { LRUCache } from 'lru-cache';
+import type { JobRequest } from '../../datasets/request.js';
+import type { Result } from '../../engine/result.js';
+import {
+  advanceJob,
+  computeJob,
+  runTask,
+  startJob,
+  type Step,
+  type Task,
+  type TaskOutput,
+} from '../../engine/steps.js';
+import type { Outcome } from '../../store/jobs.js';
+import { completeResult, encodeJson, prepare, type PreparedJob, type Tables } from '../preparation.js';
+import { serve } from './protocol.js';
+
+/** All that a thread needs to prepare a job. It goes with every call, since any thread may get any call. */
+export interface JobSource {
+  id: string;
+  /** JSON that has passed the schema, with its seed. */
+  request: Uint8Array;
+  tables: Tables;
+  startedAt: number;
+}
+
+export type OpenStep = Extract<Step, { done: false }>;
+export type NextStep = OpenStep | { done: true; outcome: Outcome };
+
+const recentJobs = new LRUCache<string, PreparedJob>({ max: 3 });
+
+function prepareSource({ request, tables }: JobSource): PreparedJob {
+  return prepare(JSON.parse(new TextDecoder().decode(request)) as JobRequest, tables);
+}
+
+function preparedJob(source: JobSource): PreparedJob {
+  const prepared = recentJobs.get(source.id) ?? prepareSource(source);
+  recentJobs.set(source.id, prepared);
+  return prepared;
+}
+
+function outcomeOf(result: Result, { warnings }: PreparedJob, source: JobSource): Outcome {
+  const complete = completeResult(result, warnings, source.startedAt);
+  return { json: encodeJson(complete), elapsedMs: complete.run.elapsedMs, samples: complete.run.samples };
+}
+
+function takeStep(source: JobSource, step: (prepared: PreparedJob) => Step): NextStep {
+  const prepared = preparedJob(source);
+  const next = step(prepared);
+  if (!next.done) return next;
+  recentJobs.delete(source.id);
+  return { done: true, outcome: outcomeOf(next.result, prepared, source) };
+}
+
+const handlers = {
+  compute(source: JobSource): Outcome {
+    const prepared = prepareSource(source);
+    return outcomeOf(computeJob(prepared.job), prepared, source);
+  },
+
+  start(source: JobSource): NextStep {
+    return takeStep(source, ({ job }) => startJob(job));
+  },
+
+  runTasks({ source, tasks }: { source: JobSource; tasks: Task[] }): TaskOutput[] {
+    const { job } = preparedJob(source);
+    return tasks.map((task) => runTask(job, task));
+  },
+
+  advance(input: { source: JobSource; state: OpenStep['state']; outputs: TaskOutput[] }): NextStep {
+    return takeStep(input.source, ({ job }) => advanceJob(job, input.state, input.outputs));
+  },
+};
+
+export type ComputeHandlers = typeof handlers;
+export default serve(handlers);

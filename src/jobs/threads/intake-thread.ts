@@ -1,0 +1,71 @@
+// The module of the threads that read and check what callers send, off the event loop.
+import { datasetNames, renameDatasets, requestSchema } from '../../datasets/request.js';
+import type { Job } from '../../engine/job.js';
+import { parseWith } from '../../engine/parse.js';
+import { digest } from '../../store/keys.js';
+import { describeTable, encodeTable, type ReadOptions, readTable, type TableSummary } from '../../tables/read-table.js';
+import { checkWorkload, type Limits } from '../limits.js';
+import { encodeJson, parseJson, prepare, type Tables, withSeed } from '../preparation.js';
+import { type Timing, scheduleSchema } from '../schedule-schema.js';
+import { serve } from './protocol.js';
+
+export interface DatasetReference {
+  name: string;
+  pointer: string;
+}
+
+/** The tables that a request names, and the name that pins each. */
+export interface PinnedTables {
+  tables: Tables;
+  pinnedNames: Map<string, string>;
+}
+
+/** A request that has passed every check that needs no simulation. */
+export interface CheckedRequest {
+  /** JSON, with its seed and data pinned. */
+  request: Uint8Array;
+  label?: string;
+  workload: Job['workload'];
+}
+
+/** A request that names datasets is checked when it comes again with them. */
+type Examination = { checked: CheckedRequest } | { needs: DatasetReference[] };
+
+const handlers = {
+  /** The same for two bodies that differ only in spacing or in the order of their fields. */
+  fingerprint(body: Uint8Array): string {
+    const sorted = (_key: string, value: unknown): unknown =>
+      typeof value === 'object' && value !== null && !Array.isArray(value)
+        ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+        : value;
+    return digest(JSON.stringify(parseJson(body), sorted));
+  },
+
+  examine({ body, limits, data }: { body: Uint8Array; limits: Limits; data?: PinnedTables }): Examination {
+    const request = withSeed(parseWith(requestSchema, parseJson(body)));
+    const needs = datasetNames(request);
+    if (needs.length && !data) return { needs };
+    const { workload } = prepare(request, data?.tables ?? []).job;
+    checkWorkload(workload, limits);
+    const pinned = data ? renameDatasets(request, (name) => data.pinnedNames.get(name) ?? name) : request;
+    return { checked: { request: encodeJson(pinned), label: request.label, workload } };
+  },
+
+  readSchedule(body: Uint8Array): Timing & { request: Uint8Array } {
+    const { cron, timezone, job } = parseWith(scheduleSchema, parseJson(body));
+    return { cron, timezone, request: encodeJson(job) };
+  },
+
+  async readDataset(input: {
+    file: Uint8Array;
+    options: ReadOptions;
+    maxBytes: number;
+  }): Promise<{ encoded: Uint8Array; version: string; summary: TableSummary }> {
+    const table = await readTable(input.file, input.options, { maxBytes: input.maxBytes });
+    const encoded = encodeTable(table);
+    return { encoded, version: digest(encoded), summary: describeTable(table) };
+  },
+};
+
+export type IntakeHandlers = typeof handlers;
+export default serve(handlers);

@@ -1,0 +1,72 @@
+import { extname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Piscina } from 'piscina';
+import { RequestError } from '../../models/problem.js';
+import { MEGABYTE } from '../limits.js';
+import { type Call, type Handlers, largeBuffersIn, type Reply } from './protocol.js';
+
+/** ".ts" when run from source, where threads need a loader too. */
+const EXTENSION = extname(fileURLToPath(import.meta.url));
+
+const IDLE_MS = 5 * 60_000;
+
+export interface PoolOptions {
+  threads: number;
+  /** The threads that are kept even when idle. Others start on demand. */
+  warm?: number;
+  /** A thread whose JavaScript heap passes this dies, and the process lives. */
+  heapBytes?: number;
+}
+
+export interface CallOptions {
+  /** Ends the call, and the thread if the call has started. */
+  signal?: AbortSignal;
+  /** Hands over the large buffers of the input, which the caller then cannot use. */
+  transfer?: boolean;
+}
+
+/** Threads that run the handlers which a module passes to `serve`. */
+export class ThreadPool<Served extends Handlers> {
+  private readonly piscina: Piscina<Call, Reply>;
+  readonly threads: number;
+
+  /** `module` is the URL of the module, without its extension. */
+  constructor(module: URL, { threads, warm = 0, heapBytes }: PoolOptions) {
+    this.threads = threads;
+    this.piscina = new Piscina({
+      filename: module.href + EXTENSION,
+      execArgv: EXTENSION === '.ts' ? ['--import', 'tsx'] : [],
+      minThreads: warm,
+      maxThreads: threads,
+      idleTimeout: IDLE_MS,
+      recordTiming: false,
+      resourceLimits: { maxOldGenerationSizeMb: heapBytes && Math.ceil(heapBytes / MEGABYTE) },
+    });
+    // A thread that dies with no call in hand is replaced, and harms nothing.
+    this.piscina.on('error', () => {});
+  }
+
+  async call<Name extends keyof Served & string>(
+    name: Name,
+    input: Parameters<Served[Name]>[0],
+    { signal, transfer }: CallOptions = {},
+  ): Promise<Awaited<ReturnType<Served[Name]>>> {
+    const transferList = (transfer ? largeBuffersIn(input) : []) as never;
+    const reply = await this.piscina.run({ name, input }, { signal, transferList });
+    if ('refusal' in reply) throw new RequestError(reply.refusal.code, reply.refusal.errors);
+    return reply.value as Awaited<ReturnType<Served[Name]>>;
+  }
+
+  close(): Promise<void> {
+    return this.piscina.destroy();
+  }
+}
+
+/** Whether a call failed because its thread's heap, or the machine's memory, ran out. */
+export function isOutOfMemory(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  const { code, message } = error as NodeJS.ErrnoException;
+  return (
+    code === 'ERR_WORKER_OUT_OF_MEMORY' || /allocation failed|Maximum memory size|Invalid string length/.test(message)
+  );
+}

@@ -1,0 +1,79 @@
+// The worker role. The BullMQ processors stay on the event loop, which keeps their locks; the work goes to threads.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Job as QueueJob, Worker } from 'bullmq';
+import { outageOf } from '../store/connection.js';
+import { JobEvents } from '../store/events.js';
+import { LANES } from '../store/job-record.js';
+import { keys } from '../store/keys.js';
+import { openComputePool } from './local-run.js';
+import { type Firing, SCHEDULES_QUEUE, type Work } from './queues.js';
+import { Runner } from './runner.js';
+import type { Services } from './services.js';
+
+/** On shutdown, work in hand has this long to end before it is handed back, and handing back has as long again. */
+const GRACE_MS = 1_000;
+
+const FULL_PAUSE_MS = 500;
+
+export interface WorkerOptions {
+  threads: number;
+  /** How long a silent worker keeps its work before others take it. */
+  lockMs: number;
+}
+
+/** Returns the function that stops it. */
+export function startWorker(services: Services, { threads, lockMs }: WorkerOptions): () => Promise<void> {
+  const { store, queues, schedules, limits, log } = services;
+  const stops = new JobEvents(store.connections, 'stops');
+  const runner = new Runner(store, queues, stops, limits, log);
+  const connection = store.connections.open();
+
+  const consume = <Data>(
+    queue: string,
+    concurrency: number,
+    process: (entry: QueueJob<Data>) => Promise<void>,
+  ): Worker => {
+    const worker = new Worker<Data>(queue, process, {
+      connection,
+      prefix: keys.queues,
+      concurrency,
+      lockDuration: lockMs,
+      lockRenewTime: lockMs / 3,
+      stalledInterval: lockMs / 4,
+      // The runner counts stalls itself, so that the job gets a reason.
+      maxStalledCount: Number.MAX_SAFE_INTEGER,
+      runRetryDelay: 250,
+    });
+    return worker.on('error', (err) => {
+      const outage = outageOf(err);
+      if (!outage) log.warn({ err, queue }, 'The queue reported an error.');
+      else if (outage.code === 'redis-full') void restWhileFull(worker);
+    });
+  };
+
+  const pools = LANES.map((lane) =>
+    openComputePool({ threads, warm: lane === 'small' ? Math.min(threads, 2) : 0, heapBytes: limits.maxJobBytes }),
+  );
+  const workers = [
+    ...LANES.map((lane, place) => consume<Work>(lane, threads, (entry) => runner.process(entry, pools[place]))),
+    consume<Firing>(SCHEDULES_QUEUE, 1, (entry) => schedules.fire(entry.data, String(entry.id))),
+  ];
+
+  return async () => {
+    stops.close();
+    const closed = Promise.all(workers.map((worker) => worker.close()));
+    const closedOrLate = (): Promise<unknown> => Promise.race([closed, sleep(GRACE_MS, undefined, { ref: false })]);
+    await closedOrLate();
+    runner.handBack();
+    await closedOrLate();
+    await Promise.all(pools.map((pool) => pool.close()));
+  };
+}
+
+/** A worker that a full Redis refuses would otherwise ask again thousands of times a second. */
+async function restWhileFull(worker: Worker): Promise<void> {
+  if (worker.isPaused()) return;
+  await worker.pause(true);
+  await sleep(FULL_PAUSE_MS, undefined, { ref: false });
+  if (!worker.closing) await worker.resume();
+}

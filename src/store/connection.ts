@@ -1,0 +1,124 @@
+// Connections to Redis, and what counts as Redis being unavailable.
+import { Redis, type RedisOptions } from 'ioredis';
+import type { Logger } from 'pino';
+
+/** Above this size a value travels on its own connection, so that polls do not queue behind it. */
+const BULK_BYTES = 256 * 1024;
+
+const OUTAGE =
+  /^(LOADING|READONLY|MISCONF|BUSY|NOAUTH|WRONGPASS|EXECABORT|MASTERDOWN|NOREPLICAS|NOSCRIPT)\b|OOM command|Stream isn't writeable|Command timed out|Connection is closed|max retries per request|ECONNRESET|ECONNREFUSED|EPIPE/;
+
+/** Redis cannot be used now, and may be usable later with no restart. */
+export class StoreUnavailable extends Error {
+  override readonly name = 'StoreUnavailable';
+
+  constructor(
+    readonly code: 'redis-unavailable' | 'redis-full' | 'redis-evicts',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const full = (): StoreUnavailable =>
+  new StoreUnavailable('redis-full', 'Redis has reached its maxmemory. Try again later, or give it more memory.');
+
+/** The outage that an error stands for, if it stands for one. */
+export function outageOf(error: unknown): StoreUnavailable | undefined {
+  if (error instanceof StoreUnavailable) return error;
+  if (!(error instanceof Error) || !OUTAGE.test(error.message)) return undefined;
+  if (error.message.includes('OOM command')) return full();
+  return new StoreUnavailable('redis-unavailable', 'Redis cannot be reached. Try again shortly.');
+}
+
+export class Connections {
+  /** Fails at once while Redis is down, and never sends a command twice. */
+  readonly main: Redis;
+  private readonly bulk: Redis;
+  private readonly opened: Redis[] = [];
+  private evicts = false;
+
+  /** `address` is a redis:// or rediss:// URL, or the path of a unix socket. */
+  constructor(
+    private readonly address: string,
+    private readonly log: Logger,
+  ) {
+    const failFast = { enableOfflineQueue: false, maxRetriesPerRequest: 0, autoResendUnfulfilledCommands: false };
+    this.main = this.open({ ...failFast, commandTimeout: 3_000 });
+    this.bulk = this.open({ ...failFast, commandTimeout: 60_000 });
+    this.logChanges();
+  }
+
+  /** By default, a connection whose commands wait until Redis is back. */
+  open(options: RedisOptions = {}): Redis {
+    const redis = new Redis(this.address, {
+      maxRetriesPerRequest: null,
+      retryStrategy: (attempt) => Math.min(50 * attempt, 500),
+      reconnectOnError: (error) => error.message.startsWith('READONLY'),
+      ...options,
+    });
+    // All connections fail together, and the main one reports it.
+    redis.on('error', () => {});
+    this.opened.push(redis);
+    return redis;
+  }
+
+  forSize(bytes: number): Redis {
+    return bytes > BULK_BYTES ? this.bulk : this.main;
+  }
+
+  /** Resolves when the first attempts to connect have ended, well or badly. */
+  async settled(): Promise<void> {
+    const attempt = (redis: Redis): Promise<unknown> =>
+      new Promise((resolve) => {
+        if (redis.status === 'ready') resolve(undefined);
+        redis.once('ready', resolve).once('close', resolve);
+        setTimeout(resolve, 2_000).unref();
+      });
+    await Promise.all(this.opened.map(attempt));
+  }
+
+  /** Throws unless Redis answers, has room, and will keep what it is given. */
+  async assertReady(): Promise<void> {
+    const [info] = await Promise.all([this.main.info('memory'), this.bulk.status === 'ready' || this.bulk.ping()]);
+    const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];
+    const policy = field('maxmemory_policy') ?? 'noeviction';
+    this.evicts = policy !== 'noeviction';
+    if (this.evicts) {
+      const detail = `Redis has maxmemory-policy ${policy}, under which it drops jobs. Set it to noeviction.`;
+      throw new StoreUnavailable('redis-evicts', detail);
+    }
+    const most = Number(field('maxmemory') ?? 0);
+    if (most > 0 && Number(field('used_memory')) >= most) throw full();
+  }
+
+  /** Throws if Redis may drop what it is given. It asks Redis only if the last answer was yes. */
+  async assertKeepsData(): Promise<void> {
+    if (this.evicts) await this.assertReady();
+  }
+
+  close(): void {
+    this.main.removeAllListeners('close');
+    for (const redis of this.opened) redis.disconnect();
+  }
+
+  private logChanges(): void {
+    const { host, port, path } = this.main.options;
+    const place = path ?? `${host}:${port}`;
+    let reported = false;
+    let reason = 'the connection was closed';
+    this.main.on('error', (error: NodeJS.ErrnoException) => (reason = error.message || String(error.code)));
+    this.main.on('close', () => {
+      if (!reported) this.log.error(`Redis at ${place} cannot be reached (${reason}). Check REDIS_URL. Still trying.`);
+      reported = true;
+    });
+    this.main.on('ready', () => {
+      reported = false;
+      reason = 'the connection was closed';
+      this.log.info(`Connected to Redis at ${place}.`);
+      this.assertReady().catch((error: unknown) => {
+        if (error instanceof StoreUnavailable) this.log.error(error.message);
+      });
+    });
+  }
+}

@@ -1,0 +1,73 @@
+// Runs the Lua scripts through which every change of several keys is atomic.
+import { createHash, randomUUID } from 'node:crypto';
+import type { Redis } from 'ioredis';
+import type { Connections } from './connection.js';
+import { keys, PREFIX } from './keys.js';
+
+const STAGED_SECONDS = 120;
+
+/** Open to every script. `input` is its one argument, and `home` is the prefix of an owner's keys. */
+const PRELUDE = `
+local call, prefix, input = redis.call, '${PREFIX}', cjson.decode(ARGV[1])
+local function homeOf(owner) return prefix .. 'owner:' .. owner .. ':' end
+local function whole(number) return string.format('%.0f', number) end
+local function isUnfinished(status) return status == 'queued' or status == 'running' end
+
+local function charge(home, bytes)
+  if bytes ~= 0 and call('INCRBY', home .. 'bytes', whole(bytes)) == 0 then call('DEL', home .. 'bytes') end
+end
+local function fits(home, bytes)
+  return bytes <= 0 or tonumber(call('GET', home .. 'bytes') or 0) + bytes <= input.maxStoredBytes
+end
+
+local function adoptStaged(key)
+  call('RENAME', input.staged, key)
+  call('PERSIST', key)
+end
+local function dropStaged(reply)
+  if input.staged then call('DEL', input.staged) end
+  return reply
+end
+
+local function releaseTable(home, version, holder)
+  local key = home .. 'table:' .. version
+  call('SREM', key .. ':holders', holder)
+  if call('EXISTS', key .. ':holders') == 0 then
+    charge(home, -call('STRLEN', key))
+    call('DEL', key)
+  end
+end
+`;
+
+export class Script<Input extends object, Reply> {
+  private readonly source: string;
+  private readonly sha: string;
+
+  constructor(body: string) {
+    this.source = PRELUDE + body;
+    this.sha = createHash('sha1').update(this.source).digest('hex');
+  }
+
+  async run(redis: Redis, input: Input): Promise<Reply> {
+    const argument = JSON.stringify(input);
+    try {
+      return (await redis.evalsha(this.sha, 0, argument)) as Reply;
+    } catch (error) {
+      if (!(error instanceof Error && error.message.startsWith('NOSCRIPT'))) throw error;
+      return (await redis.eval(this.source, 0, argument)) as Reply;
+    }
+  }
+
+  /** Gives the script a value under the key `input.staged`: passing it as an argument would copy it into Lua. */
+  async runWith(connections: Connections, value: Uint8Array, input: Input): Promise<Reply> {
+    const redis = connections.forSize(value.byteLength);
+    const staged = keys.staged(randomUUID());
+    await redis.set(staged, asBuffer(value), 'EX', STAGED_SECONDS);
+    return this.run(redis, { ...input, staged, stagedBytes: value.byteLength });
+  }
+}
+
+/** The same memory, as the type that ioredis sends as bytes. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
