@@ -1,0 +1,191 @@
+import { BLOCK } from '../../../numerics/block.js';
+import { type BinaryKernel, kernels, type UnaryKernel } from './row-kernels.js';
+import type { Sink, Tape } from './tape.js';
+
+export type Operand = Real | number;
+
+export interface Edge {
+  input: Real;
+  slope: Operand;
+}
+
+/**
+ * A number in a pricing formula: one for each scenario of a block, or one for them all. Arithmetic is done at once, and
+ * what depends on a parameter is noted on the tape, so a formula is written once and gives its own derivatives.
+ */
+export class Real {
+  /** What it was computed from; null if no wanted parameter moves it. */
+  edges: Edge[] | null = null;
+  adjoint: Float64Array | null = null;
+  sink: Sink | null = null;
+  readonly depth: number;
+
+  constructor(
+    readonly tape: Tape,
+    /** Its value, if it has no row. */
+    readonly scalar: number,
+    readonly row: Float64Array | null,
+  ) {
+    this.depth = tape.depth;
+  }
+
+  get isActive(): boolean {
+    return this.edges !== null;
+  }
+
+  /** Its value in each scenario. */
+  values(): Float64Array {
+    return this.row ?? this.tape.newRow().fill(this.scalar);
+  }
+
+  /** The same value, with no derivative. */
+  frozen(): Real {
+    return this.edges ? new Real(this.tape, this.scalar, this.row) : this;
+  }
+
+  /** Notes that ∂this/∂input is `slope`. Only for a value that has just been computed. */
+  dependsOn(input: Operand, slope: Operand): this {
+    if (typeof input === 'number' || !input.edges) return this;
+    if (!this.edges) this.tape.record(this);
+    this.edges?.push({ input, slope });
+    return this;
+  }
+
+  /** this + scale·other */
+  plusScaled(other: Operand, scale: number): Real {
+    let result: Real;
+    if (typeof other === 'number') result = this.affine(1, scale * other);
+    else if (!other.row) result = this.affine(1, scale * other.scalar);
+    else if (!this.row) result = other.affine(scale, this.scalar);
+    else {
+      const out = this.tape.newRow();
+      kernels.rowSum(out.byteOffset, this.row.byteOffset, other.row.byteOffset, scale);
+      result = new Real(this.tape, 0, out);
+    }
+    return result.dependsOn(this, 1).dependsOn(other, scale);
+  }
+
+  plus(other: Operand): Real {
+    return this.plusScaled(other, 1);
+  }
+
+  minus(other: Operand): Real {
+    return this.plusScaled(other, -1);
+  }
+
+  /** 1 − this */
+  complement(): Real {
+    return this.affine(-1, 1).dependsOn(this, -1);
+  }
+
+  times(other: Operand): Real {
+    let result: Real;
+    if (typeof other === 'number') result = this.affine(other, 0);
+    else if (!other.row) result = this.affine(other.scalar, 0);
+    else if (!this.row) result = other.affine(this.scalar, 0);
+    else result = this.combine(kernels.rowMultiply, other);
+    return result.dependsOn(this, other).dependsOn(other, this);
+  }
+
+  squared(): Real {
+    return this.times(this);
+  }
+
+  over(other: Operand): Real {
+    if (typeof other === 'number') return this.times(1 / other);
+    const reciprocal = other.map(kernels.reciprocals);
+    if (other.edges) reciprocal.dependsOn(other, reciprocal.squared().times(-1));
+    return this.times(reciprocal);
+  }
+
+  sqrt(): Real {
+    const root = this.map(kernels.squareRoots);
+    return this.edges ? root.dependsOn(this, root.times(2).map(kernels.reciprocals)) : root;
+  }
+
+  exp(): Real {
+    const result = this.map(kernels.exp);
+    return result.dependsOn(this, result);
+  }
+
+  log(): Real {
+    return this.apply(kernels.log, kernels.reciprocals);
+  }
+
+  normalCdf(): Real {
+    return this.apply(kernels.normalCdf, kernels.normalPdf);
+  }
+
+  inverseNormal(): Real {
+    const quantile = this.map(kernels.inverseNormal);
+    return this.edges ? quantile.dependsOn(this, quantile.normalPdf().map(kernels.reciprocals)) : quantile;
+  }
+
+  logNormalCdf(): Real {
+    return this.apply(kernels.logNormalCdf, kernels.logNormalCdfSlope);
+  }
+
+  normalPdf(): Real {
+    const density = this.map(kernels.normalPdf);
+    return this.edges ? density.dependsOn(this, density.times(this.frozen()).times(-1)) : density;
+  }
+
+  /** 1 where this > other, else 0. It has no derivative. */
+  isAbove(other: Operand): Real {
+    const bound = this.tape.lift(other);
+    if (this.row || bound.row) return this.combine(kernels.rowIsAbove, bound);
+    return new Real(this.tape, Number(this.scalar > bound.scalar), null);
+  }
+
+  /** At a tie, the derivative is that of `other`. */
+  max(other: Operand): Real {
+    const bound = this.tape.lift(other);
+    const result =
+      this.row || bound.row
+        ? this.combine(kernels.rowMaximum, bound)
+        : new Real(this.tape, Math.max(this.scalar, bound.scalar), null);
+    if (!this.edges && !bound.edges) return result;
+    const chosen = this.isAbove(bound);
+    return result.dependsOn(this, chosen).dependsOn(bound, bound.edges ? chosen.complement() : 0);
+  }
+
+  min(bound: number): Real {
+    return this.times(-1).max(-bound).times(-1);
+  }
+
+  /** this·first + (1 − this)·second: a choice, where this is 0 or 1, and a mean, where it is a probability. */
+  choose(first: Operand, second: Operand): Real {
+    return this.times(first).plus(this.complement().times(second));
+  }
+
+  private affine(scale: number, shift: number): Real {
+    if (!this.row) return new Real(this.tape, scale * this.scalar + shift, null);
+    const out = this.tape.newRow();
+    kernels.rowAffine(out.byteOffset, this.row.byteOffset, scale, shift);
+    return new Real(this.tape, 0, out);
+  }
+
+  private combine(kernel: BinaryKernel, other: Real): Real {
+    const out = this.tape.newRow();
+    kernel(out.byteOffset, this.values().byteOffset, other.values().byteOffset);
+    return new Real(this.tape, 0, out);
+  }
+
+  private apply(kernel: UnaryKernel, slope: UnaryKernel): Real {
+    const result = this.map(kernel);
+    return this.edges ? result.dependsOn(this, this.map(slope)) : result;
+  }
+
+  /** A scalar goes through the kernel too, so that it gets the same bits as a row. */
+  private map(kernel: UnaryKernel): Real {
+    const { tape, row } = this;
+    if (row) {
+      const out = tape.newRow();
+      kernel(out.byteOffset, row.byteOffset, BLOCK);
+      return new Real(tape, 0, out);
+    }
+    tape.cell[0] = this.scalar;
+    kernel(tape.cell.byteOffset, tape.cell.byteOffset, 1);
+    return new Real(tape, tape.cell[0], null);
+  }
+}

@@ -1,0 +1,35 @@
+// The kernels of numerics/assembly/row-arithmetic.ts and functions.ts. They take the byte offsets of scratch rows.
+import { kernelExports } from '../../../numerics/scratch.js';
+
+export type UnaryKernel = (out: number, input: number, count: number) => void;
+export type BinaryKernel = (out: number, left: number, right: number) => void;
+
+interface RowKernels {
+  rowAffine: (out: number, row: number, scale: number, shift: number) => void;
+  rowSum: (out: number, left: number, right: number, scale: number) => void;
+  rowMultiply: BinaryKernel;
+  rowAddProduct: BinaryKernel;
+  rowMaximum: BinaryKernel;
+  rowIsAbove: BinaryKernel;
+  reciprocals: UnaryKernel;
+  squareRoots: UnaryKernel;
+  exp: UnaryKernel;
+  log: UnaryKernel;
+  normalPdf: UnaryKernel;
+  normalCdf: UnaryKernel;
+  inverseNormal: UnaryKernel;
+  logNormalCdf: UnaryKernel;
+  logNormalCdfSlope: UnaryKernel;
+}
+
+export const kernels = { ...(kernelExports as RowKernels) };
+
+/** out += scale·row */
+export function addRow(out: Float64Array, row: Float64Array, scale = 1): void {
+  kernels.rowSum(out.byteOffset, out.byteOffset, row.byteOffset, scale);
+}
+
+/** out += left·right */
+export function addProduct(out: Float64Array, left: Float64Array, right: Float64Array): void {
+  kernels.rowAddProduct(out.byteOffset, left.byteOffset, right.byteOffset);
+}

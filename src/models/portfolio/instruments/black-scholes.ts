@@ -1,0 +1,71 @@
+// What the instruments share: the risk-neutral lognormal price.
+import type { Real } from '../autodiff/real.js';
+import type { Market } from './instrument.js';
+
+/** Stands in for a standard deviation of 0 as a divisor. */
+const TINY = 1e-100;
+
+export function signOf(right: 'call' | 'put'): number {
+  return right === 'call' ? 1 : -1;
+}
+
+export function discountOf({ rate, left }: Market): Real {
+  return rate.times(-left).exp();
+}
+
+export function forwardOf({ spot, rate, dividendYield, left }: Market): Real {
+  return spot.times(rate.minus(dividendYield).times(left).exp());
+}
+
+/** r − q − σ²/2 */
+export function logDriftOf({ rate, dividendYield, volatility }: Market): Real {
+  return rate.minus(dividendYield).plusScaled(volatility.squared(), -0.5);
+}
+
+/** The distribution of a logarithm. */
+export interface Normal {
+  mean: Real;
+  deviation: Real;
+}
+
+export function finalLogPriceOf(market: Market): Normal {
+  return {
+    mean: market.logSpotAt(market.time).plusScaled(logDriftOf(market), market.left),
+    deviation: market.volatility.times(Math.sqrt(market.left)),
+  };
+}
+
+/** The probability that it is above 0. */
+export function probabilityAbove({ mean, deviation }: Normal): Real {
+  if (!deviation.row && deviation.scalar === 0) return mean.isAbove(0);
+  return mean.over(deviation.plus(TINY)).normalCdf();
+}
+
+export function intrinsic(sign: number, price: Real, strike: Real): Real {
+  return (sign > 0 ? price.minus(strike) : strike.minus(price)).max(0);
+}
+
+/**
+ * Turns a uniform into an unbiased sample of `intrinsic`: a price drawn among those that end in the money, weighted by
+ * their probability. Far out of the money, plain draws would nearly all pay 0, and say nothing.
+ */
+export function intrinsicSampler(sign: number, { mean, deviation }: Normal, strike: Real): (uniform: Real) => Real {
+  const probability = probabilityAbove({ mean: mean.minus(strike.log()).times(sign), deviation }).max(TINY);
+  return (uniform) => {
+    const logPrice = mean.plusScaled(deviation.times(probability.times(uniform).inverseNormal()), -sign);
+    return intrinsic(sign, logPrice.exp(), strike).times(probability);
+  };
+}
+
+/**
+ * Black's formula: the mean of `intrinsic` for a lognormal price with mean `forward` whose logarithm has the standard
+ * deviation `deviation`. Its derivatives are given by hand, because their terms in φ cancel only on paper as that nears 0.
+ */
+export function black(sign: number, forward: Real, strike: Real, deviation: Real): Real {
+  const [f, k, v] = [forward.frozen(), strike.frozen(), deviation.frozen().plus(TINY).times(sign)];
+  const d1 = f.over(k).log().over(v).plusScaled(v, 0.5);
+  const byForward = d1.normalCdf().times(sign);
+  const byStrike = d1.minus(v).normalCdf().times(-sign);
+  const value = f.times(byForward).plus(k.times(byStrike)).dependsOn(forward, byForward).dependsOn(strike, byStrike);
+  return deviation.isActive ? value.dependsOn(deviation, f.times(d1.normalPdf())) : value;
+}

@@ -1,0 +1,100 @@
+// Piecewise polynomials of degree 7 on equal pieces of [−reach, reach). A piece has 8 coefficients, lowest power first,
+// in u, the distance from its middle in piece widths. So 16 pieces fill one row of a block.
+import { both, multiplyAdd, ROW_BYTES } from './lanes/arithmetic';
+
+const PIECE_BYTES: usize = 64;
+
+/** The sums of the even and of the odd terms, the latter short of one factor u. @inline */
+function evenAndOdd(piece: usize, square: v128): v128 {
+  const high = multiplyAdd(v128.load(piece, 48), square, v128.load(piece, 32));
+  return multiplyAdd(multiplyAdd(high, square, v128.load(piece, 16)), square, v128.load(piece));
+}
+
+/** out += p(x) for a row of x. An x out of reach adds nothing, and the result says whether there was one. */
+export function addPiecewise(out: usize, points: usize, coefficients: usize, pieces: i32, reach: f64): bool {
+  const scale = both(<f64>pieces / (2 * reach));
+  const middle = both(<f64>pieces / 2);
+  let allInside = i64x2.splat(-1);
+  for (let at: usize = 0; at < ROW_BYTES; at += 16) {
+    const x = v128.load(points + at);
+    const inside = f64x2.lt(f64x2.abs(x), both(reach));
+    allInside = v128.and(allInside, inside);
+    const place = f64x2.mul(v128.and(x, inside), scale);
+    const start = f64x2.floor(place);
+    const u = f64x2.sub(f64x2.sub(place, start), both(0.5));
+    // Adding 2⁵² leaves a whole number in the low bits.
+    const offsets = i32x4.shl(f64x2.add(f64x2.add(start, middle), both(4503599627370496.0)), 6);
+    const square = f64x2.mul(u, u);
+    const first = evenAndOdd(coefficients + i32x4.extract_lane(offsets, 0), v128.shuffle<f64>(square, square, 0, 0));
+    const second = evenAndOdd(coefficients + i32x4.extract_lane(offsets, 2), v128.shuffle<f64>(square, square, 1, 1));
+    const value = multiplyAdd(v128.shuffle<f64>(first, second, 1, 3), u, v128.shuffle<f64>(first, second, 0, 2));
+    v128.store(out + at, f64x2.add(v128.load(out + at), v128.and(value, inside)));
+  }
+  return !i64x2.all_true(allInside);
+}
+
+/** Replaces each piece's 8 values by matrix·values. The 8 × 8 matrix is stored by columns. */
+export function transformPieces(values: usize, matrix: usize, pieces: i32): void {
+  for (let piece = values; piece < values + <usize>pieces * PIECE_BYTES; piece += PIECE_BYTES) {
+    // The matrix interpolates, so a constant can go around it, and add no rounding to the higher powers.
+    const base = load<f64>(piece);
+    let a = f64x2(base, 0);
+    let b = both(0);
+    let c = b;
+    let d = b;
+    for (let node: usize = 1; node < 8; node++) {
+      const value = both(load<f64>(piece + 8 * node) - base);
+      const column = matrix + node * PIECE_BYTES;
+      a = multiplyAdd(value, v128.load(column), a);
+      b = multiplyAdd(value, v128.load(column, 16), b);
+      c = multiplyAdd(value, v128.load(column, 32), c);
+      d = multiplyAdd(value, v128.load(column, 48), d);
+    }
+    v128.store(piece, a);
+    v128.store(piece, b, 16);
+    v128.store(piece, c, 32);
+    v128.store(piece, d, 48);
+  }
+}
+
+/**
+ * Adds weight·uᵏ to the moments of the piece that holds x, for each listed place in a block of weights. The moments have
+ * a row for each row of weights, for the first 16 pieces, then for the next 16. An x out of reach is left out, and the
+ * result says whether there was one.
+ */
+export function addPieceMoments(
+  moments: usize,
+  points: usize,
+  weights: usize,
+  rows: i32,
+  places: usize,
+  count: i32,
+  pieces: i32,
+  reach: f64,
+): bool {
+  const scale = <f64>pieces / (2 * reach);
+  let anyOutside = false;
+  for (let i: usize = 0; i < <usize>count; i++) {
+    const offset = load<u32>(places + 4 * i) << 3;
+    const x = load<f64>(points + (offset & (ROW_BYTES - 1)));
+    if (!(abs(x) < reach)) {
+      anyOutside = true;
+      continue;
+    }
+    const start = floor(x * scale);
+    const u = x * scale - start - 0.5;
+    const piece = <usize>(<i32>start + (pieces >> 1));
+    const row = (piece >> 4) * <usize>rows * ROW_BYTES + (offset & ~(ROW_BYTES - 1));
+    const target = moments + row + (piece & 15) * PIECE_BYTES;
+    const weight = load<f64>(weights + offset);
+    const square = both(u * u);
+    const a = f64x2(weight, weight * u);
+    const b = f64x2.mul(a, square);
+    const c = f64x2.mul(b, square);
+    v128.store(target, f64x2.add(v128.load(target), a));
+    v128.store(target, f64x2.add(v128.load(target, 16), b), 16);
+    v128.store(target, f64x2.add(v128.load(target, 32), c), 32);
+    v128.store(target, multiplyAdd(c, square, v128.load(target, 48)), 48);
+  }
+  return anyOutside;
+}
