@@ -9,6 +9,7 @@ import type { AssetInput, PortfolioInput, PositionInput } from './schema.js';
 export const SAME_TIME = 1e-6;
 
 export interface Position {
+  id: string;
   /** Its place in the request. */
   index: number;
   quantity: number;
@@ -106,6 +107,7 @@ function positionOf(terms: PositionInput, index: number, asset: Asset): Position
     );
   }
   return {
+    id: terms.id,
     index,
     quantity: terms.quantity,
     strike: 'strike' in terms ? terms.strike : undefined,

@@ -182,13 +182,13 @@ function drawn(book: Book, correlation: Correlation): Scenarios {
 
 function roughnessOf({ assets, horizon }: Book): string | undefined {
   for (const { positions, volatility } of assets) {
-    for (const { index, instrument, nested, impliedVolatility } of positions) {
+    for (const { id, instrument, nested, impliedVolatility } of positions) {
       const { watch, settlement = 0 } = instrument;
-      if (nested) return `position ${index} is valued by an inner simulation`;
+      if (nested) return `the position ${quote(id)} is valued by an inner simulation`;
       if (volatility === 0 || settlement === 0) continue;
-      if (watch) return `the barrier of position ${index} may be hit before the horizon, which makes the loss jump`;
+      if (watch) return `the barrier of ${quote(id)} may be hit before the horizon, which makes the loss jump`;
       if (settlement <= horizon || impliedVolatility === 0) {
-        return `position ${index} has no time value left at the horizon, which puts a kink or a jump in the loss`;
+        return `the position ${quote(id)} has no time value left at the horizon, which puts a kink or a jump in the loss`;
       }
     }
   }
