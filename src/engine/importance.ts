@@ -2,7 +2,7 @@
 import type { Distribution } from '../estimators/distribution.js';
 import type { Shape } from '../estimators/measures.js';
 import { sum } from '../numerics/vectors.js';
-import { densityRatio, fitMixture, roundShares, type TailPoint, withUnshiftedShare } from '../sampling/mixture-fit.js';
+import { densityRatio, fitMixture, type TailPoint, withPlainShare } from '../sampling/mixture-fit.js';
 import type { MixtureComponent } from '../sampling/proposal.js';
 import type { PilotSample } from './pilot-sample.js';
 
@@ -99,7 +99,7 @@ function harmlessMixture(
 
   const least = needsBody ? Math.max(fitted[0].share, 1 / 2) : fitted[0].share;
   for (const share of [least, ...UNSHIFTED_SHARES.filter((candidate) => candidate > least)]) {
-    const mixture = roundShares(withUnshiftedShare(fitted, share));
+    const mixture = withPlainShare(fitted, share);
     const density = densityRatio(mixture);
     const ratios = Float64Array.from(points.map(({ coordinates }) => 1 / density(coordinates)));
     // At the last share the body loses at most a seventh, which Sobol more than makes up.
@@ -109,30 +109,41 @@ function harmlessMixture(
   return undefined;
 }
 
-/** The mixture along the pilot's directions; empty where shifting does not help and is not insisted on. */
-export function tuneMixture(
+/** With `insists`, a job that rests on no tail is shifted towards its larger losses all the same. */
+function targetsOf(pilot: PilotSample, shapes: readonly Shape[], insists: boolean): ReturnType<typeof tailsOf> {
+  const distribution = pilot.distribution();
+  const asked = tailsOf(shapes, distribution);
+  return asked.tails.length || !insists
+    ? asked
+    : { ...asked, tails: [tailBeyond(distribution, distribution.quantile(0.1), 0.1)] };
+}
+
+/** Adds rounds to the pilot, each drawn from the best mixture so far, until it has enough scenarios in every tail. */
+export function reachTails(
+  pilot: PilotSample,
+  shapes: readonly Shape[],
+  directions: Float64Array[],
+  insists: boolean,
+): void {
+  pilot.project(directions);
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const { tails } = targetsOf(pilot, shapes, insists);
+    if (!tails.length) return;
+    pilot.addRound({ directions, mixture: fitMixture(tailPoints(pilot, tails)) });
+    if (round > 0 && !tails.some((tail) => tail.isBridged)) return;
+  }
+}
+
+/** The mixture for the batches; empty where shifting does not help and is not insisted on. */
+export function finalMixture(
   pilot: PilotSample,
   shapes: readonly Shape[],
   directions: Float64Array[],
   insists: boolean,
 ): MixtureComponent[] {
   pilot.project(directions);
-  // The round after the last bridge is drawn near the final shift, and settles it.
-  for (let round = 0, roundsInReach = 0; ; round++) {
-    const distribution = pilot.distribution();
-    const asked = tailsOf(shapes, distribution);
-    const { needsBody } = asked;
-    const tails =
-      asked.tails.length || !insists ? asked.tails : [tailBeyond(distribution, distribution.quantile(0.1), 0.1)];
-    if (!tails.length) return [];
-    const mixture = fitMixture(tailPoints(pilot, tails));
-    if (round > 0 && !tails.some((tail) => tail.isBridged)) roundsInReach++;
-    if (roundsInReach === 2 || round === MOST_ROUNDS) {
-      return (
-        harmlessMixture(pilot, mixture, tails, needsBody) ??
-        (insists ? roundShares(withUnshiftedShare(mixture, 7 / 8)) : [])
-      );
-    }
-    pilot.addRound({ directions, mixture });
-  }
+  const { tails, needsBody } = targetsOf(pilot, shapes, insists);
+  if (!tails.length) return [];
+  const fitted = fitMixture(tailPoints(pilot, tails));
+  return harmlessMixture(pilot, fitted, tails, needsBody) ?? (insists ? withPlainShare(fitted, 7 / 8) : []);
 }

@@ -4,10 +4,10 @@ import type { Shape } from '../estimators/measures.js';
 import { withScratch } from '../numerics/scratch.js';
 import { inverseNormal, normalCdf } from '../numerics/special.js';
 import { addScaled, clamp, range } from '../numerics/vectors.js';
-import { orthonormalise, principalDirections, withAxes } from '../sampling/directions.js';
-import { PLAIN, type Proposal } from '../sampling/proposal.js';
+import { orthonormalise, principalDirections } from '../sampling/directions.js';
+import { PLAIN } from '../sampling/proposal.js';
 import { Pivot, refuseFlatOrFalling } from './glr.js';
-import { tailsOf, tuneMixture } from './importance.js';
+import { finalMixture, reachTails, tailsOf } from './importance.js';
 import type { Job } from './job.js';
 import { PilotSample, type PilotPoint } from './pilot-sample.js';
 import { type Layer, PURPOSE, type Tuning } from './plan.js';
@@ -89,16 +89,16 @@ export function tune(job: Job, layers: readonly Layer[], samples: number): Tunin
   // A wider round finds the sides of the tail that begin too far out for a plain one to see.
   if (shifts) pilot.addRound(PLAIN, 1 + 1 / Math.sqrt(pilot.width));
   if (turns) {
-    const directions = directionsAt(pilot, anchorsOf(pilot, shapes, samples));
-    let proposal: Proposal = {
-      directions,
-      mixture: shifts ? tuneMixture(pilot, shapes, directions, settings.importance === true) : [],
-    };
-    if (proposal.mixture.length && pilot.width > 1)
-      proposal = withAxes(proposal, directionsAt(pilot, anchorsOf(pilot, shapes, samples)));
-    tuning.proposal = proposal;
+    const insists = settings.importance === true;
+    let directions = directionsAt(pilot, anchorsOf(pilot, shapes, samples));
+    if (shifts) {
+      reachTails(pilot, shapes, directions, insists);
+      // The loss may climb another way in the far tail than in the near one.
+      if (pilot.width > 1) directions = directionsAt(pilot, anchorsOf(pilot, shapes, samples));
+    }
+    tuning.proposal = { directions, mixture: shifts ? finalMixture(pilot, shapes, directions, insists) : [] };
     if (pivots) {
-      tuning.pivot = proposal.directions[0] ?? refuseFlatOrFalling(pilot.points[0].loss);
+      tuning.pivot = directions[0] ?? refuseFlatOrFalling(pilot.points[0].loss);
       checkMonotone(job, layers[0], tuning.pivot, roundSize);
     }
   }

@@ -78,10 +78,13 @@ const importanceSchema = z.object({
       z.object({
         share: z.number().describe('The fraction of the scenarios drawn with this shift.'),
         length: z.number().describe('The length of the shift, in standard deviations.'),
+        spread: z
+          .number()
+          .describe('The standard deviation along the directions that move the loss; over 1 for the wide component.'),
         shift: numbers.describe("The mean of each of the model's independent normals, in standard deviations."),
       }),
     )
-    .describe('The shifted components of the mixture.'),
+    .describe('The components of the mixture beside the plain one, largest share first.'),
   unshiftedShare: z.number().describe('The fraction of the scenarios drawn with no shift.'),
   pilotSamples: count.describe('The scenarios spent on tuning, beside `samples`.'),
   effectiveSampleSize: z

@@ -46,6 +46,7 @@ export function importanceReport(
     shifts: proposal.mixture.slice(1).map((component) => ({
       share: component.share,
       length: norm(component.shift),
+      spread: component.spread,
       shift: [...shiftInModel(proposal, component)],
     })),
     unshiftedShare: proposal.mixture[0].share,

@@ -18,6 +18,7 @@ import { ScenarioRunner } from './scenario-runner.js';
 import { type BatchToWeigh, sumRows } from './second-pass.js';
 import { assign } from './selection.js';
 
+const MANY_DIRECTIONS = 4;
 const KERNEL_PILOT_SCENARIOS = 2 ** 14;
 
 /** How to make one layer's columns from the second pass. */
@@ -47,12 +48,16 @@ export class Weighing {
       varianceFactor: 1 / plan.batches,
       degreesOfFreedom: plan.batches - 1,
     };
+    const { directions, mixture } = plan.proposal;
+    const shifts = mixture.filter(({ shift }) => shift.some(Boolean));
+    const isSmooth = job.settings.sampler === 'sobol' && shifts.length === 1 && directions.length >= MANY_DIRECTIONS;
     this.layers = plan.floors.map((floor, l) => {
       const pooled = new Distribution(batches.map(({ layers }) => layers[l].sample));
       const facts = {
         floor,
         criticalValue: criticalValue(this.spread),
         discrete: job.model.discrete === true && !plan.nested,
+        isSmooth,
       };
       const components = job.shapes.map((shape) => componentsOf(shape, pooled, facts));
       return { views: new BatchViews(pooled, job.settings.confidenceMethod), components };

@@ -121,7 +121,8 @@ function exceedanceComponent(threshold: number, pooled: Distribution, facts: Sam
   if (survival === 0 || survival === 1 || facts.exhaustive) {
     return { value, gradient: () => [{ row: { pathwise: NO_WEIGHT, jumps: NO_WEIGHT }, coefficient: 1 }] };
   }
-  const { bandwidth } = examineQuantile(pooled, survival, facts);
+  // A density curves far more than a conditional mean, so it cannot afford the wider kernel.
+  const { bandwidth } = examineQuantile(pooled, survival, { ...facts, isSmooth: false });
   const jumps = unitStep(tieRange(threshold)[1], bandwidth);
   // φ(u)·(3 − u²)/2 is the kernel of the local quadratic fit, for evenly spread losses.
   const fourthOrder = weightingOf(

@@ -10,6 +10,8 @@ export interface SampleFacts {
   criticalValue: number;
   /** The model's loss takes separate values only. */
   discrete: boolean;
+  /** Sobol points in a one-sided tail that many directions shape, which makes E[D | L] nearly straight. */
+  isSmooth?: boolean;
   /** Set for given scenarios, which are one batch: how many independent ones they are worth. */
   effectiveSize?: number;
   /** The scenarios are all the states that there are, with their true probabilities. */
@@ -105,7 +107,8 @@ function sparsityAt(pooled: Distribution, survival: number, tail: TailCount): nu
 /**
  * The local quadratic's bias grows as bandwidth⁴. So in units of the length over which the tail probability changes by
  * its own size, the bandwidth is the fourth root of that probability's relative error: the bias stays a small part of
- * the noise, however good the sampler.
+ * the noise, however good the sampler. Sobol's noise falls much faster than 1/bandwidth as the kernel gets smoother, so
+ * where there is little curvature to fear it is given a wider one.
  */
 function bandwidthAt(
   pooled: Distribution,
@@ -116,7 +119,9 @@ function bandwidthAt(
 ): number {
   const nearerTail = Math.max(Math.min(survival, 1 - survival), tail.tiedMass / tail.ties);
   const tailLength = pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2);
-  let bandwidth = tailLength * Math.min(tail.error / nearerTail, 1) ** 0.25;
+  const relativeError = Math.min(tail.error / nearerTail, 1);
+  let bandwidth =
+    tailLength * Math.max(relativeError ** 0.25, facts.isSmooth ? Math.min(10 * Math.sqrt(relativeError), 0.75) : 0);
 
   const gaps = [pooled.nextAbove(loss) - loss, loss - pooled.nextBelow(loss)].filter(Number.isFinite);
   if (!gaps.length) return Math.abs(loss) || 1;

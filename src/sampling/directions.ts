@@ -2,9 +2,8 @@
 import { Matrix } from 'ml-matrix';
 import { spectrumOf } from '../numerics/spectrum.js';
 import { addScaled, dot, norm } from '../numerics/vectors.js';
-import { type Proposal, shiftInModel } from './proposal.js';
 
-export const MOST_DIRECTIONS = 8;
+const MOST_DIRECTIONS = 8;
 /** A direction with less than this share of the gradients' variance is not worth a reflection. */
 const SMALLEST_SHARE = 2e-4;
 
@@ -35,15 +34,4 @@ export function principalDirections(gradients: readonly Float64Array[]): Float64
       return direction;
     }),
   );
-}
-
-/** The same distribution, in axes that start with the given vectors. They are made to span its shifts too. */
-export function withAxes(proposal: Proposal, preferred: readonly Float64Array[]): Proposal {
-  const shifts = proposal.mixture.map((component) => shiftInModel(proposal, component));
-  const directions = orthonormalise([...preferred, ...shifts]);
-  const mixture = proposal.mixture.map(({ share }, k) => ({
-    share,
-    shift: directions.map((axis) => dot(axis, shifts[k])),
-  }));
-  return { directions, mixture };
 }

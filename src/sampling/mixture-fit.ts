@@ -1,7 +1,10 @@
-// Tunes a mixture of shifted normals to minimise the second moment of the weighted tail indicators,
-// M = Σ importance·w(x), where w is the likelihood ratio (Egloff and Leippold, 2010, §4.4).
+// Tunes a mixture of normals to minimise the second moment of the weighted tail indicators, M = Σ importance·w(x),
+// where w is the likelihood ratio (Egloff and Leippold, 2010, §4.4).
+//
+// The mixture always starts with two defensive components. The plain one bounds every ratio. The wide one covers the far
+// tail in every direction, so that a side of it which the pilot missed cannot come back as a rare, huge weight.
 import { addScaled, dot, norm, sum } from '../numerics/vectors.js';
-import { type MixtureComponent, SHARE_UNIT } from './proposal.js';
+import { densityTerms, type MixtureComponent, SHARE_UNIT } from './proposal.js';
 
 /** A pilot scenario in a tail. */
 export interface TailPoint {
@@ -10,45 +13,51 @@ export interface TailPoint {
   importance: number;
 }
 
-/** The share that is never shifted. It bounds every likelihood ratio, whatever the pilot missed. */
-const LEAST_UNSHIFTED = { oneShift: 1 / 16, severalShifts: 1 / 8 };
-const MOST_SHIFTS = 8;
+const DEFENSIVE = 2;
+const LEAST_PLAIN_SHARE = 1 / 16;
+const LEAST_WIDE_SHARE = { oneShift: 1 / 16, severalShifts: 1 / 4 };
+const MOST_SHIFTS = 6;
 /** Truncation: no probability that a double can tell from 0 needs a longer shift. */
 const LONGEST_SHIFT = 8;
-const MOST_STEPS = 25;
-/** Newton's step for one shift, whose second moment has about twice the curvature of a standard normal's logarithm. */
+const MOST_STEPS = 20;
+/** Newton's step for one shift, whose log second moment has about twice the curvature of |θ|²/2. */
 const STEP_SIZE = 0.5;
 /** One more shift always fits the pilot's noise a little better, so it must cut M to this fraction. */
-const WORTHWHILE = 0.85;
+const WORTHWHILE = 0.8;
 
-/** The mixture's density over the standard normal's. */
-export function densityRatio(mixture: readonly MixtureComponent[]): (coordinates: Float64Array) => number {
-  const scales = mixture.map(({ share, shift }) => share * Math.exp(-dot(shift, shift) / 2));
-  const shifts = mixture.map(({ shift }) => Float64Array.from(shift));
-  return (coordinates) => {
-    let ratio = scales[0];
-    for (let k = 1; k < shifts.length; k++) ratio += scales[k] * Math.exp(dot(shifts[k], coordinates));
+/** Writes each component's share of the mixture's density, over the standard normal's, and returns their sum. */
+export function densityRatio(
+  mixture: readonly MixtureComponent[],
+): (coordinates: Float64Array, each?: Float64Array) => number {
+  const terms = mixture.map(densityTerms);
+  return (coordinates, each) => {
+    const squaredLength = dot(coordinates, coordinates);
+    let ratio = 0;
+    for (let k = 0; k < terms.length; k++) {
+      const { scale, linear, quadratic } = terms[k];
+      const density = k === 0 ? scale : scale * Math.exp(dot(linear, coordinates) + quadratic * squaredLength);
+      if (each) each[k] = density;
+      ratio += density;
+    }
     return ratio;
   };
 }
 
-/** The first component, which is the unshifted one, gets this share, and the others keep their proportions. */
-export function withUnshiftedShare(mixture: readonly MixtureComponent[], unshifted: number): MixtureComponent[] {
-  const shifted = sum(mixture.slice(1).map(({ share }) => share));
-  return mixture.map(({ share, shift }, k) => ({
-    shift,
-    share: k === 0 ? unshifted : (share * (1 - unshifted)) / shifted,
-  }));
+/** The components before `first` keep their shares, and the others take up the rest in their present proportions. */
+function rebalance(mixture: readonly MixtureComponent[], first: number): MixtureComponent[] {
+  const shares = mixture.map(({ share }) => share);
+  const factor = (1 - sum(shares.slice(0, first))) / sum(shares.slice(first));
+  return mixture.map((component, k) => (k < first ? component : { ...component, share: factor * component.share }));
 }
 
-/** Shares in whole units, the largest shift first among the shifted; the remainder goes to the unshifted component. */
-export function roundShares(mixture: readonly MixtureComponent[]): MixtureComponent[] {
-  const shifted = mixture
+/** Gives the plain component at least this share, and makes all shares whole units. */
+export function withPlainShare([plain, ...others]: readonly MixtureComponent[], share: number): MixtureComponent[] {
+  const rounded = rebalance([{ ...plain, share }, ...others], 1)
     .slice(1)
-    .map(({ share, shift }) => ({ shift, share: Math.floor(share / SHARE_UNIT + 1e-9) * SHARE_UNIT }))
-    .filter(({ share }) => share > 0)
+    .map((component) => ({ ...component, share: Math.floor(component.share / SHARE_UNIT + 1e-9) * SHARE_UNIT }))
+    .filter((component) => component.share > 0)
     .sort((a, b) => b.share - a.share);
-  return [{ shift: mixture[0].shift, share: 1 - sum(shifted.map(({ share }) => share)) }, ...shifted];
+  return [{ ...plain, share: 1 - sum(rounded.map((component) => component.share)) }, ...rounded];
 }
 
 interface Fit {
@@ -63,39 +72,44 @@ interface Fit {
  * moment, so that one γ suits every level. A component sees a point in proportion to its density there.
  */
 function step(mixture: readonly MixtureComponent[], points: readonly TailPoint[]): Fit {
-  const scales = mixture.map(({ share, shift }) => share * Math.exp(-dot(shift, shift) / 2));
-  const shifts = mixture.map(({ shift }) => Float64Array.from(shift));
-  const pulls = shifts.map((shift) => new Float64Array(shift.length));
+  const density = densityRatio(mixture);
+  const pulls = mixture.map(({ shift }) => new Float64Array(shift.length));
   const [totals, densities] = [new Float64Array(mixture.length), new Float64Array(mixture.length)];
-  let worst = { point: points[0], term: 0 };
+  let [worst, worstTerm] = [points[0], 0];
   for (const point of points) {
-    densities[0] = scales[0];
-    for (let k = 1; k < mixture.length; k++) densities[k] = scales[k] * Math.exp(dot(shifts[k], point.coordinates));
-    const ratio = 1 / sum(densities);
+    const ratio = 1 / density(point.coordinates, densities);
     const term = point.importance * ratio;
-    if (term > worst.term) worst = { point, term };
+    if (term > worstTerm) [worst, worstTerm] = [point, term];
     for (let k = 0; k < mixture.length; k++) {
-      totals[k] += term * densities[k] * ratio;
-      if (k > 0) addScaled(pulls[k], term * densities[k] * ratio, point.coordinates);
+      const own = term * densities[k] * ratio;
+      totals[k] += own;
+      if (k >= DEFENSIVE) addScaled(pulls[k], own, point.coordinates);
     }
   }
 
   const secondMoment = sum(totals);
-  const stepped = mixture.map(({ share, shift }, k) => {
-    const moved = k === 0 ? shift : shift.map((entry, i) => entry + STEP_SIZE * (pulls[k][i] / totals[k] - entry));
+  const leastShares = [
+    LEAST_PLAIN_SHARE,
+    mixture.length > DEFENSIVE + 1 ? LEAST_WIDE_SHARE.severalShifts : LEAST_WIDE_SHARE.oneShift,
+  ];
+  const stepped = mixture.map((component, k) => {
+    // Halfway, geometrically, to the component's part of M. At the best shares the two are equal.
+    const share = Math.sqrt((component.share * totals[k]) / secondMoment);
+    if (k < DEFENSIVE)
+      return { ...component, share: k === 0 ? leastShares[k] : Math.min(Math.max(share, leastShares[k]), 3 / 4) };
+    if (!(totals[k] > 0)) return component;
+    const moved = component.shift.map((entry, i) => entry + STEP_SIZE * (pulls[k][i] / totals[k] - entry));
     const truncation = Math.min(LONGEST_SHIFT / norm(moved), 1);
-    return { share: Math.sqrt((share * totals[k]) / secondMoment), shift: moved.map((entry) => entry * truncation) };
+    return { ...component, share, shift: moved.map((entry) => entry * truncation) };
   });
-  const least = mixture.length > 2 ? LEAST_UNSHIFTED.severalShifts : LEAST_UNSHIFTED.oneShift;
-  const unshifted = Math.min(Math.max(stepped[0].share / sum(stepped.map(({ share }) => share)), least), 1 - least);
-  return { mixture: withUnshiftedShare(stepped, unshifted), secondMoment, worst: worst.point };
+  return { mixture: rebalance(stepped, DEFENSIVE), secondMoment, worst };
 }
 
 function converge(start: readonly MixtureComponent[], points: readonly TailPoint[]): Fit {
-  let fit = step(start, points);
+  let fit = step(rebalance(start, DEFENSIVE), points);
   for (let count = 1; count < MOST_STEPS; count++) {
     const next = step(fit.mixture, points);
-    const hasSettled = Math.abs(next.secondMoment / fit.secondMoment - 1) < 1e-3;
+    const hasSettled = Math.abs(next.secondMoment / fit.secondMoment - 1) < 5e-3;
     fit = next;
     if (hasSettled) break;
   }
@@ -105,16 +119,23 @@ function converge(start: readonly MixtureComponent[], points: readonly TailPoint
 /** Starts with one shift, and adds one at the worst-served point for as long as that pays. */
 export function fitMixture(points: readonly TailPoint[]): MixtureComponent[] {
   const centre = new Float64Array(points[0].coordinates.length);
-  const unshifted = { share: LEAST_UNSHIFTED.oneShift, shift: [...centre] };
+  const origin = [...centre];
   const total = sum(points.map(({ importance }) => importance));
-  for (const { coordinates, importance } of points) addScaled(centre, importance / total, coordinates);
+  let variance = 0;
+  for (const { coordinates, importance } of points) {
+    addScaled(centre, importance / total, coordinates);
+    variance += ((importance / total) * dot(coordinates, coordinates)) / centre.length;
+  }
 
-  let fit = converge([unshifted, { share: 1 - unshifted.share, shift: [...centre] }], points);
-  while (fit.mixture.length <= MOST_SHIFTS) {
-    const newcomer = { share: 1 / fit.mixture.length, shift: [...fit.worst.coordinates] };
-    const wider = converge(withUnshiftedShare([...fit.mixture, newcomer], LEAST_UNSHIFTED.severalShifts), points);
+  const plain = { share: LEAST_PLAIN_SHARE, shift: origin, spread: 1 };
+  const wide = { share: LEAST_WIDE_SHARE.oneShift, shift: origin, spread: Math.sqrt(Math.max(variance, 1.5)) };
+  let fit = converge([plain, wide, { share: 1, shift: [...centre], spread: 1 }], points);
+  while (fit.mixture.length < DEFENSIVE + MOST_SHIFTS) {
+    const shifts = fit.mixture.slice(DEFENSIVE);
+    const newcomer = { share: shifts[0].share / 2, shift: [...fit.worst.coordinates], spread: 1 };
+    const wider = converge([plain, { ...wide, share: LEAST_WIDE_SHARE.severalShifts }, ...shifts, newcomer], points);
     if (!(wider.secondMoment < WORTHWHILE * fit.secondMoment)) break;
     fit = wider;
   }
-  return roundShares(fit.mixture);
+  return withPlainShare(fit.mixture, LEAST_PLAIN_SHARE);
 }

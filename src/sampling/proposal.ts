@@ -10,12 +10,14 @@ export interface MixtureComponent {
   share: number;
   /** The mean, along each of the proposal's directions. */
   shift: number[];
+  /** The standard deviation along them. */
+  spread: number;
 }
 
 export interface Proposal {
   /** Orthonormal vectors in the model's leading normals. The sampler's first coordinates run along them. */
   directions: Float64Array[];
-  /** Empty for plain sampling. The shares add up to 1, and are multiples of SHARE_UNIT. */
+  /** Empty for plain sampling; else the first is the plain normal. The shares are multiples of SHARE_UNIT. */
   mixture: MixtureComponent[];
 }
 
@@ -23,6 +25,20 @@ export interface Proposal {
 export const SHARE_UNIT = 1 / 256;
 
 export const PLAIN: Proposal = { directions: [], mixture: [] };
+
+/** A component's part of the mixture's density, over the standard normal's, is scale·exp(linear·x + quadratic·|x|²). */
+export function densityTerms({ share, shift, spread }: MixtureComponent): {
+  scale: number;
+  linear: Float64Array;
+  quadratic: number;
+} {
+  const variance = spread ** 2;
+  return {
+    scale: (share * Math.exp(-dot(shift, shift) / (2 * variance))) / spread ** shift.length,
+    linear: Float64Array.from(shift, (entry) => entry / variance),
+    quadratic: (1 - 1 / variance) / 2,
+  };
+}
 
 /** The rotation I − W·Vᵀ that takes axis k to direction k: a product of Householder reflections, one for each. */
 function reflections(directions: readonly Float64Array[]): { w: Float64Array[]; v: Float64Array[] } {
@@ -53,6 +69,10 @@ export class NormalSampler {
   private readonly mixture: readonly MixtureComponent[];
   private readonly chosen = new Uint8Array(BLOCK);
   private readonly shifts: Float64Array;
+  private readonly spreads: Float64Array;
+  private readonly terms: ReturnType<typeof densityTerms>[];
+  private readonly linear: Float64Array;
+  private readonly squaredLengths = new Float64Array(BLOCK);
   private readonly exponents: Float64Array;
   private readonly leading: Float64Array;
   private readonly turned: Float64Array;
@@ -66,7 +86,10 @@ export class NormalSampler {
     this.source = scenarioUniforms(scratch, sampler, LANE.outer, dimension);
     this.mixture = mixture;
     this.shifts = scratch.copy(mixture.flatMap(({ shift }) => shift));
-    this.exponents = scratch.rows(mixture.length);
+    this.spreads = Float64Array.from(mixture, ({ spread }) => spread);
+    this.terms = mixture.slice(1).map(densityTerms);
+    this.linear = scratch.copy(this.terms.flatMap(({ linear }) => [...linear]));
+    this.exponents = scratch.rows(this.terms.length);
     this.leading = rowsOf(this.normals, 0, directions.length);
 
     const { w, v } = reflections(directions);
@@ -102,19 +125,27 @@ export class NormalSampler {
   }
 
   private shiftAndWeigh(): void {
-    const { leading, shifts, chosen, exponents, ratios, mixture } = this;
+    const { leading, shifts, spreads, chosen, squaredLengths, exponents, ratios, terms } = this;
     const width = leading.length / BLOCK;
+    squaredLengths.fill(0);
     for (let row = 0; row < width; row++) {
-      for (let s = 0; s < BLOCK; s++) leading[row * BLOCK + s] += shifts[chosen[s] * width + row];
+      for (let s = 0, at = row * BLOCK; s < BLOCK; s++, at++) {
+        const moved = shifts[chosen[s] * width + row] + spreads[chosen[s]] * leading[at];
+        leading[at] = moved;
+        squaredLengths[s] += moved * moved;
+      }
     }
-    // A component's density over the standard one is exp(θ·x − |θ|²/2).
-    multiplyBlock(exponents, shifts, leading);
+    multiplyBlock(exponents, this.linear, leading);
+    for (let k = 0; k < terms.length; k++) {
+      const { quadratic } = terms[k];
+      for (let s = 0; s < BLOCK; s++) exponents[k * BLOCK + s] += quadratic * squaredLengths[s];
+    }
     expAll(exponents, exponents);
-    ratios.fill(0);
-    mixture.forEach(({ share, shift }, k) => {
-      const scale = share * Math.exp(-dot(shift, shift) / 2);
+    ratios.fill(this.mixture[0].share);
+    for (let k = 0; k < terms.length; k++) {
+      const { scale } = terms[k];
       for (let s = 0; s < BLOCK; s++) ratios[s] += scale * exponents[k * BLOCK + s];
-    });
+    }
     for (let s = 0; s < BLOCK; s++) ratios[s] = 1 / ratios[s];
   }
 }

@@ -19,8 +19,11 @@ const FAR_TAIL = memory.data<f64>([
   0.014875361290850615, 0.0007868691311456133, 1.8463183175100548e-5, 1.421511758316446e-7, 2.0442631033899397e-15,
 ]);
 
+const CENTRE_EDGE = memory.data<f64>([0.180625]);
+
 const CHUNK: i32 = 512;
 const TAIL_VALUES = memory.data((CHUNK + 2) * 8, 16);
+const TAIL_RADII = memory.data((CHUNK + 2) * 8, 16);
 const TAIL_PLACES = memory.data((CHUNK + 2) * 4, 16);
 
 /** @inline */
@@ -28,37 +31,57 @@ function rational(x: v128, table: usize): v128 {
   return f64x2.div(septic(x, table), septic(x, table + 64));
 }
 
+/** r = √(−log of the nearer tail's probability). @inline */
+function tailRadius(p: v128): v128 {
+  return f64x2.sqrt(f64x2.neg(logLanes(f64x2.pmin(p, f64x2.sub(both(1), p)))));
+}
+
 /** @inline */
-function tailLanes(p: v128): v128 {
-  const r = f64x2.sqrt(f64x2.neg(logLanes(f64x2.pmin(p, f64x2.sub(both(1), p)))));
+function tailLanes(p: v128, r: v128): v128 {
   let distance = rational(f64x2.sub(r, both(1.6)), NEAR_TAIL);
   const far = f64x2.gt(r, both(5));
   if (v128.any_true(far)) distance = v128.bitselect(rational(f64x2.sub(r, both(5)), FAR_TAIL), distance, far);
   return v128.bitselect(f64x2.neg(distance), distance, f64x2.lt(p, both(0.5)));
 }
 
-/** Gives every value the central formula, and lists the 15% in the tails, without a branch, to be done again. */
-function invertChunk(out: usize, input: usize, count: i32): void {
+/** 0.425² − q², which is negative in the tails. @inline */
+function centralRadius(q: v128): v128 {
+  return f64x2.sub(v128.load64_splat(CENTRE_EDGE), f64x2.mul(q, q));
+}
+
+/** Copies out the 15% of the values that lie in the tails, with their places, and returns how many they are. */
+function listTails(input: usize, count: i32): usize {
   let tails: usize = 0;
+  for (let start = 0; start < count; start += 64) {
+    const end = min(start + 64, count);
+    let outside: u64 = 0;
+    for (let i = start; i < end; i += 2) {
+      outside |= (<u64>i64x2.bitmask(centralRadius(f64x2.sub(loadPair(input, i, count), both(0.5))))) << (i - start);
+    }
+    for (outside &= u64.MAX_VALUE >> (64 - (end - start)); outside; outside &= outside - 1, tails++) {
+      const place = (<usize>start + <usize>ctz(outside)) << 3;
+      store<usize>(TAIL_PLACES + (tails << 2), place);
+      store<f64>(TAIL_VALUES + (tails << 3), load<f64>(input + place));
+    }
+  }
+  return tails;
+}
+
+/** Every value gets the central formula, and those in the tails are then done again. Short loops overlap best. */
+function invertChunk(out: usize, input: usize, count: i32): void {
+  const tails = listTails(input, count);
   for (let i = 0; i < count; i += 2) {
-    const p = loadPair(input, i, count);
-    const q = f64x2.sub(p, both(0.5));
-    const r = f64x2.sub(both(0.180625), f64x2.mul(q, q));
-    const outside = i64x2.bitmask(r);
-    v128.store64_lane(TAIL_VALUES + (tails << 3), p, 0);
-    store<i32>(TAIL_PLACES + (tails << 2), i);
-    tails += outside & 1;
-    v128.store64_lane(TAIL_VALUES + (tails << 3), p, 1);
-    store<i32>(TAIL_PLACES + (tails << 2), i + 1);
-    tails += (outside >> 1) & (<i32>(i + 1 < count));
-    storePair(out, i, count, f64x2.mul(q, rational(r, CENTRE)));
+    const q = f64x2.sub(loadPair(input, i, count), both(0.5));
+    storePair(out, i, count, f64x2.mul(q, rational(centralRadius(q), CENTRE)));
   }
-  for (let i = 0; i < <i32>tails; i += 2) {
-    storePair(TAIL_VALUES, i, <i32>tails, tailLanes(loadPair(TAIL_VALUES, i, <i32>tails)));
+  store<f64>(TAIL_VALUES + (tails << 3), 0.01); // fills the last pair
+  for (let at: usize = 0; at < tails << 3; at += 16)
+    v128.store(TAIL_RADII + at, tailRadius(v128.load(TAIL_VALUES + at)));
+  for (let at: usize = 0; at < tails << 3; at += 16) {
+    v128.store(TAIL_VALUES + at, tailLanes(v128.load(TAIL_VALUES + at), v128.load(TAIL_RADII + at)));
   }
-  for (let i: usize = 0; i < tails; i++) {
-    store<f64>(out + (load<usize>(TAIL_PLACES + (i << 2)) << 3), load<f64>(TAIL_VALUES + (i << 3)));
-  }
+  for (let i: usize = 0; i < tails; i++)
+    store<f64>(out + load<usize>(TAIL_PLACES + (i << 2)), load<f64>(TAIL_VALUES + (i << 3)));
 }
 
 export function inverseNormal(out: usize, input: usize, count: i32): void {
