@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import type { Role } from '../src/cli/service.js';
 import { VARIABLE_NAMES } from '../src/cli/settings.js';
 import { findRedisServer } from '../src/store/embedded/servers.js';
 import { Client } from './client.js';
@@ -91,7 +92,7 @@ export class ServiceProcess extends Restartable {
   url = '';
 
   constructor(
-    private readonly role: 'all' | 'api' | 'worker',
+    private readonly role: Role,
     private readonly settings: Environment,
   ) {
     super();

@@ -1,0 +1,62 @@
+// The soak's jobs: every model, a dataset, and now and then a job that is large enough to be a flow.
+import type { JobRequestInput } from '../../src/datasets/request.js';
+
+const SEEDS = 8;
+const LARGE_EVERY = 100;
+
+const range = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+
+export const DATASET = {
+  name: 'pnl',
+  csv: ['rates,credit', ...range(500).map((row) => `${Math.sin(row)},${Math.cos(3 * row)}`)].join('\n'),
+};
+
+const factors = (count: number): JobRequestInput['model'] => ({
+  type: 'delta-gamma',
+  correlation: 0.3,
+  factors: range(count).map((index) => ({ id: `f${index}`, delta: 100 + index, volatility: 0.02 })),
+});
+
+const SMALL_MODELS: JobRequestInput['model'][] = [
+  factors(5),
+  {
+    type: 'portfolio',
+    horizon: 0.02,
+    rate: 0.03,
+    assets: [{ id: 'S', spot: 100, volatility: 0.2 }],
+    positions: [{ id: 'put', type: 'european', asset: 'S', right: 'put', strike: 95, maturity: 0.25, quantity: 1 }],
+  },
+  {
+    type: 'credit',
+    sectors: ['all'],
+    obligors: range(40).map((index) => ({
+      id: `o${index}`,
+      exposure: 1 + index,
+      pd: 0.02,
+      sector: 'all',
+      assetCorrelation: 0.2,
+    })),
+  },
+  {
+    type: 'formula',
+    parameters: { scale: 2 },
+    inputs: { x: { distribution: 'normal', mean: 0, sd: 1 } },
+    loss: 'scale * exp(x)',
+  },
+  { type: 'scenarios', values: 'pnl', dataset: DATASET.name, positions: [{ id: 'rates' }, { id: 'credit' }] },
+];
+
+/** The same few dozen requests come round again and again, so that their results can be compared. */
+export function requestFor(index: number): JobRequestInput {
+  const measures: JobRequestInput['measures'] = [
+    { type: 'var', level: 0.99 },
+    { type: 'cvar', level: 0.975 },
+  ];
+  if (index % LARGE_EVERY === LARGE_EVERY - 1) {
+    const sampling = { method: 'mc', samples: 2 ** 21, seed: Math.floor(index / LARGE_EVERY) % 2 } as const;
+    return { model: factors(40), measures, contributions: true, sampling };
+  }
+  const model = SMALL_MODELS[index % SMALL_MODELS.length];
+  const sampling = { seed: index % SEEDS, ...(model.type !== 'scenarios' && { samples: 2 ** 13 }) };
+  return { model, measures, contributions: model.type !== 'formula', sampling };
+}

@@ -1,0 +1,61 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { bitsOf } from '../../bench/client.js';
+import { cleanEnvironment, COMMAND } from '../../bench/service.js';
+import { compute } from '../support/compute.js';
+import { datasetRequest, factorsRequest, pnlCsv, smallRequest, temporaryFolder } from '../support/service.js';
+
+const folder = temporaryFolder();
+
+function file(name, content) {
+  writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content));
+  return join(folder, name);
+}
+
+function tailgrad(words, { input, ...settings } = {}) {
+  return spawnSync(process.execPath, [COMMAND, ...words], { input, env: cleanEnvironment(settings), encoding: 'utf8' });
+}
+
+describe('tailgrad run', () => {
+  it('prints a table, and writes the report and the CSV', () => {
+    const [report, csv] = [join(folder, 'report.html'), join(folder, 'result.csv')];
+    const run = tailgrad(['run', file('small.json', smallRequest), '--report', report, '--csv', csv]);
+    expect(run).toMatchObject({ status: 0, stderr: '', stdout: expect.stringContaining('CVaR') });
+    expect(readFileSync(report, 'utf8')).toContain('<svg');
+    expect(readFileSync(csv, 'utf8')).toContain(String(compute(smallRequest).measures[0].estimate));
+  });
+
+  it('reads standard input, and prints JSON with the same bits on two threads', () => {
+    const request = factorsRequest(100, 2 ** 21, 1);
+    const { stdout } = tailgrad(['run', '-', '--json'], { input: JSON.stringify(request), THREADS: '2' });
+    expect(bitsOf(JSON.parse(stdout))).toBe(bitsOf(compute(request)));
+  });
+
+  it('takes a dataset from beside the request, or from the file that is named, with its options', () => {
+    const varOf = (...words) => JSON.parse(tailgrad(['run', '--json', ...words]).stdout).measures[0].estimate;
+    file('pnl.csv', pnlCsv(1));
+    const request = file('pinned.json', datasetRequest(`pnl@${'0'.repeat(32)}`));
+    expect(varOf(request)).toBe(95);
+    expect(varOf(request, '--dataset', `pnl=${file('other.csv', pnlCsv(2))}?lastRow=21`)).toBe(38);
+  });
+});
+
+describe('exit codes', () => {
+  it.each([
+    [0, ['--help'], 'tailgrad run FILE'],
+    [0, ['--version'], JSON.parse(readFileSync('package.json', 'utf8')).version],
+    [1, ['run', file('wrong.json', { ...smallRequest, measures: [{ type: 'var', level: 99 }] })], '/measures/0/level'],
+    [1, ['run', file('broken.json', '{')], 'not JSON'],
+    [2, ['run', join(folder, 'none.json')], 'none.json cannot be read'],
+    [2, ['run', file('lost.json', datasetRequest('lost'))], '--dataset'],
+    [2, ['run'], 'one request file'],
+    [2, ['walk'], 'no command "walk"'],
+    [2, ['--fast'], '--fast'],
+    [2, ['api', '--json'], '--json'],
+  ])('%d for %j', (code, words, text) => {
+    const { status, stdout, stderr } = tailgrad(words);
+    expect([status, code ? stderr : stdout]).toEqual([code, expect.stringContaining(text)]);
+  });
+});

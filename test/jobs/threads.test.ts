@@ -1,0 +1,100 @@
+import { afterAll, describe, expect, it } from 'vitest';
+import { bitsOf } from '../../bench/client.js';
+import { requestSchema } from '../../src/datasets/request.js';
+import { parseWith } from '../../src/engine/parse.js';
+import { groupTasks, openComputePool, runStep, shareSource } from '../../src/jobs/local-run.js';
+import { encodeJson } from '../../src/jobs/preparation.js';
+import { largeBuffersIn } from '../../src/jobs/threads/protocol.js';
+import { compute } from '../support/compute.js';
+import { factorsRequest, measures, smallRequest, useService } from '../support/service.js';
+
+describe('two threads', () => {
+  const pool = openComputePool({ threads: 2, warm: 2 });
+  afterAll(() => pool.close());
+
+  const everything = { measures, sensitivities: { wrt: 'all' }, contributions: true };
+  const portfolio = {
+    type: 'portfolio',
+    horizon: 0.04,
+    rate: 0.03,
+    correlation: 0.4,
+    assets: ['A', 'B'].map((id) => ({ id, spot: 100, volatility: 0.3 })),
+    positions: ['A', 'B'].map((asset) => ({
+      id: asset,
+      asset,
+      type: 'european',
+      right: 'put',
+      strike: 95,
+      maturity: 0.5,
+      quantity: -1,
+    })),
+  };
+  const obligors = Array.from({ length: 50 }, (_, index) => ({
+    id: `o${index}`,
+    exposure: 1 + index,
+    pd: 0.01,
+    sector: 's',
+    assetCorrelation: 0.2,
+  }));
+
+  it.each([
+    ['pseudo-random factors', { ...factorsRequest(10, 2 ** 20, 3), ...everything }],
+    ['options under importance sampling', { model: portfolio, ...everything, sampling: { samples: 2 ** 20, seed: 3 } }],
+    [
+      'loans',
+      { model: { type: 'credit', sectors: ['s'], obligors }, ...everything, sampling: { samples: 2 ** 19, seed: 3 } },
+    ],
+  ])('give the same bits as one, for %s', async (id, request) => {
+    const source = shareSource({
+      id,
+      request: encodeJson(parseWith(requestSchema, request)),
+      tables: [],
+      startedAt: 0,
+    });
+    const run = { pool, source, estimatedMs: 1000, onProgress: () => {} };
+    let step = await pool.call('start', source);
+    expect(step.tasks.length).toBeGreaterThan(1);
+    while (!step.done) step = await runStep(run, step);
+    expect(bitsOf(JSON.parse(Buffer.from(step.outcome.json).toString()))).toBe(bitsOf(compute(request)));
+  });
+});
+
+it('groups tasks in order, in equal shares for the threads', () => {
+  const tasks = [0, 1, 2, 3, 4, 5, 6, 7];
+  expect(groupTasks(tasks, 0.1, 2)).toEqual([tasks.slice(0, 4), tasks.slice(4)]);
+  expect(groupTasks(tasks, 3, 2).map((group) => group.length)).toEqual([2, 2, 2, 2]);
+  expect(groupTasks(tasks, 100, 3)).toEqual(tasks.map((task) => [task]));
+});
+
+it('transfers only large buffers that their arrays own, and each once', () => {
+  const [owned, viewed] = [new Float64Array(10_000), new Float64Array(20_000)];
+  const shared = new Uint8Array(new SharedArrayBuffer(100_000));
+  const found = largeBuffersIn({ a: [owned, { owned }], part: viewed.subarray(1), small: new Float64Array(3), shared });
+  expect(found).toHaveLength(1);
+  expect(found[0]).toBe(owned.buffer);
+});
+
+describe('a job that kills its thread', () => {
+  // The API's limit is the default, so that it accepts a job which this worker has no room for.
+  const service = useService({}, 'api');
+  useService({ DATA_DIR: service.dataDir, MAX_JOB_MEMORY_MB: '40' }, 'worker');
+
+  it('fails alone, with a reason', async () => {
+    const many = Array.from({ length: 100 }, (_, index) => ({ type: 'cvar', level: 0.5 + index / 1000 }));
+    const greedy = {
+      ...factorsRequest(1500, 256, 1),
+      measures: many,
+      sensitivities: { wrt: 'all' },
+      contributions: true,
+    };
+    const [victim, bystander] = await Promise.all(
+      [greedy, smallRequest].map((request) => service.client.submit(request)),
+    );
+    expect((await service.client.finish(victim)).error).toMatchObject({
+      code: 'out-of-memory',
+      detail: expect.stringContaining('MAX_JOB_MEMORY_MB'),
+    });
+    expect((await service.client.finish(bystander)).status).toBe('succeeded');
+    expect(bitsOf(await service.client.compute(smallRequest))).toBe(bitsOf(compute(smallRequest)));
+  });
+});

@@ -1,0 +1,66 @@
+// What the tests of the service share. They run the built command, as users do; `npm test` builds it first.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, vi } from 'vitest';
+import { Client } from '../../bench/client.js';
+import { ServiceProcess } from '../../bench/service.js';
+import type { Role } from '../../src/cli/service.js';
+import { findProgram, findRedisServer } from '../../src/store/embedded/servers.js';
+
+export const redisServer = findRedisServer();
+export const chromium = findProgram('chromium', 'chromium-browser', 'google-chrome');
+
+/** A suite that is skipped, and says so, where a program that it needs is missing. In CI nothing is skipped. */
+export function describeWith(needs: Record<string, string | undefined>, name: string, suite: () => void) {
+  const missing = Object.keys(needs).filter((program) => !needs[program]);
+  if (!missing.length || process.env.CI) return describe(name, suite);
+  process.stderr.write(`Skipped "${name}": it needs ${missing.join(' and ')} on PATH.\n`);
+  return describe.skip(name, suite);
+}
+
+/** A folder that lasts as long as the file or suite that asks for it. */
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'tailgrad-'));
+  afterAll(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return folder;
+}
+
+/** `npm start` for a file or suite, on whichever embedded Redis this machine can run. */
+export function useService(settings: Record<string, string> = {}, role: Role = 'all') {
+  const dataDir = temporaryFolder();
+  const server = new ServiceProcess(role, { DATA_DIR: dataDir, THREADS: '1', ...settings });
+  const service = { server, dataDir, client: new Client('') };
+  beforeAll(async () => void (service.client = new Client((await server.start()).url)));
+  afterAll(() => server.stop());
+  return service;
+}
+
+/** Tries until the check passes, for what happens in another process. */
+export function eventually<Value>(check: () => Value | Promise<Value>, timeout = 30_000) {
+  return vi.waitFor(check, { timeout, interval: 20 });
+}
+
+export const measures = [
+  { type: 'var', level: 0.99 },
+  { type: 'cvar', level: 0.975 },
+];
+
+export function factorsRequest(count: number, samples: number, seed?: number) {
+  const factors = Array.from({ length: count }, (_, index) => ({ id: `f${index}`, delta: 1000, volatility: 0.02 }));
+  return { model: { type: 'delta-gamma', factors }, measures, sampling: { method: 'mc', samples, seed } };
+}
+
+export const smallRequest = factorsRequest(2, 4096, 1);
+
+/** Most of a minute's work, for tests that stop it. */
+export const endlessRequest = factorsRequest(500, 2 ** 24, 1);
+
+export const pnlCsv = (scale: number) =>
+  ['day,desk', ...Array.from({ length: 100 }, (_, day) => `d${day},${-scale * (day + 1)}`)].join('\n');
+
+/** Its losses are `scale` times 1 to 100, so its VaR is 95 times `scale`. */
+export const datasetRequest = (dataset: string) => ({
+  model: { type: 'scenarios', values: 'pnl', dataset, positions: [{ id: 'desk' }] },
+  measures: [{ type: 'var', level: 0.95 }],
+});
