@@ -47,10 +47,7 @@ export function pricingCost({ assets, horizon }: Book, { tracks }: Layout, usesT
   const mostSteps = tracks.reduce((most, { dates }) => Math.max(most, dates.length), 0);
   const tapeBytes = ROW_BYTES * (TAPE_ROWS.position + TAPE_ROWS.date * (mostDates + mostSteps));
   const greekBytes = usesTables ? Math.min(3 * ROW_BYTES * positions.length, MOST_BYTES_KEPT) : 0;
-  return {
-    nanosecondsPerScenario: sum(costs.map((cost) => cost.nanosecondsPerScenario)),
-    bytes: sum(costs.map((cost) => cost.bytes)) + tapeBytes + greekBytes,
-  };
+  return costs.reduce((a, b) => together(a, b), { nanosecondsPerScenario: 0, bytes: tapeBytes + greekBytes });
 }
 
 export function nanosecondsPerDraw(positions: readonly Position[], horizon: number): number {
@@ -60,4 +57,11 @@ export function nanosecondsPerDraw(positions: readonly Position[], horizon: numb
     return NANOSECONDS.draw + NANOSECONDS.innerDate * dates;
   };
   return Math.max(sum(positions.filter(({ nested }) => nested).map(timeOf)), 1);
+}
+
+export function together(...costs: Cost[]): Cost {
+  return {
+    nanosecondsPerScenario: sum(costs.map((cost) => cost.nanosecondsPerScenario)),
+    bytes: sum(costs.map((cost) => cost.bytes)),
+  };
 }

@@ -1,25 +1,20 @@
 // The book's loss on a block of paths, by the pricing plan.
-import { BLOCK, rowsOf } from '../../numerics/block.js';
+import { BLOCK } from '../../numerics/block.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import type { Addresses } from '../../sampling/stream.js';
 import type { InnerDraws } from '../model.js';
 import { withTape } from './autodiff/tape.js';
-import type { Book } from './book.js';
-import { type Layout, pathOf, type Paths, pathThrough } from './paths/layout.js';
+import { type Paths, pathThrough } from './paths/layout.js';
 import type { PricingPlan } from './pricing-plan.js';
 import type { Table } from './tables/fit.js';
 import { addPiecewise, isOutOfReach } from './tables/pieces.js';
 import { InnerSimulation } from './valuation/inner.js';
-import { revalue, type Valuation } from './valuation/revalue.js';
+import { revalue, type Valuation, type Valued } from './valuation/revalue.js';
 import { NO_SINKS } from './valuation/sinks.js';
-import type { Today } from './valuation/today.js';
 
 /** What is worked out once for a model. */
-export interface Prepared {
-  book: Book;
-  layout: Layout;
+export interface Prepared extends Valued {
   plan: PricingPlan;
-  today: Today;
 }
 
 export class Pricer {
@@ -38,27 +33,27 @@ export class Pricer {
     const { book, today } = this.prepared;
     withTape((tape) => {
       const inner = new InnerSimulation(tape, this.inner, block);
-      work({ book, tape, simulation: { inner, today, stream: block.stream } });
+      work({ book, tape, today, inner });
     });
   }
 
   losses(paths: Paths, block: Addresses, out: Float64Array): void {
-    const { plan, layout } = this.prepared;
+    const { plan } = this.prepared;
     out.fill(0);
     plan.tables.forEach((table, i) => {
-      const driver = rowsOf(paths.drivers, table.asset.index);
+      const { driver } = paths.assets[table.asset.index];
       if (addPiecewise(out, driver, this.coefficients[i])) this.addOutOfReach(table, driver, out);
     });
     if (!plan.direct.length) return;
     this.withValuation(block, (valuation) => {
-      for (const asset of plan.direct) revalue(valuation, asset, pathOf(paths, layout, asset.index), NO_SINKS, out);
+      for (const asset of plan.direct) revalue(valuation, asset, paths.assets[asset.index], NO_SINKS, out);
     });
   }
 
   private addOutOfReach({ asset }: Table, driver: Float64Array, out: Float64Array): void {
     withTape((tape) => {
       const losses = tape.scratch.rows(1);
-      revalue({ book: this.prepared.book, tape }, asset, pathThrough(driver), NO_SINKS, losses);
+      revalue({ ...this.prepared, tape }, asset, pathThrough(driver), NO_SINKS, losses);
       for (let s = 0; s < BLOCK; s++) if (isOutOfReach(driver[s])) out[s] += losses[s];
     });
   }

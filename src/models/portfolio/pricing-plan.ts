@@ -2,7 +2,7 @@
 import { withTape } from './autodiff/tape.js';
 import type { Asset, Book, Position } from './book.js';
 import { suitsTable, type Table, TableFitter } from './tables/fit.js';
-import type { Today } from './valuation/today.js';
+import type { Valued } from './valuation/revalue.js';
 
 export interface PricingPlan {
   tables: Table[];
@@ -14,14 +14,14 @@ export function priceAllDirectly({ assets }: Book): PricingPlan {
   return { tables: [], direct: assets.filter(({ positions }) => positions.length) };
 }
 
-export function priceByTables(book: Book, today: Today): PricingPlan {
+export function priceByTables({ book, today }: Valued): PricingPlan {
   const plan: PricingPlan = { tables: [], direct: [] };
   withTape((tape) => {
-    const fitter = new TableFitter(book, tape);
+    const fitter = new TableFitter({ book, today }, tape);
     for (const asset of book.assets) {
       const suits = (position: Position): boolean => suitsTable(position, asset, book.horizon);
       const suited = asset.positions.filter(suits);
-      const table = suited.length ? fitter.fit({ ...asset, positions: suited }, today.sizeOf(suited)) : undefined;
+      const table = suited.length ? fitter.fit({ ...asset, positions: suited }) : undefined;
       const rest = table ? asset.positions.filter((position) => !suits(position)) : asset.positions;
       if (table) plan.tables.push(table);
       if (rest.length) plan.direct.push({ ...asset, positions: rest });

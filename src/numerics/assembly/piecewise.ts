@@ -3,6 +3,13 @@
 import { both, multiplyAdd, ROW_BYTES } from './lanes/arithmetic';
 
 const PIECE_BYTES: usize = 64;
+/** Adding it to a small whole number leaves that number in the low bits. */
+const TWO_TO_52: f64 = 4503599627370496.0;
+
+// For each scenario: where its piece's moments are, u², and the pair (1, u), which is (0, 0) out of reach.
+const OFFSETS = memory.data(1024, 16);
+const SQUARES = memory.data(1024, 16);
+const LOW_POWERS = memory.data(2048, 16);
 
 /** The sums of the even and of the odd terms, the latter short of one factor u. @inline */
 function evenAndOdd(piece: usize, square: v128): v128 {
@@ -22,8 +29,7 @@ export function addPiecewise(out: usize, points: usize, coefficients: usize, pie
     const place = f64x2.mul(v128.and(x, inside), scale);
     const start = f64x2.floor(place);
     const u = f64x2.sub(f64x2.sub(place, start), both(0.5));
-    // Adding 2⁵² leaves a whole number in the low bits.
-    const offsets = i32x4.shl(f64x2.add(f64x2.add(start, middle), both(4503599627370496.0)), 6);
+    const offsets = i32x4.shl(f64x2.add(f64x2.add(start, middle), both(TWO_TO_52)), 6);
     const square = f64x2.mul(u, u);
     const first = evenAndOdd(coefficients + i32x4.extract_lane(offsets, 0), v128.shuffle<f64>(square, square, 0, 0));
     const second = evenAndOdd(coefficients + i32x4.extract_lane(offsets, 2), v128.shuffle<f64>(square, square, 1, 1));
@@ -72,23 +78,31 @@ export function addPieceMoments(
   pieces: i32,
   reach: f64,
 ): bool {
-  const scale = <f64>pieces / (2 * reach);
-  let anyOutside = false;
+  const scale = both(<f64>pieces / (2 * reach));
+  const middle = both(<f64>pieces / 2);
+  let allInside = i64x2.splat(-1);
+  for (let at: usize = 0; at < ROW_BYTES; at += 16) {
+    const x = v128.load(points + at);
+    const inside = f64x2.lt(f64x2.abs(x), both(reach));
+    allInside = v128.and(allInside, inside);
+    const place = f64x2.mul(v128.and(x, inside), scale);
+    const start = f64x2.floor(place);
+    const u = f64x2.sub(f64x2.sub(place, start), both(0.5));
+    const piece = f64x2.add(f64x2.add(start, middle), both(TWO_TO_52));
+    const row = i32x4.mul(i32x4.shr_u(piece, 4), i32x4.splat(rows * <i32>ROW_BYTES));
+    v128.store(OFFSETS + at, i32x4.add(row, i32x4.shl(v128.and(piece, i32x4.splat(15)), 6)));
+    v128.store(SQUARES + at, f64x2.mul(u, u));
+    const zeroth = v128.and(both(1), inside);
+    const first = v128.and(u, inside);
+    v128.store(LOW_POWERS + 2 * at, v128.shuffle<f64>(zeroth, first, 0, 2));
+    v128.store(LOW_POWERS + 2 * at, v128.shuffle<f64>(zeroth, first, 1, 3), 16);
+  }
   for (let i: usize = 0; i < <usize>count; i++) {
     const offset = load<u32>(places + 4 * i) << 3;
-    const x = load<f64>(points + (offset & (ROW_BYTES - 1)));
-    if (!(abs(x) < reach)) {
-      anyOutside = true;
-      continue;
-    }
-    const start = floor(x * scale);
-    const u = x * scale - start - 0.5;
-    const piece = <usize>(<i32>start + (pieces >> 1));
-    const row = (piece >> 4) * <usize>rows * ROW_BYTES + (offset & ~(ROW_BYTES - 1));
-    const target = moments + row + (piece & 15) * PIECE_BYTES;
-    const weight = load<f64>(weights + offset);
-    const square = both(u * u);
-    const a = f64x2(weight, weight * u);
+    const at = offset & (ROW_BYTES - 1);
+    const target = moments + load<u32>(OFFSETS + at) + (offset - at);
+    const square = v128.load64_splat(SQUARES + at);
+    const a = f64x2.mul(v128.load(LOW_POWERS + 2 * at), v128.load64_splat(weights + offset));
     const b = f64x2.mul(a, square);
     const c = f64x2.mul(b, square);
     v128.store(target, f64x2.add(v128.load(target), a));
@@ -96,5 +110,5 @@ export function addPieceMoments(
     v128.store(target, f64x2.add(v128.load(target, 32), c), 32);
     v128.store(target, multiplyAdd(c, square, v128.load(target, 48)), 48);
   }
-  return anyOutside;
+  return !i64x2.all_true(allInside);
 }

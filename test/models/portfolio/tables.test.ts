@@ -23,7 +23,7 @@ function lossAt(driver, { horizon, rate, assets: [asset], positions }) {
 function planOf(input) {
   const parsed = parseWith(portfolioSchema, input);
   const book = buildBook(parsed, parsed.assets);
-  return priceByTables(book, new Today(book));
+  return priceByTables({ book, today: new Today(book) });
 }
 
 /** Out to ±10, which is past the tables' reach. */

@@ -35,7 +35,7 @@ export class Real {
 
   /** Its value in each scenario. */
   values(): Float64Array {
-    return this.row ?? this.tape.newRow().fill(this.scalar);
+    return this.row ?? this.tape.rowOf(this.scalar);
   }
 
   /** The same value, with no derivative. */

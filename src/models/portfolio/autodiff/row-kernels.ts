@@ -1,4 +1,4 @@
-// The kernels of numerics/assembly/row-arithmetic.ts and functions.ts. They take the byte offsets of scratch rows.
+// The kernels of numerics/assembly that the pricing formulas use. They take the byte offsets of scratch rows.
 import { kernelExports } from '../../../numerics/scratch.js';
 
 export type UnaryKernel = (out: number, input: number, count: number) => void;
@@ -20,6 +20,17 @@ interface RowKernels {
   inverseNormal: UnaryKernel;
   logNormalCdf: UnaryKernel;
   logNormalCdfSlope: UnaryKernel;
+  black: (
+    value: number,
+    byForward: number,
+    byStrike: number,
+    byDeviation: number,
+    forward: number,
+    strike: number,
+    deviation: number,
+    sign: number,
+    count: number,
+  ) => void;
 }
 
 export const kernels = { ...(kernelExports as RowKernels) };

@@ -43,7 +43,7 @@ export class Tape {
    * and no Real made in a term may outlive it.
    */
   sum(count: number, term: (index: number) => Real): Real {
-    const total = this.newRow().fill(0);
+    const total = this.rowOf(0);
     const partials: Partials = new Map();
     const [firstNode, firstRow] = [this.nodes.length, this.rowsInUse.length];
     this.depth++;
@@ -75,6 +75,13 @@ export class Tape {
   newRow(): Float64Array {
     const row = this.takeRow();
     this.rowsInUse.push(row);
+    return row;
+  }
+
+  /** A new row, all of one number. */
+  rowOf(value: number): Float64Array {
+    const row = this.newRow();
+    kernels.rowAffine(row.byteOffset, this.ones.byteOffset, value, 0);
     return row;
   }
 

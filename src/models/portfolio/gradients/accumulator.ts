@@ -2,7 +2,7 @@ import type { Scratch } from '../../../numerics/scratch.js';
 import type { Accumulator, Row, WeightedBlock } from '../../model.js';
 import type { Parameter } from '../../parameters.js';
 import type { Book } from '../book.js';
-import { pathOf, type PathSource } from '../paths/layout.js';
+import type { PathSource } from '../paths/layout.js';
 import type { Pricer } from '../pricer.js';
 import { revalue, type Valuation } from '../valuation/revalue.js';
 import type { CorrelationSums } from './correlation-sums.js';
@@ -47,7 +47,7 @@ export class PortfolioAccumulator implements Accumulator {
   add(block: WeightedBlock): void {
     const { pricer, source, jumps } = this.parts;
     source.fill(block);
-    this.tableSums.add(source.paths.drivers, block.weights, this.slopes?.slopes);
+    this.tableSums.add(source.paths, block.weights, this.slopes?.slopes);
     if (pricer.prepared.plan.direct.length || jumps.length) {
       pricer.withValuation(block, (valuation) => {
         this.addDirect(valuation, block);
@@ -72,17 +72,17 @@ export class PortfolioAccumulator implements Accumulator {
 
   private addDirect(valuation: Valuation, { weights }: WeightedBlock): void {
     const { pricer, source } = this.parts;
-    const { plan, layout } = pricer.prepared;
+    const { plan } = pricer.prepared;
     // With jumps, the second pass also visits blocks that have no weight.
     if (weights.every((weight) => weight === 0)) return;
     const sinks = { ...this.sums.sinksUnder(weights), ...this.slopes?.pathwiseSinks() };
-    for (const asset of plan.direct) revalue(valuation, asset, pathOf(source.paths, layout, asset.index), sinks);
+    for (const asset of plan.direct) revalue(valuation, asset, source.paths.assets[asset.index], sinks);
   }
 
   private addJumps(valuation: Valuation, block: WeightedBlock): void {
     const { rows, jumpWeights: weights } = this;
     const sinks = { ...this.sums.sinksUnder(weights), ...this.slopes?.jumpSinks(weights) };
     for (const terms of this.parts.jumps)
-      terms({ valuation, block, paths: this.parts.source.paths, rows, weights, sinks });
+      terms.add({ valuation, block, paths: this.parts.source.paths, rows, weights, sinks });
   }
 }

@@ -3,10 +3,9 @@
 import { BLOCK } from '../../../numerics/block.js';
 import { influenceAt } from '../../weighting.js';
 import type { Real } from '../autodiff/real.js';
-import type { Asset, Position } from '../book.js';
+import type { Asset, Book, Position } from '../book.js';
 import type { Watch } from '../instruments/instrument.js';
-import { type AssetPath, pathOf } from '../paths/layout.js';
-import type { Prepared } from '../pricer.js';
+import type { AssetPath } from '../paths/layout.js';
 import { AssetState } from '../valuation/asset-state.js';
 import { Crossing } from '../valuation/crossing.js';
 import { outcomesOf } from '../valuation/revalue.js';
@@ -76,16 +75,18 @@ function addStretch(jumps: JumpBlock, asset: Asset, path: AssetPath, stretch: nu
   }
 }
 
-export function barrierJumps({ book, layout }: Prepared): JumpTerms {
+export function barrierJumps(book: Book): JumpTerms {
   const watched = book.assets
     .map((asset) => ({ ...asset, positions: asset.positions.filter(hasLiveBarrier) }))
     .filter(({ positions, volatility }) => positions.length && volatility > 0);
-  return (jumps) => {
-    for (const asset of watched) {
-      const path = pathOf(jumps.paths, layout, asset.index);
-      levelsOf(jumps, asset, path).forEach((levels, stretch) =>
-        addStretch(jumps, asset, path, stretch, [...levels.values()]),
-      );
-    }
+  return {
+    add(jumps) {
+      for (const asset of watched) {
+        const path = jumps.paths.assets[asset.index];
+        levelsOf(jumps, asset, path).forEach((levels, stretch) =>
+          addStretch(jumps, asset, path, stretch, [...levels.values()]),
+        );
+      }
+    },
   };
 }

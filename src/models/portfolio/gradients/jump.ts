@@ -16,5 +16,7 @@ export interface JumpBlock {
   sinks: Sinks;
 }
 
-/** Adds the terms of one kind of jump. */
-export type JumpTerms = (block: JumpBlock) => void;
+/** The terms of one kind of jump. */
+export interface JumpTerms {
+  add(block: JumpBlock): void;
+}

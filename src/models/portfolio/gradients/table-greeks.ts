@@ -1,13 +1,14 @@
 // The derivatives and the contributions of a table's positions, as piecewise polynomials on the table's own pieces.
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
+import type { Columns } from '../../model.js';
 import { withTape } from '../autodiff/tape.js';
-import type { Book } from '../book.js';
+import { positionsOf } from '../book.js';
 import { pathThrough } from '../paths/layout.js';
 import type { Table } from '../tables/fit.js';
 import { CHEBYSHEV_NODES, driversAt, interpolator } from '../tables/pieces.js';
-import { revalue } from '../valuation/revalue.js';
+import { revalue, type Valued } from '../valuation/revalue.js';
 import { ASSET_FAMILIES, POSITION_FAMILIES, type Sinks } from '../valuation/sinks.js';
-import type { ColumnIndex } from './columns.js';
+import { ColumnIndex } from './columns.js';
 
 /** What does not fit in this is worked out again for each batch. */
 export const MOST_BYTES_KEPT = 192 * 2 ** 20;
@@ -26,7 +27,7 @@ export class TableGreeks {
   private bytesKept = 0;
 
   constructor(
-    private readonly book: Book,
+    private readonly valued: Valued,
     readonly index: ColumnIndex,
   ) {}
 
@@ -49,7 +50,7 @@ export class TableGreeks {
   }
 
   private sheetOf({ asset, coefficients }: Table, row: number, first: number): Sheet {
-    const { book, index } = this;
+    const { valued, index } = this;
     const positions = asset.positions.slice(first, first + POSITIONS_PER_SHEET);
     return withTape((tape) => {
       const { scratch } = tape;
@@ -62,10 +63,19 @@ export class TableGreeks {
           return column === undefined ? undefined : (given) => values.set(given, BLOCK * (columns.push(column) - 1));
         },
       };
-      revalue({ book, tape }, { ...asset, positions }, pathThrough(nodes), sinks);
+      revalue({ ...valued, tape }, { ...asset, positions }, pathThrough(nodes), sinks);
       const filled = rowsOf(values, 0, columns.length);
       interpolator(scratch)(filled);
       return { row, columns, coefficients: filled.slice() };
     });
   }
+}
+
+/** Keeps the derivatives from one batch to the next, for as long as the same columns are asked for. */
+export function greeksCache(valued: Valued): (columns: Columns) => TableGreeks {
+  let greeks: TableGreeks | undefined;
+  return (columns) => {
+    if (greeks?.index.isFor(columns)) return greeks;
+    return (greeks = new TableGreeks(valued, new ColumnIndex(columns, positionsOf(valued.book).length)));
+  };
 }

@@ -4,7 +4,7 @@ import { BLOCK, rowsOf } from '../../../numerics/block.js';
 import { addRowProducts } from '../../../numerics/kernels.js';
 import { type Scratch, withScratch } from '../../../numerics/scratch.js';
 import { withTape } from '../autodiff/tape.js';
-import { pathThrough } from '../paths/layout.js';
+import { type Paths, pathThrough } from '../paths/layout.js';
 import type { Prepared } from '../pricer.js';
 import type { Table } from '../tables/fit.js';
 import { addMoments, addPiecewise, derivativeOf, isOutOfReach, type SparseWeights } from '../tables/pieces.js';
@@ -31,11 +31,11 @@ export class TableSums {
   }
 
   /** Also adds ∂loss/∂driver to `slopes`, if that is given. */
-  add(drivers: Float64Array, weights: Float64Array, slopes?: Float64Array): void {
+  add(paths: Paths, weights: Float64Array, slopes?: Float64Array): void {
     if (!this.tables.length) return;
     const sparse = this.sparse(weights);
     for (const { table, moments, slope } of this.tables) {
-      const driver = rowsOf(drivers, table.asset.index);
+      const { driver } = paths.assets[table.asset.index];
       const slopeRow = slopes && rowsOf(slopes, table.asset.index);
       if (slope && slopeRow) addPiecewise(slopeRow, driver, slope);
       if (addMoments(moments, driver, sparse)) this.addOutOfReach(table, driver, weights, slopeRow);
@@ -76,7 +76,7 @@ export class TableSums {
         for (let s = 0; slopeRow && s < BLOCK; s++) if (isOutOfReach(driver[s])) slopeRow[s] += slope[s];
       };
       const sinks = { ...this.sums.sinksUnder(outside), ofDriver: () => addSlope };
-      revalue({ book: this.prepared.book, tape }, asset, pathThrough(driver), sinks);
+      revalue({ ...this.prepared, tape }, asset, pathThrough(driver), sinks);
     });
   }
 }

@@ -1,5 +1,7 @@
 // What the instruments share: the risk-neutral lognormal price.
+import { BLOCK } from '../../../numerics/block.js';
 import type { Real } from '../autodiff/real.js';
+import { kernels } from '../autodiff/row-kernels.js';
 import type { Market } from './instrument.js';
 
 /** Stands in for a standard deviation of 0 as a divisor. */
@@ -59,13 +61,26 @@ export function intrinsicSampler(sign: number, { mean, deviation }: Normal, stri
 
 /**
  * Black's formula: the mean of `intrinsic` for a lognormal price with mean `forward` whose logarithm has the standard
- * deviation `deviation`. Its derivatives are given by hand, because their terms in φ cancel only on paper as that nears 0.
+ * deviation `deviation`. Its kernel gives the derivatives too, because their terms in φ cancel only on paper as that nears 0.
  */
 export function black(sign: number, forward: Real, strike: Real, deviation: Real): Real {
-  const [f, k, v] = [forward.frozen(), strike.frozen(), deviation.frozen().plus(TINY).times(sign)];
-  const d1 = f.over(k).log().over(v).plusScaled(v, 0.5);
-  const byForward = d1.normalCdf().times(sign);
-  const byStrike = d1.minus(v).normalCdf().times(-sign);
-  const value = f.times(byForward).plus(k.times(byStrike)).dependsOn(forward, byForward).dependsOn(strike, byStrike);
-  return deviation.isActive ? value.dependsOn(deviation, f.times(d1.normalPdf())) : value;
+  const { tape } = forward;
+  const [value, byForward, byStrike, byDeviation] = [tape.newRow(), tape.newRow(), tape.newRow(), tape.newRow()];
+  const isScalar = !(forward.row || strike.row || deviation.row);
+  kernels.black(
+    value.byteOffset,
+    byForward.byteOffset,
+    byStrike.byteOffset,
+    deviation.isActive ? byDeviation.byteOffset : 0,
+    forward.values().byteOffset,
+    strike.values().byteOffset,
+    deviation.values().byteOffset,
+    sign,
+    isScalar ? 2 : BLOCK,
+  );
+  const read = (row: Float64Array): Real => tape.lift(isScalar ? row[0] : row);
+  return read(value)
+    .dependsOn(forward, read(byForward))
+    .dependsOn(strike, read(byStrike))
+    .dependsOn(deviation, read(byDeviation));
 }

@@ -33,8 +33,6 @@ export interface Layout {
 
 /** A block of scenarios. An asset's Brownian motion is W(t) = (t/√τ)·driver + bridge(t), where τ is the horizon. */
 export interface Paths {
-  /** The paths are past ones, known only at their dates; drivers and bridges then hold the log returns since today. */
-  replayed: boolean;
   /** A row of correlated standard normals for each asset. */
   drivers: Float64Array;
   bridges: Float64Array;
@@ -42,6 +40,8 @@ export interface Paths {
   crossings: Float64Array;
   /** Independent standard normals. */
   shocks: Float64Array;
+  /** The same rows, by asset. */
+  assets: AssetPath[];
 }
 
 export interface PathSource {
@@ -51,11 +51,12 @@ export interface PathSource {
 
 /** One asset's rows of Paths. */
 export interface AssetPath {
+  /** It is a past one, known only at its dates; its driver and bridges then hold the log returns since today. */
   replayed: boolean;
   track: Track;
   driver: Float64Array;
-  bridges: Float64Array;
-  crossings: Float64Array;
+  bridges: Float64Array[];
+  crossings: Float64Array[];
   shock?: Float64Array;
 }
 
@@ -97,31 +98,22 @@ function stretchesOf({ positions }: Asset, side: number, horizon: number): Stret
 }
 
 export function newPaths(scratch: Scratch, layout: Layout, replayed: boolean): Paths {
-  return {
+  const [drivers, bridges] = [scratch.rows(layout.tracks.length), scratch.rows(layout.bridgeRows)];
+  const [crossings, shocks] = [scratch.rows(layout.crossingRows), scratch.rows(layout.shockRows)];
+  const assets = layout.tracks.map((track, asset) => ({
     replayed,
-    drivers: scratch.rows(layout.tracks.length),
-    bridges: scratch.rows(layout.bridgeRows),
-    crossings: scratch.rows(layout.crossingRows),
-    shocks: scratch.rows(layout.shockRows),
-  };
-}
-
-export function pathOf(paths: Paths, layout: Layout, asset: number): AssetPath {
-  const track = layout.tracks[asset];
-  return {
-    replayed: paths.replayed,
     track,
-    driver: rowsOf(paths.drivers, asset),
-    bridges: rowsOf(paths.bridges, track.firstBridge, track.dates.length),
-    crossings: rowsOf(paths.crossings, track.firstCrossing, track.stretches.length),
-    shock: track.firstShock < 0 ? undefined : rowsOf(paths.shocks, track.firstShock),
-  };
+    driver: rowsOf(drivers, asset),
+    bridges: track.dates.map((_, i) => rowsOf(bridges, track.firstBridge + i)),
+    crossings: track.stretches.map((_, i) => rowsOf(crossings, track.firstCrossing + i)),
+    shock: track.firstShock < 0 ? undefined : rowsOf(shocks, track.firstShock),
+  }));
+  return { drivers, bridges, crossings, shocks, assets };
 }
 
 const NO_TRACK: Track = { dates: [], stretches: [], firstBridge: 0, firstCrossing: 0, firstShock: -1 };
-const NO_ROWS = new Float64Array(0);
 
 /** The path for positions that depend on the driver alone. */
 export function pathThrough(driver: Float64Array): AssetPath {
-  return { replayed: false, track: NO_TRACK, driver, bridges: NO_ROWS, crossings: NO_ROWS };
+  return { replayed: false, track: NO_TRACK, driver, bridges: [], crossings: [] };
 }

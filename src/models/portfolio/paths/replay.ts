@@ -3,7 +3,7 @@ import { BLOCK } from '../../../numerics/block.js';
 import type { Scratch } from '../../../numerics/scratch.js';
 import type { Cost, GivenScenarios } from '../../model.js';
 import type { Book } from '../book.js';
-import type { History } from '../history.js';
+import type { History } from '../history/window.js';
 import { type Layout, layOut, newPaths, type PathSource } from './layout.js';
 
 export interface Replay {

@@ -3,9 +3,9 @@
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
 import { normalPdf } from '../../../numerics/special.js';
 import type { Tape } from '../autodiff/tape.js';
-import { type Asset, type Book, earlyDatesOf, type Position } from '../book.js';
+import { type Asset, earlyDatesOf, type Position } from '../book.js';
 import { pathThrough } from '../paths/layout.js';
-import { revalue } from '../valuation/revalue.js';
+import { revalue, type Valued } from '../valuation/revalue.js';
 import { NO_SINKS, type Sinks } from '../valuation/sinks.js';
 import { addPiecewise, CHEBYSHEV_NODES, CHEBYSHEV_PEAKS, driversAt, interpolator, REACH, TERMS } from './pieces.js';
 
@@ -43,28 +43,28 @@ export class TableFitter {
   private readonly grids = new Map<number, Grid>();
 
   constructor(
-    private readonly book: Book,
+    private readonly valued: Valued,
     private readonly tape: Tape,
   ) {
     this.interpolate = interpolator(tape.scratch);
   }
 
-  /** Undefined if even the finest pieces fail the check. `size` is the sum of the positions' absolute values today. */
-  fit(asset: Asset, size: number): Table | undefined {
+  /** Undefined if even the finest pieces fail the check. */
+  fit(asset: Asset): Table | undefined {
     const least = asset.positions.reduce(
-      (most, position) => Math.max(most, rowsFor(position, asset, this.book.horizon)),
+      (most, position) => Math.max(most, rowsFor(position, asset, this.valued.book.horizon)),
       1,
     );
     for (let rows = least; rows <= MOST_ROWS; rows *= 2) {
-      const coefficients = this.fitOn(this.gridOf(rows), asset, size);
+      const coefficients = this.fitOn(this.gridOf(rows), asset);
       if (coefficients) return { asset, coefficients };
     }
     return undefined;
   }
 
-  private fitOn(grid: Grid, asset: Asset, size: number): Float64Array | undefined {
+  private fitOn(grid: Grid, asset: Asset): Float64Array | undefined {
     const { nodes, peaks, values, exact, fitted, noise } = grid;
-    noise.fill(ROUNDING * size);
+    noise.fill(ROUNDING * this.valued.today.sizeOf(asset.positions));
     this.revalueAt(asset, nodes, values, (row) => noiseSinks(rowsOf(noise, row)));
     if (flatten(values, noise)) {
       this.interpolate(values);
@@ -83,10 +83,10 @@ export class TableFitter {
   }
 
   private revalueAt(asset: Asset, drivers: Float64Array, out: Float64Array, sinksOf: (row: number) => Sinks): void {
-    const { book, tape } = this;
+    const valuation = { ...this.valued, tape: this.tape };
     out.fill(0);
     for (let row = 0; row < drivers.length / BLOCK; row++) {
-      revalue({ book, tape }, asset, pathThrough(rowsOf(drivers, row)), sinksOf(row), rowsOf(out, row));
+      revalue(valuation, asset, pathThrough(rowsOf(drivers, row)), sinksOf(row), rowsOf(out, row));
     }
   }
 

@@ -1,4 +1,3 @@
-import { rowsOf } from '../../../numerics/block.js';
 import type { Real } from '../autodiff/real.js';
 import type { Tape } from '../autodiff/tape.js';
 import type { Asset, Book, Position } from '../book.js';
@@ -90,7 +89,7 @@ export class AssetState {
     const logReturn = (time: number, brownian: Real): Real => volatility.times(brownian).plusScaled(logDrift, time);
 
     track.dates.forEach((time, i) => {
-      const bridge = tape.input(rowsOf(bridges, i), sinks.ofBridge?.(track.firstBridge + i));
+      const bridge = tape.input(bridges[i], sinks.ofBridge?.(track.firstBridge + i));
       const move = replayed ? bridge : logReturn(time, bridge.plusScaled(driver, time / Math.sqrt(horizon)));
       this.logSpots.set(time, this.logSpotAt(0).plus(move));
     });

@@ -1,5 +1,4 @@
 // Whether and when a barrier is hit before the horizon, given the prices at the path's dates.
-import { rowsOf } from '../../../numerics/block.js';
 import type { Real } from '../autodiff/real.js';
 import { hitProbability } from '../instruments/barrier.js';
 import type { Watch } from '../instruments/instrument.js';
@@ -50,7 +49,7 @@ export class Crossing {
       if (stretch.side !== side || stretch.to > until) return;
       const within = this.steps.filter((step) => step.from >= stretch.from && step.to <= stretch.to);
       const probability = within.map((step) => step.probability).reduce((sofar, next) => sofar.choose(1, next));
-      this.chances.push({ stretch: index, probability, hit: probability.isAbove(tape.lift(rowsOf(crossings, index))) });
+      this.chances.push({ stretch: index, probability, hit: probability.isAbove(tape.lift(crossings[index])) });
     });
   }
 

@@ -35,7 +35,7 @@ export class InnerSimulation {
   constructor(
     private readonly tape: Tape,
     private readonly inner: InnerDraws,
-    private readonly block: Addresses,
+    readonly block: Addresses,
   ) {}
 
   meanFor(asset: number): InnerMean {

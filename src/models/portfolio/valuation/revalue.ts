@@ -1,5 +1,4 @@
 // Full revaluation: the loss of an asset's positions in a block of scenarios, and its derivatives.
-import type { Stream } from '../../../sampling/stream.js';
 import type { Real } from '../autodiff/real.js';
 import type { Tape } from '../autodiff/tape.js';
 import type { Asset, Book } from '../book.js';
@@ -11,21 +10,25 @@ import type { InnerSimulation } from './inner.js';
 import type { Sinks } from './sinks.js';
 import type { Today } from './today.js';
 
-export interface Valuation {
+/** A book with its values today. */
+export interface Valued {
   book: Book;
+  today: Today;
+}
+
+export interface Valuation extends Valued {
   tape: Tape;
   /** Left out for positions that are all valued in closed form. */
-  simulation?: { inner: InnerSimulation; today: Today; stream: Stream };
+  inner?: InnerSimulation;
 }
 
 /** One unit's value at the horizon, or its payoff carried there. Any barrier is taken not to have been hit. */
-function valueAtHorizon({ simulation }: Valuation, state: AssetState, holding: Holding, instrument: Instrument): Real {
+function valueAtHorizon({ inner }: Valuation, state: AssetState, holding: Holding, instrument: Instrument): Real {
   const { closedForm, simulate, maturity } = instrument;
   const time = Math.min(maturity, state.book.horizon);
   const market = state.marketAt(time, holding);
   const isSimulated = !closedForm || (holding.position.nested && time < maturity);
-  const value =
-    isSimulated && simulation ? simulate?.(market, simulation.inner.meanFor(state.asset.index)) : closedForm?.(market);
+  const value = isSimulated && inner ? simulate?.(market, inner.meanFor(state.asset.index)) : closedForm?.(market);
   if (!value) throw new TypeError('A position with no closed form was valued without a simulation.');
   return state.carried(value, time);
 }
@@ -51,11 +54,7 @@ export function outcomesOf(
 
 function unitLoss(valuation: Valuation, state: AssetState, path: AssetPath, holding: Holding): Real {
   const { instrument } = holding.position;
-  const { simulation } = valuation;
-  const today =
-    instrument.closedForm?.(state.marketAt(0, holding)) ??
-    simulation?.today.simulatedValue(state, holding, simulation.stream);
-  if (!today) throw new TypeError('A position with no closed form was valued without a simulation.');
+  const today = valuation.today.valueOf(state, holding, valuation.inner?.block.stream);
   if (!instrument.watch) return today.minus(valueAtHorizon(valuation, state, holding, instrument));
   const { crossing, ifHit, ifNotHit } = outcomesOf(valuation, state, path, holding, instrument.watch);
   return today.minus(crossing.isHit().choose(ifHit, ifNotHit));

@@ -4,7 +4,7 @@ import { mean, sum } from '../../../numerics/vectors.js';
 import type { Stream } from '../../../sampling/stream.js';
 import type { Real } from '../autodiff/real.js';
 import { withTape } from '../autodiff/tape.js';
-import type { Asset, Book, Position } from '../book.js';
+import { type Asset, type Book, type Position, positionsOf } from '../book.js';
 import { AssetState, type Holding } from './asset-state.js';
 import { meanToday } from './inner.js';
 import { NO_SINKS, type Quantity, type Sinks } from './sinks.js';
@@ -20,17 +20,19 @@ interface Estimate {
 
 export class Today {
   private readonly estimates = new Map<string, Map<Position, Estimate>>();
-  private readonly closedFormValues = lazy(() => this.valueClosedForms());
-  private readonly closedFormTotal = lazy(() => sum([...this.closedFormValues().values()]));
+  /** The value of one unit of each position that has a closed form. */
+  private readonly units = lazy(() => this.valueClosedForms());
 
   constructor(private readonly book: Book) {}
 
   presentValue(stream: Stream): number {
-    let total = this.closedFormTotal();
+    const units = this.units();
+    let total = 0;
     for (const asset of this.book.assets) {
       for (const position of asset.positions) {
-        if (!position.instrument.closedForm)
-          total += position.quantity * this.estimate(asset, position, stream, false).value;
+        const { instrument, index, quantity } = position;
+        total +=
+          quantity * (instrument.closedForm ? units[index] : this.estimate(asset, position, stream, false).value);
       }
     }
     return total;
@@ -38,41 +40,45 @@ export class Today {
 
   /** The sum of the absolute values of positions that have a closed form. */
   sizeOf(positions: readonly Position[]): number {
-    return sum(positions.map((position) => Math.abs(this.closedFormValues().get(position) ?? 0)));
+    return sum(positions.map(({ index, quantity }) => Math.abs(quantity * this.units()[index])));
   }
 
-  /** The simulated value of one unit, on the state's tape. */
-  simulatedValue(state: AssetState, { position, strike, volatility }: Holding, stream: Stream): Real {
-    const inputs: [Quantity, Real][] = [
-      ['rate', state.rate],
-      ['spot', state.spot],
-      ['dividendYield', state.dividendYield],
-      ['strike', strike],
-      [position.impliedVolatility === undefined ? 'volatility' : 'impliedVolatility', volatility],
-    ];
-    const { value, slopes } = this.estimate(
-      state.asset,
-      position,
-      stream,
-      inputs.some(([, input]) => input.isActive),
-    );
-    const result = state.tape.lift(value);
-    for (const [quantity, input] of inputs) result.dependsOn(input, slopes?.get(quantity) ?? 0);
-    return result;
+  /** The value of one unit, on the state's tape. Only a position with no closed form needs the stream. */
+  valueOf(state: AssetState, holding: Holding, stream?: Stream): Real {
+    const { rate, spot, dividendYield } = state;
+    const { position, strike, volatility } = holding;
+    const isMoved = rate.isActive || spot.isActive || dividendYield.isActive || strike.isActive || volatility.isActive;
+    const { closedForm } = position.instrument;
+    if (closedForm)
+      return isMoved ? closedForm(state.marketAt(0, holding)) : state.tape.lift(this.units()[position.index]);
+    if (!stream) throw new TypeError('A position with no closed form was valued without a stream.');
+
+    const { value, slopes } = this.estimate(state.asset, position, stream, isMoved);
+    const slopeBy = (quantity: Quantity): number => slopes?.get(quantity) ?? 0;
+    return state.tape
+      .lift(value)
+      .dependsOn(rate, slopeBy('rate'))
+      .dependsOn(spot, slopeBy('spot'))
+      .dependsOn(dividendYield, slopeBy('dividendYield'))
+      .dependsOn(strike, slopeBy('strike'))
+      .dependsOn(volatility, slopeBy(position.impliedVolatility === undefined ? 'volatility' : 'impliedVolatility'));
   }
 
-  private valueClosedForms(): Map<Position, number> {
-    const values = new Map<Position, number>();
+  private valueClosedForms(): Float64Array {
+    const units = new Float64Array(positionsOf(this.book).length);
     withTape((tape) => {
       for (const asset of this.book.assets) {
         const state = new AssetState(tape, this.book, asset, NO_SINKS);
         for (const position of asset.positions) {
-          const unit = position.instrument.closedForm?.(state.marketAt(0, state.hold(position)));
-          if (unit) values.set(position, position.quantity * unit.scalar);
+          tape.evaluate(() => {
+            const unit = position.instrument.closedForm?.(state.marketAt(0, state.hold(position))) ?? tape.lift(0);
+            units[position.index] = unit.scalar;
+            return unit;
+          });
         }
       }
     });
-    return values;
+    return units;
   }
 
   private estimate(asset: Asset, position: Position, stream: Stream, withSlopes: boolean): Estimate {

@@ -1,7 +1,7 @@
 // The assets' past prices, checked and cut to the window.
-import { sum } from '../../numerics/vectors.js';
-import { quote, refuse, type Warning } from '../problem.js';
-import type { AssetInput, HistoryInput, PortfolioInput } from './schema.js';
+import { sum } from '../../../numerics/vectors.js';
+import { quote, refuse, type Warning } from '../../problem.js';
+import type { AssetInput, HistoryInput, PortfolioInput } from '../schema.js';
 
 /** A horizon may miss a whole number of rows by this share without a warning: 0.04 years are 10 trading days. */
 const ROW_TOLERANCE = 0.02;

@@ -1,10 +1,10 @@
 // Spots, volatilities and the correlation, estimated from past prices where the request leaves them out.
-import { dot, norm } from '../../numerics/vectors.js';
-import type { CorrelationInput } from '../correlation/schema.js';
-import type { ModelFindings } from '../model.js';
-import { refuse } from '../problem.js';
-import { ageWeights, type History } from './history.js';
-import type { AssetInput, PortfolioInput } from './schema.js';
+import { dot, norm } from '../../../numerics/vectors.js';
+import type { CorrelationInput } from '../../correlation/schema.js';
+import type { ModelFindings } from '../../model.js';
+import { refuse } from '../../problem.js';
+import { ageWeights, type History } from './window.js';
+import type { AssetInput, PortfolioInput } from '../schema.js';
 
 /** A larger matrix would swamp the result. */
 const LARGEST_REPORTED_CORRELATION = 500;
