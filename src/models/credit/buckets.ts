@@ -18,7 +18,7 @@ const ANCHOR = -1.5;
 const SPAN = 1.5;
 const TRIAL_FACTORS = [ANCHOR - SPAN, ANCHOR + SPAN];
 /** Candidates in vain, over the trial factors, that cost about as much as another bucket. */
-const TOLERATED_WASTE = 2;
+const TOLERATED_WASTE = 4;
 
 interface Placed {
   kind: Kind;

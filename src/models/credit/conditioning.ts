@@ -22,6 +22,7 @@ interface Kernels {
   tailMoments(out: number, weights: number, losses: number, count: number): void;
   pieceMoments(
     out: number,
+    ends: number,
     knots: number,
     pieces: number,
     losses: number,
@@ -55,7 +56,7 @@ export class ConditionalSums {
   private readonly weights: Float64Array;
   private readonly marks: Float64Array;
   /** Addresses in scratch memory. */
-  private readonly at: Record<'knots' | 'losses' | 'weights' | 'marks' | 'tails' | 'moments', number>;
+  private readonly at: Record<'knots' | 'losses' | 'weights' | 'marks' | 'tails' | 'ends' | 'moments', number>;
 
   constructor(
     scratch: Scratch,
@@ -72,6 +73,7 @@ export class ConditionalSums {
       weights: address(this.weights),
       marks: address(this.marks),
       tails: address(scratch.doubles(2 * (chunk.capacity + 1))),
+      ends: address(scratch.doubles(knots.length)),
       moments: address(scratch.doubles(2 * knots.length)),
     };
   }
@@ -104,10 +106,10 @@ export class ConditionalSums {
 
   /** Fills `out` with the sum for each f in `lines`, for the obligor at `place`, which loses `amount` on default. */
   sum(out: Float64Array, lines: Float64Array, place: number, amount: number, shift: number): void {
-    const { knots, losses, weights, marks, tails, moments } = this.at;
+    const { knots, losses, weights, marks, tails, ends, moments } = this.at;
     const { count } = this.chunk;
     const pieces = this.knots.length;
-    kernels.pieceMoments(moments, knots, pieces, losses, tails, count, shift);
+    kernels.pieceMoments(moments, ends, knots, pieces, losses, tails, count, shift);
     kernels.moveMarked(
       moments,
       knots,

@@ -27,20 +27,24 @@ interface Kernels {
 const kernels = kernelExports as Kernels;
 
 // As in the kernel.
-const CELLS = 512;
-const CELLS_PER_UNIT = 32;
+const CELLS = 2048;
+const CELLS_PER_UNIT = 128;
 const BUCKET_WORDS = 12;
 /** Longer than any gap, so that everyone is a candidate. */
 const CERTAIN_HAZARD = 64;
 
+function hazardAt(t: number): number {
+  return t < 0 ? -Math.log1p(-normalCdf(t)) : -Math.log(normalCdf(-t));
+}
+
 const cellTable = lazy(() =>
-  range(CELLS).flatMap((cell) => {
-    const [from, to] = [cell, cell + 1].map((edge) => (edge - CELLS / 2) / CELLS_PER_UNIT);
-    const least = cell === 0 ? 0 : normalCdf(from);
-    const most = cell === CELLS - 1 ? 1 : normalCdf(to);
-    const hazard = Math.min(-Math.log1p(-most), CERTAIN_HAZARD);
-    return [least, most, hazard, 1 / hazard];
-  }),
+  Float64Array.from(
+    range(CELLS).flatMap((cell) => {
+      const least = cell === 0 ? 0 : hazardAt((cell - CELLS / 2 - 0.5) / CELLS_PER_UNIT);
+      const most = cell === CELLS - 1 ? CERTAIN_HAZARD : hazardAt((cell - CELLS / 2 + 0.5) / CELLS_PER_UNIT);
+      return [least, most, 1 / most];
+    }),
+  ),
 );
 
 function bucketTable(scratch: Scratch, buckets: readonly Bucket[]): Uint32Array {
@@ -49,8 +53,8 @@ function bucketTable(scratch: Scratch, buckets: readonly Bucket[]): Uint32Array 
   let end = 0;
   buckets.forEach(({ sector, kinds, bounds: [first, second] }, i) => {
     end += sum(kinds.map(({ members }) => members.length));
-    doubles.set([first.intercept, second.intercept, first.slope, second.slope], (BUCKET_WORDS / 2) * i);
-    words.set([sector, end], BUCKET_WORDS * i + 8);
+    doubles.set([first.intercept, second.intercept, first.slope, second.slope, end], (BUCKET_WORDS / 2) * i);
+    words.set([sector, kinds.length], BUCKET_WORDS * i + 10);
   });
   return words;
 }

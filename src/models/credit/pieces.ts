@@ -17,7 +17,7 @@ const KNOTS_PER_BANDWIDTH = 8;
 /** Up to this many steps are kept as they are. */
 const MOST_EXACT_STEPS = 256;
 /** Beyond that, neighbours within this fraction of each other's height become one step of their mean height. */
-const MERGED_SPREAD = 0.01;
+const MERGED_SPREAD = 0.004;
 /** A distortion's heights average 1. Those far under it are merged as if they were this high. */
 const SMALL_HEIGHT = 0.1;
 

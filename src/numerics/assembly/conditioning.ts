@@ -45,19 +45,31 @@ export function tailMoments(out: usize, weights: usize, losses: usize, count: i3
   }
 }
 
-/** How many losses stay under the knot when they are shifted: a binary search with no branch to mispredict. @inline */
-function countUnder(losses: usize, count: i32, shift: f64, knot: f64): usize {
-  let first: usize = 0;
-  for (let length = <usize>count; length > 1; length -= length >> 1) {
-    const half = length >> 1;
-    first += half * <usize>(load<f64>(losses + ((first + half - 1) << 3)) + shift < knot);
+/**
+ * For each knot, the bytes of the losses that stay under it when they are shifted. The binary searches run side by
+ * side and without a branch, so that the processor can overlap them.
+ */
+function countUnder(out: usize, knots: usize, pieces: i32, losses: usize, count: i32, shift: f64): void {
+  const knotBytes = (<usize>pieces) << 3;
+  memory.fill(out, 0, knotBytes);
+  // There are count + 1 possible answers.
+  for (let choices = <usize>count + 1; choices > 1; choices -= choices >> 1) {
+    const step = (choices >> 1) << 3;
+    const probe = losses + step - 8;
+    for (let at: usize = 0; at < knotBytes; at += 8) {
+      const known = load<usize>(out + at);
+      store<usize>(out + at, known + step * <usize>(load<f64>(probe + known) + shift < load<f64>(knots + at)));
+    }
   }
-  return first + <usize>(load<f64>(losses + (first << 3)) + shift < knot);
 }
 
-/** For each piece, the moments of y = loss + shift over the scenarios in which y lies in it. The last knot is ∞. */
+/**
+ * For each piece, the moments of y = loss + shift over the scenarios in which y lies in it. The last knot is ∞, and
+ * `ends` is working space as large as `knots`.
+ */
 export function pieceMoments(
   out: usize,
+  ends: usize,
   knots: usize,
   pieces: i32,
   losses: usize,
@@ -65,9 +77,10 @@ export function pieceMoments(
   count: i32,
   shift: f64,
 ): void {
+  countUnder(ends, knots, pieces, losses, count, shift);
   let from = v128.load(tails);
   for (let piece: usize = 0; piece < <usize>pieces; piece++) {
-    const beyond = v128.load(tails + (countUnder(losses, count, shift, load<f64>(knots + (piece << 3))) << 4));
+    const beyond = v128.load(tails + 2 * load<usize>(ends + (piece << 3)));
     const inside = f64x2.sub(from, beyond);
     v128.store(out + (piece << 4), f64x2.add(inside, f64x2(0, shift * f64x2.extract_lane(inside, 0))));
     from = beyond;

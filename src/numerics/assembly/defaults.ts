@@ -1,52 +1,70 @@
-// Who defaults in a scenario, in time proportional to the defaults. An obligor's probability is Φ(t), t = a − b·X.
-// Within a bucket of like obligors, each is a candidate with one probability that bounds theirs, so exponential gaps lead
-// from candidate to candidate; a candidate then defaults with its own probability over the bound.
-// src/models/credit/defaults.ts lays out the tables.
-import { both, multiplyAdd } from './lanes/arithmetic';
-import { logLanes } from './lanes/elementary';
+// Who defaults in a scenario, in time proportional to the defaults. An obligor's probability is Φ(t), t = a − b·X, and
+// its hazard −log(1 − Φ(t)). The obligors lie along a line, each in a slot as long as a bound on its bucket's hazards.
+// An exponential gap leads past whole slots into that of a candidate, who defaults if the gap ends within its own hazard.
+// The next gap starts at the end of that slot. src/models/credit/defaults.ts lays out the tables.
+import { both } from './lanes/arithmetic';
 import { normalCdfLanes } from './lanes/normal';
 import { threefry } from './lanes/threefry';
 
-/** A cell of t: the least and the most that Φ is in it, the hazard −log(1 − most), and its reciprocal. */
-const CELL_SHIFT: usize = 5;
-const CELLS: i32 = 512;
-const CELLS_PER_UNIT: f64 = 32;
-/** A bucket: the intercepts and the slopes of two lines whose maximum bounds t, its sector, and where it ends. */
+/** Cell k holds the t nearest to (k − CELLS/2)/128. It has the least and the most hazard there, and 1/most. */
+const CELLS: i64 = 2048;
+const CELL_BYTES: usize = 24;
+/** A bucket: the intercepts and the slopes of two lines whose maximum bounds t, its end, sector and kinds. */
 const BUCKET_BYTES: usize = 48;
 
-/** Random numbers come for this many candidates at a time: a gap and a uniform for each. */
-const SUPPLY_BYTES: usize = 16 * 8;
-const WORDS = memory.data(128, 16);
-const GAPS = memory.data(128, 16);
-const UNIFORMS = memory.data(128, 16);
+// Added to a number, these leave it rounded in the low bits: to 1/128, and to a whole number. A cast would cost more.
+const CELL_ROUNDER: f64 = 52776558133248.0; // 1.5·2⁴⁵
+const WHOLE_ROUNDER: f64 = 4503599627370496.0; // 2⁵²
 
-/** Two words as uniforms, as in random.ts. @inline */
-function uniformPair(words: usize): v128 {
-  const signed = f64x2.convert_low_i32x4_s(v128.load64_zero(words));
-  return multiplyAdd(signed, both(1.0 / 4294967296.0), both(0.5 + 0.5 / 4294967296.0));
+/** Gaps come this many bytes at a time. */
+const GAP_BYTES: usize = 128;
+const GAPS = memory.data(128, 16);
+
+/** @inline */
+function four(value: f32): v128 {
+  return f32x4.splat(value);
+}
+
+/**
+ * −log u for four uniforms u, from the top 31 bits of four words, by the series of logLanes in single precision. The
+ * relative error is under 4e-7 for the shortest gaps too, because near 1, u − 1 is taken from the bits themselves.
+ * @inline */
+function exponentialLanes(words: v128): v128 {
+  const bits = i32x4.shr_u(words, 1);
+  const u = f32x4.mul(f32x4.add(f32x4.convert_i32x4_s(bits), four(0.5)), four(1.0 / 2147483648.0));
+  const underOne = f32x4.convert_i32x4_s(v128.or(bits, i32x4.splat(0x80000000)));
+  const uLessOne = f32x4.mul(f32x4.add(underOne, four(0.5)), four(1.0 / 2147483648.0));
+
+  const k = i32x4.shr_s(i32x4.sub(u, four(<f32>Math.SQRT1_2)), 23);
+  const m = i32x4.sub(u, i32x4.shl(k, 23));
+  const mLessOne = v128.bitselect(uLessOne, f32x4.sub(m, four(1)), i32x4.eq(k, i32x4.splat(0)));
+  const s = f32x4.div(mLessOne, f32x4.add(mLessOne, four(2)));
+  const square = f32x4.mul(s, s);
+  let series = f32x4.add(f32x4.mul(four(2.0 / 7), square), four(2.0 / 5));
+  series = f32x4.add(f32x4.mul(series, square), four(2.0 / 3));
+  series = f32x4.add(f32x4.mul(series, square), four(2));
+  return f32x4.sub(f32x4.mul(f32x4.convert_i32x4_s(k), four(<f32>-Math.LN2)), f32x4.mul(series, s));
 }
 
 function refill(key: usize, index: u32, batch: u32, supply: u32): void {
-  threefry(WORDS, 16, key, i32x4(0, 1, 2, 3), index, batch, supply);
-  threefry(WORDS + 64, 16, key, i32x4(4, 5, 6, 7), index, batch, supply);
-  for (let at: usize = 0; at < SUPPLY_BYTES; at += 16) {
-    v128.store(GAPS + at, f64x2.neg(logLanes(uniformPair(WORDS + at))));
-    v128.store(UNIFORMS + at, uniformPair(WORDS + at + 8));
-  }
+  threefry(GAPS, 16, key, i32x4(0, 1, 2, 3), index, batch, supply);
+  threefry(GAPS + 64, 16, key, i32x4(4, 5, 6, 7), index, batch, supply);
+  for (let at = GAPS; at < GAPS + GAP_BYTES; at += 16) v128.store(at, exponentialLanes(v128.load(at)));
 }
 
-/** The cell of the larger of two values of t. The end cells reach to infinity. @inline */
-function cellOf(cells: usize, t: v128): usize {
-  const position = multiplyAdd(t, both(CELLS_PER_UNIT), both(CELLS / 2 - 0.5));
-  const inRange = f64x2.pmin(f64x2.pmax(position, both(0)), both(CELLS - 1));
-  // Adding 2⁵² leaves the nearest whole number in the low word.
-  const whole = f64x2.add(inRange, both(4503599627370496.0));
-  const larger = i32x4.max_s(whole, v128.shuffle<i64>(whole, whole, 1, 1));
-  return cells + ((<usize>i32x4.extract_lane(larger, 0)) << CELL_SHIFT);
+/** The end cells reach to infinity. @inline */
+function cellOf(t: f64): usize {
+  const first = reinterpret<i64>(CELL_ROUNDER) - CELLS / 2;
+  return <usize>(min(max(reinterpret<i64>(t + CELL_ROUNDER), first), first + CELLS - 1) - first);
 }
 
-function exactProbability(t: f64): f64 {
-  return f64x2.extract_lane(normalCdfLanes(both(t)), 0);
+/** @inline */
+function tOf(lines: usize, obligor: usize, x: f64): f64 {
+  return load<f64>(lines + (obligor << 4)) - load<f64>(lines + (obligor << 4), 8) * x;
+}
+
+function exactHazard(t: f64): f64 {
+  return -Math.log(f64x2.extract_lane(normalCdfLanes(both(-t)), 0));
 }
 
 /**
@@ -68,38 +86,43 @@ export function drawDefaults(
   let supply: u32 = 0;
   let used: usize = 0;
   refill(key, index, batch, supply);
-  let gap = load<f64>(GAPS);
+  let gap = <f64>load<f32>(GAPS);
   let listEnd = out;
-  let obligor: i32 = 0;
+  let next: f64 = 0;
 
   for (let bucket = buckets; bucket < buckets + <usize>bucketCount * BUCKET_BYTES; bucket += BUCKET_BYTES) {
-    const x = load<f64>(factors + load<usize>(bucket, 32) * stride);
-    const end = load<i32>(bucket, 36);
-    const bound = cellOf(cells, f64x2.sub(v128.load(bucket), f64x2.mul(v128.load(bucket, 16), both(x))));
-    const hazard = load<f64>(bound, 16);
+    const end = load<f64>(bucket, 32);
+    const x = load<f64>(factors + load<usize>(bucket, 40) * stride);
+    const isMixed = load<i32>(bucket, 44) > 1;
+    const firstBound = cellOf(load<f64>(bucket) - load<f64>(bucket, 16) * x);
+    const secondBound = cellOf(load<f64>(bucket, 8) - load<f64>(bucket, 24) * x);
+    const bound = cells + max(firstBound, secondBound) * CELL_BYTES;
+    const slot = load<f64>(bound, 8);
+    const slotsPerUnit = load<f64>(bound, 16);
 
-    while (gap < <f64>(end - obligor) * hazard) {
-      obligor = min(obligor + <i32>(gap * load<f64>(bound, 24)), end - 1);
-      const line = lines + ((<usize>obligor) << 4);
-      const t = load<f64>(line) - load<f64>(line, 8) * x;
-      const cell = cellOf(cells, both(t));
-      const uniform = load<f64>(UNIFORMS + used) * load<f64>(bound, 8);
-      // The cell's own bounds settle nearly every case without Φ.
-      let defaults = <i32>(uniform < load<f64>(cell));
-      if (defaults !== <i32>(uniform < load<f64>(cell, 8))) defaults = <i32>(uniform < exactProbability(t));
-      store<i32>(listEnd, obligor++);
-      listEnd += (<usize>defaults) << 2;
+    for (let passed = floor(gap * slotsPerUnit); next + passed < end; passed = floor(gap * slotsPerUnit)) {
+      const obligor = <usize>reinterpret<i64>(next + passed + WHOLE_ROUNDER);
+      let cell = bound;
+      if (isMixed) cell = cells + cellOf(tOf(lines, obligor, x)) * CELL_BYTES;
+      const within = gap - passed * slot;
+      // The cell's bounds settle nearly every case without Φ.
+      let defaults = <usize>(within < load<f64>(cell));
+      if (defaults !== <usize>(within < load<f64>(cell, 8)))
+        defaults = <usize>(within < exactHazard(tOf(lines, obligor, x)));
+      store<usize>(listEnd, obligor);
+      listEnd += defaults << 2;
 
-      used += 8;
-      if (used === SUPPLY_BYTES) {
+      next += passed + 1;
+      used += 4;
+      if (used === GAP_BYTES) {
         refill(key, index, batch, ++supply);
         used = 0;
       }
-      gap = load<f64>(GAPS + used);
+      gap = <f64>load<f32>(GAPS + used);
     }
-    // What is left of an exponential gap is again exponential, and serves the next bucket.
-    gap -= <f64>(end - obligor) * hazard;
-    obligor = end;
+    // What is left of an exponential gap is again exponential, and serves the next bucket. It may round to under 0.
+    gap = abs(gap - (end - next) * slot);
+    next = end;
   }
   return <i32>((listEnd - out) >> 2);
 }

@@ -31,25 +31,33 @@ function arithmetic(operation: Operation, a: v128, b: v128): v128 {
 }
 
 /** False if a result is not finite. @inline */
+function calculate(operation: Operation, out: usize, a: usize, b: usize, width: i32): bool {
+  let faults = both(0);
+  for (let s = 0; s < width; s += 2) {
+    const result = arithmetic(operation, loadPair(a, s, width), loadPair(b, s, width));
+    storePair(out, s, width, result);
+    faults = v128.or(faults, f64x2.sub(result, result));
+  }
+  return !v128.any_true(faults);
+}
+
+/** Naming a common operation in its call gets it a loop of its own, with no choice inside. @inline */
 function execute(instruction: usize, values: usize, width: i32): bool {
   const operation = load<Operation>(instruction);
   const out = values + load<usize>(instruction, 4);
   const a = values + load<usize>(instruction, 8);
   const b = values + load<usize>(instruction, 12);
+  if (operation === Operation.Add) return calculate(Operation.Add, out, a, b, width);
+  if (operation === Operation.Subtract) return calculate(Operation.Subtract, out, a, b, width);
+  if (operation === Operation.Multiply) return calculate(Operation.Multiply, out, a, b, width);
+  if (operation === Operation.Min) return calculate(Operation.Min, out, a, b, width);
+  if (operation === Operation.Max) return calculate(Operation.Max, out, a, b, width);
+
   if (operation === Operation.Exp) exp(out, a, width);
   else if (operation === Operation.Log) log(out, a, width);
   else if (operation === Operation.NormCdf) normalCdf(out, a, width);
-  else {
-    for (let s = 0; s < width; s += 2) {
-      storePair(out, s, width, arithmetic(operation, loadPair(a, s, width), loadPair(b, s, width)));
-    }
-  }
-  let faults = both(0);
-  for (let s = 0; s < width; s += 2) {
-    const result = loadPair(out, s, width);
-    faults = v128.or(faults, f64x2.sub(result, result));
-  }
-  return !v128.any_true(faults);
+  else return calculate(operation, out, a, b, width);
+  return calculate(Operation.Min, out, out, out, width); // changes nothing, and checks the results
 }
 
 /** The first instruction with a result that is not finite, or −1. */
@@ -111,20 +119,27 @@ function slope(operation: Operation, second: bool, a: v128, b: v128, result: v12
   return strictProduct(result, f64x2(Math.log(f64x2.extract_lane(a, 0)), Math.log(f64x2.extract_lane(a, 1))));
 }
 
+/** @inline */
+function passBack(operation: Operation, instruction: usize, values: usize, adjoints: usize, width: i32): void {
+  const out = load<usize>(instruction, 4);
+  const a = load<usize>(instruction, 8);
+  const b = load<usize>(instruction, 12);
+  const second = load<i32>(instruction, 16) === 1;
+  const target = adjoints + (second ? b : a);
+  for (let s = 0; s < width; s += 2) {
+    const first = loadPair(values + a, s, width);
+    const local = slope(operation, second, first, loadPair(values + b, s, width), loadPair(values + out, s, width));
+    const passed = strictProduct(loadPair(adjoints + out, s, width), local);
+    storePair(target, s, width, f64x2.add(loadPair(target, s, width), passed));
+  }
+}
+
 /** Reverse mode: adjoint of the operand += adjoint of the result × slope. `adjoints` is laid out as `values` is. */
 export function runBackward(code: usize, count: i32, values: usize, adjoints: usize, width: i32): void {
   for (let at = code; at < code + <usize>count * INSTRUCTION_BYTES; at += INSTRUCTION_BYTES) {
     const operation = load<Operation>(at);
-    const out = load<usize>(at, 4);
-    const a = load<usize>(at, 8);
-    const b = load<usize>(at, 12);
-    const second = load<i32>(at, 16) === 1;
-    const target = adjoints + (second ? b : a);
-    for (let s = 0; s < width; s += 2) {
-      const first = loadPair(values + a, s, width);
-      const local = slope(operation, second, first, loadPair(values + b, s, width), loadPair(values + out, s, width));
-      const passed = strictProduct(loadPair(adjoints + out, s, width), local);
-      storePair(target, s, width, f64x2.add(loadPair(target, s, width), passed));
-    }
+    if (operation === Operation.Add) passBack(Operation.Add, at, values, adjoints, width);
+    else if (operation === Operation.Multiply) passBack(Operation.Multiply, at, values, adjoints, width);
+    else passBack(operation, at, values, adjoints, width);
   }
 }

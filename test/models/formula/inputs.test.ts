@@ -10,8 +10,8 @@ function valuesOf(x: object, normals = NORMALS) {
   return lossesOf(formula({ inputs: { x }, loss: 'x' }), { normals: normals.map((z) => [z]) });
 }
 
-function expectQuantiles(x: object, quantile: (z: number) => number, tolerance: number, normals = NORMALS) {
-  const errors = valuesOf(x, normals).map((value, i) => Math.abs(value / quantile(normals[i]) - 1));
+function expectQuantiles(x: object, quantile: (z: number) => number, tolerance: number) {
+  const errors = valuesOf(x).map((value, i) => Math.abs(value / quantile(NORMALS[i]) - 1));
   expect(Math.max(...errors)).toBeLessThan(tolerance);
 }
 
@@ -41,10 +41,9 @@ describe('an input is its quantile at Φ(z), out to twelve standard deviations',
     expectQuantiles({ distribution: 'studentT', degreesOfFreedom: 2, scale: 3 }, (z) => 3 * second(z), 1e-11);
   });
 
-  it.each([0.7, 2.5, 4, 30, 1000])('Student t with %d degrees of freedom', (degreesOfFreedom) => {
+  it.each([0.6, 2.5, 4, 30, 1000])('Student t with %d degrees of freedom', (degreesOfFreedom) => {
     const quantile = (z: number) => -Math.sign(z) * studentQuantile(normalCdf(-Math.abs(z)), degreesOfFreedom);
-    const normals = NORMALS.filter((z) => Math.abs(z) < 10 || degreesOfFreedom > 1);
-    expectQuantiles({ distribution: 'studentT', degreesOfFreedom }, quantile, 1e-10, normals);
+    expectQuantiles({ distribution: 'studentT', degreesOfFreedom }, quantile, 1e-10);
   });
 
   it('Student t with a million degrees of freedom, against the Cornish-Fisher expansion', () => {
