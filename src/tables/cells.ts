@@ -1,0 +1,56 @@
+// What one cell is, seen alone.
+import { parseDate } from './dates.js';
+import { markOf, STORED_NUMBER } from './numbers.js';
+
+export type CellKind = 'gap' | 'number' | 'date' | 'text';
+
+/** With a spreadsheet's errors, and Bloomberg's "#N/A N/A" and "#N/A Field Not Applicable". */
+const GAP =
+  /^(?:|\.{1,3}|[-–—]{1,3}|\\N|null|none|nil|-?nan|nat|nd|n[./]?[ad]\.?|<na>|missing|#n\/?a\b.*|#(?:value|ref|div\/0|num|null|name|wert)[!?]|#nv)$/i;
+
+export function isGap(cell: string): boolean {
+  return GAP.test(cell);
+}
+
+export function kindOf(cell: string): CellKind {
+  if (markOf(cell)) return 'number';
+  if (isGap(cell)) return 'gap';
+  return (parseDate(cell, 'dmy') ?? parseDate(cell, 'mdy') ?? parseDate(cell, 'ymd')) ? 'date' : 'text';
+}
+
+/** Without the spaces around it, or the ="007" that keeps a spreadsheet from dropping zeros. */
+export function cleanCell(cell: string): string {
+  const text = cell.trim();
+  return text.startsWith('="') && text.endsWith('"') ? text.slice(2, -1).trim() : text;
+}
+
+/** Removes the two control characters that tables use as marks, and invisible differences that would spoil a match. */
+export function cleanText(text: string): string {
+  // eslint-disable-next-line no-control-regex
+  return text
+    .replace(/[\u0000\u0001\u001a\u200b\u200e\u200f\ufeff]/g, '')
+    .replaceAll('\u00a0', ' ')
+    .normalize('NFC');
+}
+
+/** The cell as its author sees it. */
+export function writtenText(cell: string): string {
+  return cell.startsWith(STORED_NUMBER) ? cell.slice(1) : cell;
+}
+
+export function countFilled(cells: readonly string[]): number {
+  return cells.reduce((count, cell) => count + (cell ? 1 : 0), 0);
+}
+
+/** The same for texts that differ only in letter case, spacing or Unicode form. */
+export function fold(text: string): string {
+  return text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
+}
+
+/** Whether a column's name says that it holds dates. */
+export function namesDates(name: string): boolean {
+  const words = name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase();
+  return /date(?:time)?s?(?![a-z])|datum|yyyy|(?<![a-z])(?:day|month|period|time|timestamp|as.?of|cob|dt|fecha|data|tag)(?![a-z])|日期|日付/.test(
+    words,
+  );
+}

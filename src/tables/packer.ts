@@ -1,0 +1,54 @@
+import { writtenText } from './cells.js';
+import { refuseFile, type Row } from './reading.js';
+import { CELL_END } from './table.js';
+
+const CELLS_PER_CHUNK = 1 << 16;
+
+/** Packs rows into one string for each column, a chunk at a time, so that few cells are strings of their own at once. */
+export class ColumnPacker {
+  private readonly chunks: string[][];
+  private waiting: Row[] = [];
+  private rowNumbers = new Uint32Array(1024);
+  private rows = 0;
+
+  constructor(
+    width: number,
+    private readonly gapMarks: string[],
+    /** Short rows are padded, so a wide header could make more cells than the file has bytes. */
+    private readonly maxCells: number,
+  ) {
+    this.chunks = Array.from({ length: width }, () => []);
+  }
+
+  add(row: Row): void {
+    const width = this.chunks.length;
+    if ((this.rows + 1) * width > this.maxCells) {
+      refuseFile('too-large', `The table has more than the limit of ${this.maxCells} cells. Send fewer columns.`);
+    }
+    if (this.rows === this.rowNumbers.length) {
+      const grown = new Uint32Array(2 * this.rows);
+      grown.set(this.rowNumbers);
+      this.rowNumbers = grown;
+    }
+    this.rowNumbers[this.rows++] = row.number;
+    if (this.waiting.push(row) * width >= CELLS_PER_CHUNK && this.waiting.length >= 16) this.pack();
+  }
+
+  /** The rows so far. More may be added afterwards. */
+  finish(): { packedColumns: string[]; rowNumbers: Uint32Array } {
+    if (this.waiting.length > 0) this.pack();
+    return {
+      packedColumns: this.chunks.map((chunks) => chunks.join(CELL_END)),
+      rowNumbers: this.rowNumbers.slice(0, this.rows),
+    };
+  }
+
+  private pack(): void {
+    const isMarked = (cell: string): boolean => this.gapMarks.length > 0 && this.gapMarks.includes(writtenText(cell));
+    this.chunks.forEach((chunks, index) => {
+      const cells = this.waiting.map((row) => row.cells[index] ?? '');
+      chunks.push(cells.map((cell) => (isMarked(cell) ? '' : cell)).join(CELL_END));
+    });
+    this.waiting = [];
+  }
+}

@@ -1,0 +1,72 @@
+// Bytes to typed columns: unpack, decode, split, find the header, gather the rows, settle the types.
+import { gunzip, unzip } from './archive.js';
+import { readBody } from './body.js';
+import { typeColumns } from './columns.js';
+import { delimitedGrid } from './delimited.js';
+import { decodeText } from './encoding.js';
+import { findHeader } from './header.js';
+import type { ReadOptions } from './options.js';
+import { profileOf } from './profile.js';
+import { type Grid, type Reading, refuseFile } from './reading.js';
+import type { Table } from './table.js';
+
+export { type ReadOptions, readOptionsSchema } from './options.js';
+export { decodeTable, encodeTable } from './stored.js';
+export { describeTable, type TableSummary, tableSummarySchema } from './summary.js';
+export type { Table } from './table.js';
+
+const MOST_COLUMNS = 100_000;
+
+/** Keeps a thread busy for seconds on a large file. Throws a RequestError for a file that it cannot be sure of. */
+export async function readTable(bytes: Uint8Array, options: ReadOptions, limits: { maxBytes: number }): Promise<Table> {
+  const { maxBytes } = limits;
+  if (bytes.length > maxBytes) {
+    refuseFile('too-large', `The file has ${bytes.length} bytes, and the limit is ${maxBytes}. Send less of it.`);
+  }
+  const reading: Reading = { options, maxBytes, guesses: [] };
+  const { grid, sheet } = await openGrid(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), reading);
+  if (grid.head.length === 0) {
+    grid.scan(1, ({ number }) => refuseFile('invalid-table', `The first text is in row ${number}. Set ?headerRow=.`));
+    refuseFile('unreadable', 'The file is empty. Send a table with a header and rows of data.');
+  }
+  if (grid.head.some(({ cells }) => cells.length > MOST_COLUMNS)) {
+    refuseFile('too-large', `A row has more than the limit of ${MOST_COLUMNS} cells. Send fewer columns.`);
+  }
+  const { headerRow = 0, lastRow = Infinity } = options;
+  const sample = grid.head.filter(({ number }) => number > headerRow && number <= lastRow);
+  const profile = profileOf(sample.length > 0 ? sample : grid.head);
+  const header = findHeader(grid, profile, reading);
+  const body = readBody(grid, header, profile, reading);
+  return {
+    columns: typeColumns(header.names, body, grid.delimiter, reading),
+    rowNumbers: body.rowNumbers,
+    guesses: reading.guesses,
+    ...(body.nextTableRow !== undefined && { nextTableRow: body.nextTableRow }),
+    ...(sheet && { sheet }),
+  };
+}
+
+async function openGrid(bytes: Buffer, reading: Reading): Promise<{ grid: Grid; sheet?: Table['sheet'] }> {
+  const signature = bytes.toString('hex', 0, 4);
+  let content = signature.startsWith('1f8b') ? gunzip(bytes, reading.maxBytes) : bytes;
+  if (signature === '504b0304') {
+    const entries = unzip(bytes, reading.maxBytes);
+    if (entries.has('xl/workbook.xml')) {
+      refuseOptions(reading, ['delimiter', 'encoding'], 'a workbook');
+      const { workbookGrid } = await import('./workbook.js');
+      return workbookGrid(entries, reading);
+    }
+    const texts = [...entries].filter(([name]) => !/\.(xml|rels)$/i.test(name));
+    if (texts.length !== 1) {
+      refuseFile('unreadable', 'The archive is neither an xlsx workbook nor one CSV file. Send one of those.');
+    }
+    content = texts[0][1];
+  }
+  refuseOptions(reading, ['sheet'], 'text');
+  return { grid: delimitedGrid(decodeText(content, reading), reading) };
+}
+
+function refuseOptions({ options }: Reading, names: (keyof ReadOptions)[], format: string): void {
+  const given = names.find((name) => options[name] !== undefined);
+  if (given) refuseFile('invalid-table', `The file is ${format}, so ?${given}= does not apply. Remove it.`);
+}
