@@ -1,0 +1,33 @@
+import { fold } from '../tables/cells.js';
+
+/** "Asset Correlation", "asset_correlation" and "#AssetCorrelation" are one name. */
+function squeeze(name: string): string {
+  return fold(name).replace(/^#|[\s_.-]/g, '');
+}
+
+/** Finds things by name: exactly if it can, else by ever looser spellings. */
+export class NameIndex<Item> {
+  private readonly levels: { key: (name: string) => string; items: Map<string, Set<Item>> }[] = [];
+
+  /** Each list of names is tried only if those before it give nothing. */
+  constructor(items: Item[], ...namesOf: ((item: Item) => string[])[]) {
+    for (const names of namesOf) {
+      for (const key of [String, fold, squeeze]) {
+        const level = new Map<string, Set<Item>>();
+        for (const item of items) {
+          for (const name of names(item).map((text) => key(text)))
+            level.set(name, (level.get(name) ?? new Set()).add(item));
+        }
+        this.levels.push({ key, items: level });
+      }
+    }
+  }
+
+  find(name: string): Item[] {
+    for (const { key, items } of this.levels) {
+      const found = items.get(key(name));
+      if (found) return [...found];
+    }
+    return [];
+  }
+}

@@ -1,0 +1,152 @@
+// The public request: the engine's own, with a reference to a table allowed wherever data can be bulky.
+import { z } from 'zod';
+import { inlineRequestSchema } from '../engine/request.js';
+import { correlationFields, correlationForms } from '../models/correlation/schema.js';
+import { creditSchema } from '../models/credit/schema.js';
+import { deltaGammaSchema } from '../models/delta-gamma/schema.js';
+import { amount, textRecord } from '../models/fields.js';
+import { formulaSchema } from '../models/formula/schema.js';
+import { historySchema, portfolioSchema } from '../models/portfolio/schema.js';
+import { scenariosSchema, seriesPositionSchema } from '../models/scenarios/schema.js';
+
+export { datasetNames, renameDatasets } from './references.js';
+
+const dataset = z.string().min(1).max(1024).describe("A dataset's name; for `tailgrad run`, a file's path.");
+const columnName = z.string().min(1).max(1024);
+const cellValue = z.union([z.string().max(1024), z.number()]);
+
+const where = textRecord(z.union([cellValue, z.array(cellValue).min(1).max(10_000)]))
+  .optional()
+  .describe(
+    'Takes only the rows in which each of these columns holds that text, or one of a list, in any letter case.',
+  );
+
+const long = z
+  .strictObject({
+    position: columnName.describe('The column that says which position or asset a row is about.'),
+    scenario: columnName.describe("The column of the scenario's date, number or name."),
+    value: columnName.describe('The column of the values.'),
+  })
+  .optional()
+  .describe('Names the columns of a long table: one with a row for each position and scenario.');
+
+const listSchema = z
+  .strictObject({
+    dataset,
+    columns: textRecord(columnName)
+      .optional()
+      .describe('The column for each field. A field that is not here takes the column of its own name.'),
+    defaults: textRecord(z.union([z.string(), z.number(), z.array(z.number()), textRecord(z.number())]))
+      .optional()
+      .describe("The value of a field that has no column, or a gap in its column, in the field's own unit."),
+    where,
+  })
+  .describe('A list from a dataset: an item for each row.');
+
+const matrixSchema = z
+  .strictObject({ dataset })
+  .describe('A matrix from a dataset, with the ids as its headers, in any order. One triangle is enough.');
+
+const columnSchema = z
+  .strictObject({ column: columnName.describe("The column's name.") })
+  .describe("A column of the model's dataset.");
+
+function orList<List extends z.ZodArray>(list: List): z.ZodUnion<readonly [List, typeof listSchema]> {
+  return z.union([list, listSchema]).describe(`${list.description} A list, or the rows of a dataset.`);
+}
+
+const correlation = z
+  .union([...correlationForms, matrixSchema])
+  .optional()
+  .describe(`${correlationFields.correlation.description} The matrix may be in a dataset.`);
+
+export const columnPositionSchema = seriesPositionSchema.omit({ series: true }).extend({
+  column: columnName
+    .optional()
+    .describe('With `dataset`: the column that it takes, or its name in a long table. By default, its id.'),
+});
+
+const scenarioPositions = z.array(
+  columnPositionSchema
+    .extend({
+      series: seriesPositionSchema.shape.series
+        .optional()
+        .describe(`Without \`dataset\`. ${seriesPositionSchema.shape.series.description}`),
+    })
+    .describe('A position, with its scenarios or their column.'),
+);
+
+const scenarios = scenariosSchema.extend({
+  dataset: dataset.optional(),
+  positions: orList(scenarioPositions.min(1).describe('The positions.'))
+    .optional()
+    .describe('The positions: a list, or the rows of a dataset. With `long`, by default all that it has.'),
+  where,
+  long,
+  dateColumn: z
+    .union([columnName, z.literal(false)])
+    .optional()
+    .describe('The dates that order a wide table; by default its first column of dates. false keeps its own order.'),
+  probabilities: z
+    .union([scenariosSchema.shape.probabilities.unwrap(), columnSchema])
+    .optional()
+    .describe(`${scenariosSchema.shape.probabilities.description} With \`dataset\`, in its order, or a column of it.`),
+  derivatives: textRecord(z.union([z.array(amount.nullable()), columnSchema]))
+    .optional()
+    .describe(`${scenariosSchema.shape.derivatives.description} With \`dataset\`, in its order, or a column of it.`),
+});
+
+const history = historySchema.extend({
+  dataset: dataset.optional().describe('The dataset of past prices. Without it, each asset has its own `prices`.'),
+  columns: textRecord(columnName)
+    .optional()
+    .describe('The column for each asset, or its name in a long table. By default, its id.'),
+  where,
+  long,
+  missing: z
+    .enum(['refuse', 'drop'])
+    .optional()
+    .describe('What a gap in the dataset does: refuse the request (the default), or drop its row with a warning.'),
+});
+
+const portfolio = portfolioSchema.extend({
+  assets: orList(portfolioSchema.shape.assets),
+  positions: orList(portfolioSchema.shape.positions),
+  correlation,
+  history: history.optional().describe(`${historySchema.description}`),
+});
+
+const deltaGamma = deltaGammaSchema.extend({
+  factors: orList(deltaGammaSchema.shape.factors),
+  correlation,
+  gamma: z
+    .union([deltaGammaSchema.shape.gamma.unwrap(), matrixSchema])
+    .optional()
+    .describe(`${deltaGammaSchema.shape.gamma.description} It may be in a dataset.`),
+});
+
+const credit = creditSchema.extend({ obligors: orList(creditSchema.shape.obligors), correlation });
+
+export const requestSchema = inlineRequestSchema.extend({
+  model: z
+    .discriminatedUnion('type', [
+      portfolio.describe(`${portfolioSchema.description}`),
+      deltaGamma.describe(`${deltaGammaSchema.description}`),
+      scenarios.describe(`${scenariosSchema.description}`),
+      credit.describe(`${creditSchema.description}`),
+      formulaSchema,
+    ])
+    .describe(`${inlineRequestSchema.shape.model.description}`),
+});
+
+/** As the schema returns it, with its defaults filled in. */
+export type JobRequest = z.infer<typeof requestSchema>;
+/** As a caller writes it. */
+export type JobRequestInput = z.input<typeof requestSchema>;
+
+export type ListReference = z.infer<typeof listSchema>;
+export type MatrixReference = z.infer<typeof matrixSchema>;
+export type Where = z.infer<typeof where>;
+export type LongColumns = NonNullable<z.infer<typeof long>>;
+export type PublicScenarios = z.infer<typeof scenarios>;
+export type PublicHistory = z.infer<typeof history>;

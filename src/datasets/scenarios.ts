@@ -1,0 +1,179 @@
+// The `scenarios` model from a dataset.
+import type { z } from 'zod';
+import { checkProbabilities, idField } from '../models/fields.js';
+import { type Path, quote, refuse } from '../models/problem.js';
+import type { ScenariosInput } from '../models/scenarios/schema.js';
+import { resolveList } from './lists.js';
+import { longPanel, type Panel, widePanel } from './panel.js';
+import { columnPositionSchema, type PublicScenarios } from './request.js';
+import { type Resolution, Source } from './source.js';
+import { readValues } from './values.js';
+
+type Position = z.infer<typeof columnPositionSchema> & { series?: (number | null)[] };
+/** A value for each scenario, beside the positions' own. */
+type Extra = (number | null)[] | { column: string };
+
+export function resolveScenarios(model: PublicScenarios, resolution: Resolution): ScenariosInput {
+  const { dataset, where, long, dateColumn, positions: listed, probabilities, derivatives, ...rest } = model;
+  if (dataset === undefined) return { ...rest, ...inlineParts(model) };
+
+  const source = new Source(dataset, ['model'], resolution);
+  const given: Position[] | undefined = listed && resolveList(listed, 'positions', columnPositionSchema, resolution);
+  const wanted = given?.map(({ id, column, series }, index) => {
+    const path = ['model', 'positions', index];
+    if (series) refuse([...path, 'series'], 'With `dataset`, a position takes a column. Remove `series`.');
+    return { name: column ?? id, path: [...path, column === undefined ? 'id' : 'column'] };
+  });
+  const isPrices = model.values === 'prices';
+  const rows = source.select(where);
+  let panel: Panel;
+  if (long) {
+    if (dateColumn !== undefined)
+      refuse(['model', 'dateColumn'], '`long.scenario` orders a long table. Remove `dateColumn`.');
+    panel = longPanel(source, rows, wanted, long);
+  } else {
+    if (!wanted) {
+      refuse(
+        ['model', 'positions'],
+        `"positions" is missing. Give one for each column to use, of ${source.columnNames()}; or give \`long\`.`,
+      );
+    }
+    panel = widePanel(source, rows, wanted, { dateColumn, prices: isPrices });
+  }
+
+  const { kept, series } = readValues(
+    panel,
+    { missing: model.missing, prices: isPrices ? panel.series.length : 0 },
+    resolution.warnings,
+  );
+  const positions = (given ?? everyPosition(panel)).map(({ id, quantity, group }, index) => {
+    return { id, quantity, ...(group !== undefined && { group }), series: series[index] };
+  });
+  // A return belongs to the later of its two rows.
+  const scenarios = isPrices ? kept.slice(1) : kept;
+  const resolved: ScenariosInput = { ...rest, positions };
+  if (probabilities) {
+    const all = alignExtra(probabilities, ['model', 'probabilities'], panel, isPrices);
+    resolved.probabilities = keptProbabilities(all, scenarios, panel, isPrices);
+  }
+  if (derivatives) {
+    const entries = Object.entries(derivatives).map(([name, extra]) => {
+      const all = alignExtra(extra, ['model', 'derivatives', name], panel, isPrices);
+      const gap = scenarios.find((scenario) => all[scenario] === null);
+      if (gap !== undefined && model.missing === 'refuse') {
+        source.refuseCell(
+          undefined,
+          panel.rows[gap],
+          `the derivative ${quote(name)} has a gap. Fill it, or set \`missing\` to "drop".`,
+        );
+      }
+      return [name, scenarios.map((scenario) => all[scenario])] as const;
+    });
+    resolved.derivatives = Object.fromEntries(entries);
+  }
+  return resolved;
+}
+
+/** With no dataset, nothing may refer to one. */
+function inlineParts(model: PublicScenarios): Pick<ScenariosInput, 'positions' | 'probabilities' | 'derivatives'> {
+  const needsDataset = (path: Path): never =>
+    refuse(
+      ['model', ...path],
+      `${quote(path.at(-1))} refers to a table, and the model has none. Give \`dataset\`, or remove it.`,
+    );
+  const inline = <List>(extra: List[] | { column: string }, path: Path): List[] =>
+    Array.isArray(extra) ? extra : needsDataset([...path, 'column']);
+
+  for (const field of ['where', 'long', 'dateColumn'] as const) if (model[field] !== undefined) needsDataset([field]);
+  const { positions, probabilities, derivatives } = model;
+  if (!Array.isArray(positions)) {
+    refuse(
+      ['model', 'positions'],
+      'The model has no scenarios. Give a list of `positions`, each with a `series`; or give `dataset`.',
+    );
+  }
+  return {
+    positions: positions.map(({ column, series, ...position }, index) => {
+      if (column !== undefined) needsDataset(['positions', index, 'column']);
+      if (!series) {
+        refuse(
+          ['model', 'positions', index, 'series'],
+          '"series" is missing. Give a list of numbers, or give the model a `dataset`.',
+        );
+      }
+      return { ...position, series };
+    }),
+    ...(probabilities && { probabilities: inline(probabilities, ['probabilities']) }),
+    ...(derivatives && {
+      derivatives: Object.fromEntries(
+        Object.entries(derivatives).map(([name, extra]) => [name, inline(extra, ['derivatives', name])]),
+      ),
+    }),
+  };
+}
+
+function everyPosition({ source, series }: Panel): Position[] {
+  return series.map(({ name }) => {
+    if (!idField.safeParse(name).success)
+      source.refuse(`The id ${quote(name)} in the ${source.title} is too long. Shorten it.`);
+    return { id: name, quantity: 1 };
+  });
+}
+
+/** A value for each scenario of the panel. A list is in the order of the file, and so is sorted as its rows were. */
+function alignExtra(extra: Extra, path: Path, panel: Panel, isPrices: boolean): (number | null)[] {
+  const { source, rows } = panel;
+  if (!Array.isArray(extra)) {
+    const column = source.column(extra.column, [...path, 'column']);
+    const values = rows.map((row) => source.number(column, row));
+    for (const series of panel.series.filter((series) => series.rows !== rows)) {
+      values.forEach((value, scenario) => {
+        const row = series.rows[scenario];
+        if (row < 0 || Object.is(source.number(column, row), value)) return;
+        const first = source.table.rowNumbers[rows[scenario]];
+        source.refuseCell(
+          column,
+          row,
+          `the value differs from that of the same scenario in row ${first}. Make them equal.`,
+        );
+      });
+    }
+    return values.map((value) => (Number.isNaN(value) ? null : value));
+  }
+  const inFileOrder = [...rows.keys()].slice(isPrices ? 1 : 0).sort((a, b) => rows[a] - rows[b]);
+  if (extra.length !== inFileOrder.length) {
+    const unit = isPrices ? 'returns' : 'scenarios';
+    refuse(
+      path,
+      `There are ${extra.length} values for the ${inFileOrder.length} ${unit} of the ${source.title}, before any are dropped. Give one for each.`,
+    );
+  }
+  const aligned = new Array<number | null>(rows.length).fill(null);
+  inFileOrder.forEach((scenario, index) => (aligned[scenario] = extra[index]));
+  return aligned;
+}
+
+/** They must add up to 1 as given. Those that are kept are then scaled to add up to 1 again. */
+function keptProbabilities(
+  all: (number | null)[],
+  scenarios: number[],
+  { source, rows }: Panel,
+  isPrices: boolean,
+): number[] {
+  const kept = scenarios.map((scenario) => {
+    const probability = all[scenario];
+    if (probability !== null && probability >= 0) return probability;
+    return source.refuseCell(
+      undefined,
+      rows[scenario],
+      `the probability is ${probability ?? 'a gap'}. Give one from 0 to 1.`,
+    );
+  });
+  const given = all.slice(isPrices ? 1 : 0).map((probability) => probability ?? 0);
+  checkProbabilities(given, given.length, ['model', 'probabilities']);
+  if (kept.length === given.length) return kept;
+  const total = kept.reduce((sum, probability) => sum + probability, 0);
+  if (total === 0)
+    source.refuse(`Every row of the ${source.title} that has a probability has a gap too. Fill the gaps.`);
+  return kept.map((probability) => probability / total);
+}

@@ -1,0 +1,149 @@
+// One dataset as a request reads it: columns by name, rows by condition, and faults that say where they are.
+import { amount } from '../models/fields.js';
+import { type Path, quote, quoteSome, refuse, type Warning } from '../models/problem.js';
+import { fold, isGap, writtenText } from '../tables/cells.js';
+import { parseDate } from '../tables/dates.js';
+import { parseNumber } from '../tables/numbers.js';
+import { cellsOf, type Column, dateIn, type Table } from '../tables/table.js';
+import { NameIndex } from './name-index.js';
+import type { Where } from './request.js';
+
+export interface Resolution {
+  tables: Map<string, Table>;
+  warnings: Warning[];
+  /** For each list that came from a dataset, by its field in the model: where an item, or a field of it, was. */
+  origins: Map<string, (item: number, field?: string) => string>;
+}
+
+/** Vendors' names for the price that returns are taken from, the best first. */
+const PRICE_FIELDS = ['adj close', 'adjusted', 'close', 'px_last', 'last price', 'last', 'price'];
+const LARGEST = amount.maxValue ?? Infinity;
+
+export class Source {
+  readonly table: Table;
+  /** Such as `dataset "prices"`. */
+  readonly title: string;
+  private readonly index: NameIndex<Column>;
+  private readonly cells = new Map<Column, string[]>();
+
+  /** `path` leads to the object that names the dataset. */
+  constructor(
+    name: string,
+    readonly path: Path,
+    { tables, warnings }: Resolution,
+  ) {
+    this.title = `dataset ${quote(name.replace(/@[0-9a-f]{32}$/, ''))}`;
+    this.table = tables.get(name) ?? refuse([...path, 'dataset'], `There is no ${this.title}. Upload it first.`);
+    this.index = new NameIndex(
+      this.table.columns,
+      (column) => [column.name],
+      (column) => column.aliases,
+    );
+    const { nextTableRow } = this.table;
+    if (nextTableRow !== undefined) {
+      const message = `The ${this.title} has another table from row ${nextTableRow}, which is not used.`;
+      if (!warnings.some((warning) => warning.message === message)) warnings.push({ code: 'second-table', message });
+    }
+  }
+
+  /** Under a header of tickers and fields, a ticker alone means its closing price. */
+  findColumn(name: string, path: Path): Column | undefined {
+    const found = this.index.find(name);
+    if (found.length < 2) return found[0];
+    for (const field of PRICE_FIELDS) {
+      const prices = found.filter(({ aliases }) => aliases.some((alias) => fold(alias) === field));
+      if (prices.length === 1) return prices[0];
+    }
+    return refuse(
+      path,
+      `The ${this.title} has ${found.length} columns that go by ${quote(name)}: ${quoteSome(found.map(({ name }) => name))}. ` +
+        'Give the whole name, or rename one in the file.',
+    );
+  }
+
+  column(name: string, path: Path): Column {
+    return (
+      this.findColumn(name, path) ??
+      refuse(path, `The ${this.title} has no column ${quote(name)}. Use one of ${this.columnNames()}.`)
+    );
+  }
+
+  columnNames(): string {
+    return quoteSome(this.table.columns.map(({ name }) => name));
+  }
+
+  /** The indices of the rows that meet every condition. There is at least one. */
+  select(where: Where): number[] {
+    let rows = [...this.table.rowNumbers.keys()];
+    for (const [name, wanted] of Object.entries(where ?? {})) {
+      const path = [...this.path, 'where', name];
+      const column = this.column(name, path);
+      const accepts = this.matcher(column, [wanted].flat());
+      const matching = rows.filter((row) => accepts(this.cell(column, row)));
+      if (matching.length === 0) {
+        const present = new Set(rows.map((row) => this.text(column, row)));
+        const others = rows.length < this.table.rowNumbers.length ? ' and meets the conditions before it' : '';
+        refuse(
+          path,
+          `No row of the ${this.title} has ${quote(wanted)} in column ${quote(column.name)}${others}. Use one of ${quoteSome(present)}.`,
+        );
+      }
+      rows = matching;
+    }
+    return rows;
+  }
+
+  /** Text matches as text, so "1.10" is not "1.1"; a number or an ISO date matches however the file writes it. */
+  private matcher(column: Column, wanted: (string | number)[]): (cell: string) => boolean {
+    const texts = new Set(wanted.map((value) => fold(String(value))));
+    const numbers = new Set(wanted.filter((value) => typeof value === 'number'));
+    const dates = new Set(wanted.flatMap((value) => parseDate(String(value), 'ymd')?.clock ?? []));
+    const verdicts = new Map<string, boolean>();
+    return (cell) => {
+      const verdict =
+        verdicts.get(cell) ??
+        (texts.has(fold(writtenText(cell))) ||
+          (numbers.size > 0 && numbers.has(parseNumber(cell, column.decimal))) ||
+          (column.type === 'date' && dates.has(dateIn(column, cell)?.clock ?? NaN)));
+      if (verdicts.size < 10_000) verdicts.set(cell, verdict);
+      return verdict;
+    };
+  }
+
+  private cell(column: Column, row: number): string {
+    let cells = this.cells.get(column);
+    if (!cells) this.cells.set(column, (cells = cellsOf(column)));
+    return cells[row];
+  }
+
+  /** Frees the cells of a column that has been read. */
+  forget(column: Column): void {
+    this.cells.delete(column);
+  }
+
+  text(column: Column, row: number): string {
+    return writtenText(this.cell(column, row));
+  }
+
+  /** NaN for a gap. */
+  number(column: Column, row: number): number {
+    const cell = this.cell(column, row);
+    const value = parseNumber(cell, column.decimal);
+    if (Math.abs(value) <= LARGEST || isGap(cell)) return value;
+    const rule = Number.isNaN(value) ? `a number with a decimal ${column.decimal}` : `a number within ±${LARGEST}`;
+    return this.refuseCell(column, row, `${quote(writtenText(cell))} is not ${rule}. Correct it, or empty the cell.`);
+  }
+
+  /** Such as `dataset "prices", row 12, column "ACME"`. */
+  place(row: number, column?: Column): string {
+    return `${this.title}, row ${this.table.rowNumbers[row]}${column ? `, column ${quote(column.name)}` : ''}`;
+  }
+
+  refuseCell(column: Column | undefined, row: number, detail: string): never {
+    this.refuse(`In ${this.place(row, column)}: ${detail}`);
+  }
+
+  refuse(detail: string): never {
+    refuse([...this.path, 'dataset'], detail, 'invalid-data');
+  }
+}
