@@ -10,6 +10,12 @@ const BINS = 60;
 const FEWEST_TAIL_POINTS_PER_BATCH = 5;
 const FEWEST_TAIL_POINTS = 10;
 
+export const IMPORTANCE_DROPPED: Warning = {
+  code: 'importance-dropped',
+  message:
+    'The loss is undefined at some extreme inputs that importance sampling reached, so the job ran without it. Set "importance": true to see where.',
+};
+
 /** The losses at which a measure's weights change abruptly. */
 function thresholdsOf({ shapes }: Job, measure: number, pooled: Distribution): number[] {
   const { curve, tails, threshold } = shapes[measure];

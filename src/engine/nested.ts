@@ -71,6 +71,11 @@ function isBalanced(job: Job, ratio: number, outer: number, correction: Nested['
   return (correction === 'pilot' ? 16 : 2) * ratio ** 2 <= error;
 }
 
+/** About c^⅕. With very few draws a payoff that is mostly zero can tie every loss, and the pilot then sees no noise. */
+function fewestInner(budget: number): number {
+  return 2 ** Math.max(Math.floor(Math.log2(budget) / 5), 1);
+}
+
 export function splitBudget(job: Job): { nested: Nested; layers: Layer[]; outer: number } {
   const {
     samples,
@@ -80,7 +85,7 @@ export function splitBudget(job: Job): { nested: Nested; layers: Layer[]; outer:
   const outerFor = (inner: number): number =>
     samples ?? Math.floor(budget / drawsPerScenario(layersOf(inner, biasCorrection)));
 
-  let inner = biasCorrection === 'none' ? (asked ?? 2) : Math.max(asked ?? 2, 2);
+  let inner = Math.max(asked ?? fewestInner(samples ? DEFAULT_BUDGET : budget), biasCorrection === 'none' ? 1 : 2);
   if (biasCorrection === 'jackknife') inner += inner % 2;
   let pilotDraws = 0;
   const fewestOuter = Math.max(PILOT_SCENARIOS, batches, job.settings.importance ? 0 : 20 / thinnestTail(job));

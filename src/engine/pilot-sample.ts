@@ -1,11 +1,12 @@
 // The scenarios of all the pilot's rounds, weighted as one sample from the mixture of the rounds' distributions.
 import { Distribution, sortSample } from '../estimators/distribution.js';
-import type { Block } from '../models/model.js';
+import type { Block, Simulator } from '../models/model.js';
+import { RequestError } from '../models/problem.js';
 import { BLOCK } from '../numerics/block.js';
 import { type Scratch, withScratch } from '../numerics/scratch.js';
 import { dot } from '../numerics/vectors.js';
 import { densityRatio } from '../sampling/mixture-fit.js';
-import type { Proposal } from '../sampling/proposal.js';
+import { PLAIN, type Proposal } from '../sampling/proposal.js';
 import type { Job } from './job.js';
 import { type Layer, PURPOSE } from './plan.js';
 import { ScenarioRunner } from './scenario-runner.js';
@@ -92,7 +93,7 @@ export class PilotSample {
     const gradients = anchors.map(() => new Float64Array(width));
     const probes = 2 * width * anchors.length;
     this.extraEvaluations += probes;
-    this.withRunner({ directions: [], mixture: [] }, (runner, scratch) => {
+    this.withRunner(PLAIN, (runner, scratch) => {
       const [simulator] = runner.simulatorsOf(this.layer);
       const [normals, losses, indices] = [
         scratch.rows(this.job.model.dimension),
@@ -110,8 +111,7 @@ export class PilotSample {
           normals[(pairOf(s) % width) * BLOCK + s] += s % 2 ? -step : step;
         }
         const block = { stream, indices, count, normals };
-        if (simulator.smoothLosses) simulator.smoothLosses(block, losses);
-        else simulator.losses(block, losses);
+        if (!probe(simulator, block, losses)) losses.fill(NaN);
         for (let s = 0; s < count; s += 2)
           gradients[Math.floor(pairOf(s) / width)][pairOf(s) % width] = (losses[s] - losses[s + 1]) / (2 * step);
       }
@@ -119,7 +119,7 @@ export class PilotSample {
     return gradients.filter((gradient) => Number.isFinite(dot(gradient, gradient)));
   }
 
-  forEachBlock(
+  private forEachBlock(
     proposal: Proposal,
     round: number,
     size: number,
@@ -133,6 +133,18 @@ export class PilotSample {
 
   private withRunner(proposal: Proposal, work: (runner: ScenarioRunner, scratch: Scratch) => void): void {
     withScratch((scratch) => work(new ScenarioRunner(scratch, this.job, proposal, [this.layer]), scratch));
+  }
+}
+
+/** A probe is no scenario, so a loss that is undefined there costs only its gradient. */
+function probe(simulator: Simulator, block: Block, out: Float64Array): boolean {
+  try {
+    if (simulator.smoothLosses) simulator.smoothLosses(block, out);
+    else simulator.losses(block, out);
+    return true;
+  } catch (error) {
+    if (error instanceof RequestError) return false;
+    throw error;
   }
 }
 

@@ -68,9 +68,10 @@ function checkMonotone(job: Job, layer: Layer, pivot: Float64Array, size: number
   });
 }
 
-export function tune(job: Job, layers: readonly Layer[], samples: number): Tuning {
+export function tune(job: Job, layers: readonly Layer[], samples: number, mayShift: boolean): Tuning {
   const { model, settings, shapes } = job;
-  const shifts = settings.importance === true || (settings.importance === 'auto' && samples >= FEWEST_TO_SHIFT);
+  const shifts =
+    settings.importance === true || (settings.importance === 'auto' && mayShift && samples >= FEWEST_TO_SHIFT);
   const pivots = settings.gradientMethod === 'glr' && job.columns.parameters.length > 0;
   const turns = shifts || pivots || (settings.sampler === 'sobol' && model.dimension > 1);
   const trims =

@@ -44,6 +44,8 @@ export interface Batching {
 export interface Plan extends Tuning, Batching {
   layers: Layer[];
   nested?: Nested;
+  /** Importance sampling reached inputs at which the loss is undefined, and was dropped. */
+  gaveUpShifts: boolean;
   /** A run to a tolerance has several rounds, each with fresh random numbers. */
   round: number;
 }

@@ -1,5 +1,6 @@
 // A job as a sequence of steps. Each step hands out independent tasks and takes back their outputs. A batch's sums are
 // made within one task and combined in the order of the batches, so how tasks are shared out never changes a bit.
+import { RequestError } from '../models/problem.js';
 import { withScratch } from '../numerics/scratch.js';
 import { clamp, range } from '../numerics/vectors.js';
 import { assembleResult } from './assemble.js';
@@ -22,7 +23,10 @@ import { nanosecondsPerScenario, wantedSamples } from './workload.js';
 export type Task =
   { kind: 'simulate'; plan: Plan; batches: number[] } | { kind: 'differentiate'; plan: Plan; work: BatchToWeigh[] };
 
-export type TaskOutput = { kind: 'simulate'; batches: BatchSample[] } | { kind: 'differentiate'; sums: Float64Array[] };
+export type TaskOutput =
+  | { kind: 'simulate'; batches: BatchSample[] }
+  | { kind: 'differentiate'; sums: Float64Array[] }
+  | { kind: 'undefined-loss' };
 
 export type RunState =
   | { kind: 'simulate'; plan: Plan; search?: Search; progress: number }
@@ -34,6 +38,7 @@ export type Step =
 
 /** A task should be long beside the cost of handing it to a thread. */
 const TASK_MILLISECONDS = 25;
+const UNDEFINED_LOSS = ['evaluation-failed', 'loss-not-finite'];
 const PROGRESS = { afterPilot: 0.02, beforeResult: 0.98 };
 
 /** Cuts the items into a power of two of even runs, which two, four or eight threads can share equally. */
@@ -70,6 +75,34 @@ function batchingOfRound(job: Job, search: Search, isShifted: boolean): Batching
     : batchingOf(job, search.cap, isShifted, 'down');
 }
 
+function firstStep(job: Job, mayShift: boolean): Step {
+  const { samples: asked, tolerance } = job.request.sampling;
+  const { layers, outer, nested } = job.model.nesting
+    ? splitBudget(job)
+    : { layers: [ONLY_LAYER], outer: wantedSamples(job), nested: undefined };
+  // With a tolerance, the pilot is sized for a modest run and not for the cap.
+  const tuning = tune(job, layers, tolerance ? Math.min(outer, 2 ** 16) : outer, mayShift);
+  const isShifted = tuning.proposal.mixture.length > 0;
+  const search = tolerance && firstRound(job, outer, isShifted);
+  const batching = search
+    ? batchingOfRound(job, search, isShifted)
+    : batchingOf(job, outer, isShifted, nested && !asked ? 'down' : 'up');
+  return simulateStep(
+    job,
+    { ...tuning, ...batching, layers, nested, round: 0, gaveUpShifts: !mayShift },
+    search,
+    PROGRESS.afterPilot,
+  );
+}
+
+/**
+ * Importance sampling reaches inputs that plain sampling would never draw, and a model may be undefined there, as
+ * log(10 + z) is. Unless the user insisted on it, the job then starts again without it.
+ */
+function mayRetryUnshifted(job: Job, error: unknown): boolean {
+  return job.settings.importance === 'auto' && error instanceof RequestError && UNDEFINED_LOSS.includes(error.code);
+}
+
 /** Runs the pilot. Given and enumerated scenarios need no tasks, so for them this is the whole job. */
 export function startJob(job: Job): Step {
   const { source } = job.settings;
@@ -79,28 +112,29 @@ export function startJob(job: Job): Step {
       result: assembleResult(job, source === 'given' ? estimateFromGiven(job) : estimateByEnumeration(job)),
     };
   }
-  const { samples: asked, tolerance } = job.request.sampling;
-  const { layers, outer, nested } = job.model.nesting
-    ? splitBudget(job)
-    : { layers: [ONLY_LAYER], outer: wantedSamples(job), nested: undefined };
-  // With a tolerance, the pilot is sized for a modest run and not for the cap.
-  const tuning = tune(job, layers, tolerance ? Math.min(outer, 2 ** 16) : outer);
-  const isShifted = tuning.proposal.mixture.length > 0;
-  const search = tolerance && firstRound(job, outer, isShifted);
-  const batching = search
-    ? batchingOfRound(job, search, isShifted)
-    : batchingOf(job, outer, isShifted, nested && !asked ? 'down' : 'up');
-  return simulateStep(job, { ...tuning, ...batching, layers, nested, round: 0 }, search, PROGRESS.afterPilot);
+  try {
+    return firstStep(job, true);
+  } catch (error) {
+    if (mayRetryUnshifted(job, error)) return firstStep(job, false);
+    throw error;
+  }
 }
 
 export function runTask(job: Job, task: Task): TaskOutput {
-  if (task.kind === 'simulate') return { kind: 'simulate', batches: simulateBatches(job, task.plan, task.batches) };
-  return withScratch((scratch) => {
-    const runner = new ScenarioRunner(scratch, job, task.plan.proposal, [
-      ...new Set(task.work.map(({ layer }) => layer)),
-    ]);
-    return { kind: 'differentiate', sums: task.work.map((batch) => sumRows(runner, batch)) };
-  });
+  if (task.kind === 'differentiate') {
+    return withScratch((scratch) => {
+      const runner = new ScenarioRunner(scratch, job, task.plan.proposal, [
+        ...new Set(task.work.map(({ layer }) => layer)),
+      ]);
+      return { kind: 'differentiate', sums: task.work.map((batch) => sumRows(runner, batch)) };
+    });
+  }
+  try {
+    return { kind: 'simulate', batches: simulateBatches(job, task.plan, task.batches) };
+  } catch (error) {
+    if (task.plan.proposal.mixture.length && mayRetryUnshifted(job, error)) return { kind: 'undefined-loss' };
+    throw error;
+  }
 }
 
 /** `outputs` are those of the last step's tasks, in their order. */
@@ -112,6 +146,7 @@ export function advanceJob(job: Job, state: RunState, outputs: readonly TaskOutp
       result: assembleResult(job, { ...state.outcome, columns: columnsFrom(job, state.recipes, sums) }),
     };
   }
+  if (outputs.some(({ kind }) => kind === 'undefined-loss')) return firstStep(job, false);
   const { plan, search, progress } = state;
   const weighing = new Weighing(
     job,

@@ -7,7 +7,7 @@ import type { KernelPilot } from '../estimators/kernel-bandwidth.js';
 import { type EstimatorRow, rowsOfBatch, RowSums } from '../estimators/rows.js';
 import { withScratch } from '../numerics/scratch.js';
 import { dot, mean, range } from '../numerics/vectors.js';
-import { histogramOf, quantileWarnings, showsNoError, thinTailWarnings } from './diagnosis.js';
+import { histogramOf, IMPORTANCE_DROPPED, quantileWarnings, showsNoError, thinTailWarnings } from './diagnosis.js';
 import type { BatchSample } from './first-pass.js';
 import type { Job } from './job.js';
 import type { ColumnOutcome, Outcome, ValueOutcome } from './outcome.js';
@@ -109,6 +109,7 @@ export class Weighing {
         ...thinTailWarnings(job, pooled, samples, plan.batches),
         ...quantileWarnings(job, pooled, components),
         ...(nested?.warnings ?? []),
+        ...(plan.gaveUpShifts ? [IMPORTANCE_DROPPED] : []),
       ],
     };
   }

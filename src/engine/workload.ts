@@ -104,7 +104,11 @@ export function workloadOf(job: Sizeable): Workload {
   return {
     samples,
     items: model.parts?.length ?? 0,
-    milliseconds: (nanoseconds + (NANOSECONDS.perColumn * sumBytes) / 8) / 1e6,
+    milliseconds:
+      (nanoseconds +
+        (columnCount ? 4 : 1) * replicates * (model.cost.nanosecondsPerBatch ?? 0) +
+        (NANOSECONDS.perColumn * sumBytes) / 8) /
+      1e6,
     bytes: Math.ceil(simulatorBytes + 1.5 * keptBytes + 1.5 * sumBytes + BYTES_PER_REPORTED_ESTIMATE * estimates),
     transferBytes: model.given ? 0 : Math.ceil(Math.max(keptBytes, sumBytes)),
   };

@@ -33,8 +33,11 @@ export interface Ellipsoid {
 
 /** An ellipsoid's matrices grow as the square of this. */
 export const MOST_ELLIPSOID_COMPONENTS = 200;
-/** Eigenvalues of the replicates' correlation under this are rounding. */
-const RANK_TOLERANCE = 1e-10;
+/**
+ * Eigenvalues of the replicates' correlation under this count as zero. Along such a direction the components are tied by
+ * an identity, or so nearly that what is left is second-order error, which the replicates do not measure.
+ */
+const RANK_TOLERANCE = 1e-5;
 const BOX_BLOCKS = 16;
 
 export function criticalValue({ level, degreesOfFreedom }: Pick<Spread, 'level' | 'degreesOfFreedom'>): number {
