@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { IncomingMessage } from 'node:http';
-import fastify, { type FastifyBaseLogger, LogController } from 'fastify';
+import fastify, { LogController } from 'fastify';
 import type { z } from 'zod';
 import { parseWith } from '../engine/parse.js';
 import type { Services } from '../jobs/services.js';
@@ -27,7 +27,7 @@ const DRAIN_MS = 3_000;
 
 export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<App> {
   const app: App = fastify({
-    loggerInstance: services.log as FastifyBaseLogger,
+    loggerInstance: services.log,
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: requestIdOf,
     bodyLimit: services.limits.maxBodyBytes,

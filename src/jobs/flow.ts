@@ -25,6 +25,9 @@ const SPREAD_FROM_TASKS = 2;
 const CHECKPOINT_FROM_MS = 2_000;
 const CHECKPOINT_BYTES_PER_MS = 10_000;
 
+/** A flow that filled Redis would stop every job, and could not end itself. */
+const MOST_OF_FREE_MEMORY = 0.25;
+
 export interface FlowContext {
   store: Store;
   queues: Queues;
@@ -43,7 +46,9 @@ export async function spreadWidth(
   const ms = stepMs(step, job.estimatedMs);
   const isShort = job.lane === 'small' || ms < SPREAD_FROM_MS || step.tasks.length < SPREAD_FROM_TASKS;
   if (isShort || job.transferBytes > maxFlowBytes) return 0;
-  const workers = await countWorkers(store.connections.main).catch(() => 0);
+  const asked = Promise.all([countWorkers(store.connections.main), store.connections.memory()]);
+  const [workers, { freeBytes }] = await asked.catch(() => [0, { freeBytes: 0 }] as const);
+  if (job.transferBytes > MOST_OF_FREE_MEMORY * freeBytes) return 0;
   const worthKeeping = ms >= CHECKPOINT_FROM_MS && job.transferBytes <= CHECKPOINT_BYTES_PER_MS * job.estimatedMs;
   return workers > 1 || worthKeeping ? workers * run.pool.threads : 0;
 }

@@ -106,7 +106,7 @@ export class Intake {
     options: ReadOptions,
   ): Promise<{ dataset: DatasetRecord; created: boolean }> {
     const input = { file, options, maxBytes: this.limits.maxDatasetBytes };
-    const { encoded, version, summary } = await this.onThread(file.length, 'readDataset', input);
+    const { encoded, version, summary } = await this.onThread(file.length, 'readDataset', input, { transfer: true });
     if (encoded.length > LARGEST_VALUE_BYTES) {
       const size = `${megabytes(encoded.length)} to store, and the limit is ${megabytes(LARGEST_VALUE_BYTES)}`;
       refuse([], `The table takes ${size}. Leave out rows or columns.`, 'too-large');
@@ -125,11 +125,15 @@ export class Intake {
     bytes: number,
     name: Name,
     input: Parameters<IntakeHandlers[Name]>[0],
+    { transfer = false } = {},
   ): Promise<Awaited<ReturnType<IntakeHandlers[Name]>>> {
     const deadline = new AbortController();
     const timer = setTimeout(() => deadline.abort(), LONGEST_CHECK_SECONDS * 1000);
     try {
-      return await (bytes > LIGHT_BYTES ? this.heavy : this.light).call(name, input, { signal: deadline.signal });
+      return await (bytes > LIGHT_BYTES ? this.heavy : this.light).call(name, input, {
+        signal: deadline.signal,
+        transfer,
+      });
     } catch (error) {
       if (!deadline.signal.aborted && !isOutOfMemory(error)) throw error;
       const limit = deadline.signal.aborted

@@ -39,7 +39,7 @@ export function startWorker(services: Services, { threads, lockMs }: WorkerOptio
       concurrency,
       lockDuration: lockMs,
       lockRenewTime: lockMs / 3,
-      stalledInterval: lockMs / 4,
+      stalledInterval: Math.ceil(lockMs / 4),
       // The runner counts stalls itself, so that the job gets a reason.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
       runRetryDelay: 250,

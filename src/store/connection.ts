@@ -78,18 +78,24 @@ export class Connections {
     await Promise.all(this.opened.map(attempt));
   }
 
+  /** The bytes that Redis can still take, and what it does when it has none left. */
+  async memory(): Promise<{ freeBytes: number; policy: string }> {
+    const info = await this.main.info('memory');
+    const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];
+    const freeBytes = (Number(field('maxmemory')) || Infinity) - Number(field('used_memory') ?? 0);
+    return { freeBytes, policy: field('maxmemory_policy') ?? 'noeviction' };
+  }
+
   /** Throws unless Redis answers, has room, and will keep what it is given. */
   async assertReady(): Promise<void> {
-    const [info] = await Promise.all([this.main.info('memory'), this.bulk.status === 'ready' || this.bulk.ping()]);
-    const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];
-    const policy = field('maxmemory_policy') ?? 'noeviction';
+    const { freeBytes, policy } = await this.memory();
     this.evicts = policy !== 'noeviction';
     if (this.evicts) {
       const detail = `Redis has maxmemory-policy ${policy}, under which it drops jobs. Set it to noeviction.`;
       throw new StoreUnavailable('redis-evicts', detail);
     }
-    const most = Number(field('maxmemory') ?? 0);
-    if (most > 0 && Number(field('used_memory')) >= most) throw full();
+    if (freeBytes <= 0) throw full();
+    if (this.bulk.status !== 'ready') await this.bulk.ping();
   }
 
   /** Throws if Redis may drop what it is given. It asks Redis only if the last answer was yes. */

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
-import { afterAll, beforeAll, expect, it } from 'vitest';
-import { startService } from '../../bench/service.js';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { ServiceProcess, startService } from '../../bench/service.js';
 import { findProgram } from '../../src/store/embedded/servers.js';
 import { keys } from '../../src/store/keys.js';
 import {
@@ -32,7 +32,7 @@ describeWith(
   () => {
     const folder = temporaryFolder();
     const password = 'p@ss/w:rd';
-    let service, client, redis;
+    let service, client, redis, settings;
 
     beforeAll(async () => {
       const [key, certificate, port] = [join(folder, 'key.pem'), join(folder, 'certificate.pem'), await freePort()];
@@ -51,14 +51,9 @@ describeWith(
         '--tls-cert-file',
         certificate,
       ];
-      service = await startService({
-        redisFlags: [...tls, '--requirepass', password],
-        settings: {
-          REDIS_URL: `rediss://:${encodeURIComponent(password)}@127.0.0.1:${port}/2`,
-          NODE_EXTRA_CA_CERTS: certificate,
-          RETENTION_SECONDS: '1',
-        },
-      });
+      const REDIS_URL = `rediss://:${encodeURIComponent(password)}@127.0.0.1:${port}/2`;
+      settings = { REDIS_URL, NODE_EXTRA_CA_CERTS: certificate, RETENTION_SECONDS: '1' };
+      service = await startService({ redisFlags: [...tls, '--requirepass', password], settings });
       client = service.client;
       redis = new Redis(service.redis.socket, { password, db: 2 });
     });
@@ -98,6 +93,15 @@ describeWith(
       await redis.config('SET', 'maxmemory', '0');
       expect((await client.finish(running)).status).toBe('succeeded');
       await client.compute(smallRequest);
+    });
+
+    it('keeps a flow out of a Redis that it would fill', async () => {
+      const worker = await new ServiceProcess('worker', { ...settings, THREADS: '1' }).start();
+      onTestFinished(() => worker.stop());
+      await redis.config('SET', 'maxmemory', '8mb');
+      const request = { ...factorsRequest(50, 2 ** 20, 1), measures: [{ type: 'wang', lambda: 1 }] };
+      expect((await client.submit(request, { prefer: 'wait=30' })).status).toBe('succeeded');
+      await redis.config('SET', 'maxmemory', '0');
     });
 
     it('takes no jobs while Redis may evict them', async () => {
