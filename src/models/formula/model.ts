@@ -89,7 +89,7 @@ function chainForm(program: Program, warmup: number): Form {
   return {
     dimension: 0,
     sequential: true,
-    cost: costOf(program, nanoseconds, partials),
+    cost: { ...costOf(program, nanoseconds, partials), nanosecondsPerBatch: warmup * nanoseconds },
     roughness: 'an observation in steady state depends on every draw before it',
     evaluator: (scratch) => chainEvaluator(scratch, program, warmup),
   };
