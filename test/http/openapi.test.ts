@@ -145,11 +145,11 @@ describeWith({ chromium }, 'Swagger UI', () => {
       const operation = page.locator('#operations-jobs-submitJob');
       await operation.locator('.opblock-summary-control').click();
       await operation.getByRole('button', { name: 'Try it out' }).click();
-      await operation.locator('.examples-select select').selectOption('single-put');
+      await operation.locator('.examples-select select').selectOption('credit-loan-book');
       await operation.getByRole('button', { name: 'Execute' }).click();
 
       const shown = await operation.locator('.live-responses-table .microlight').first().textContent();
-      expect(JSON.parse(shown)).toMatchObject({ status: 'succeeded', label: examples['single-put'].value.label });
+      expect(JSON.parse(shown)).toMatchObject({ status: 'succeeded', label: examples['credit-loan-book'].value.label });
       expect(outside).toEqual([]);
     } finally {
       await browser.close();
