@@ -1,6 +1,7 @@
 // Do nominal 90% intervals and regions cover 90% of the time?
 import { readCase } from '../../test/support/reference-cases.js';
-import { intervalCoverage, mean, percent, regionCoverage, repeat } from './repeat.js';
+import { mean, percent } from '../studies.js';
+import { intervalCoverage, regionCoverage, repeat } from './repeat.js';
 import { shortBook, shortOptionCase } from './short-options.js';
 
 const SEEDS = 1000;

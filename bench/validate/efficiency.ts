@@ -1,6 +1,7 @@
 // The mean squared error of plain sampling over that of the defaults.
 import { readCase } from '../../test/support/reference-cases.js';
-import { estimatesOf, mean, meanSquaredError, repeat, rounded } from './repeat.js';
+import { mean, rounded } from '../studies.js';
+import { estimatesOf, meanSquaredError, repeat } from './repeat.js';
 import { shortOptionCase, shortStraddle } from './short-options.js';
 
 const SEEDS = 400;

@@ -1,6 +1,7 @@
 // He, §4.1 and §4.2: how fast the error of CVaR's sensitivity falls with the sample size.
 import { readCase } from '../../test/support/reference-cases.js';
-import { mean, meanSquaredError, repeat, rounded } from './repeat.js';
+import { mean, rounded } from '../studies.js';
+import { meanSquaredError, repeat } from './repeat.js';
 
 const SEEDS = 100;
 const EXPONENTS = [10, 12, 14, 16];

@@ -1,6 +1,7 @@
 // Lee, §2.4 and §3.4: nested simulation.
 import { readCase } from '../../test/support/reference-cases.js';
-import { intervalCoverage, meanSquaredError, percent, repeat } from './repeat.js';
+import { percent } from '../studies.js';
+import { intervalCoverage, meanSquaredError, repeat } from './repeat.js';
 
 const SEEDS = 400;
 const BUDGET = 2 ** 20;

@@ -1,7 +1,8 @@
 // Lei et al., Tables 1 to 3: the coverage of 90% ellipsoids on nine independent normals, at 2^14 scenarios in 32 batches.
 import { inverseNormal, normalPdf } from '../../src/numerics/special.js';
 import { readCase } from '../../test/support/reference-cases.js';
-import { percent, regionCoverage, repeat } from './repeat.js';
+import { percent } from '../studies.js';
+import { regionCoverage, repeat } from './repeat.js';
 
 const SEEDS = 1000;
 const LEVELS = [0.2, 0.4, 0.6, 0.8];

@@ -1,6 +1,7 @@
 // Liu and Hong, §6: the relative RMSE of a quantile's sensitivity, under plain sampling.
 import { readCase } from '../../test/support/reference-cases.js';
-import { intervalCoverage, meanSquaredError, percent, repeat } from './repeat.js';
+import { percent } from '../studies.js';
+import { intervalCoverage, meanSquaredError, repeat } from './repeat.js';
 
 export async function* liuHong() {
   const studies = [
@@ -11,6 +12,8 @@ export async function* liuHong() {
   for (const [name, file, samples, seeds, paper] of studies) {
     const { request, expect } = readCase(file);
     const truth = expect[1];
+    // The queue forgets its start within a few hundred customers.
+    if (request.model.steadyState) request.model.steadyState.warmup = 1000;
     const cells = [];
     for (const method of ['kernel', 'batching', 'auto']) {
       const sensitivities = { wrt: [truth.parameter], method };

@@ -1,6 +1,7 @@
 // Runs a request under many seeds, and scores the results against known values.
 import { Piscina } from 'piscina';
 import { estimateFor } from '../../test/support/reference-cases.js';
+import { mean } from '../studies.js';
 
 const SEEDS_PER_TASK = 10;
 const pool = new Piscina({
@@ -17,8 +18,6 @@ export async function repeat(request, count) {
   while (seeds.length) tasks.push(pool.run({ request: asked, seeds: seeds.splice(0, SEEDS_PER_TASK) }));
   return (await Promise.all(tasks)).flat();
 }
-
-export const mean = (values) => values.reduce((total, value) => total + Number(value), 0) / values.length;
 
 /** A truth is {measure, parameter?, value}. */
 export const estimatesOf = (results, truth) => results.map((result) => estimateFor(result, truth).estimate);
@@ -54,6 +53,3 @@ export function regionCoverage(results, name, truths) {
   );
   return { box: mean(outcomes.map(({ box }) => box)), ellipsoid: mean(outcomes.map(({ ellipsoid }) => ellipsoid)) };
 }
-
-export const percent = (share, digits = 1) => `${(100 * share).toFixed(digits)}%`;
-export const rounded = (value) => Number(value.toPrecision(3)).toLocaleString('en-US', { maximumSignificantDigits: 3 });

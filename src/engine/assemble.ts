@@ -5,7 +5,7 @@ import { resampleCounts } from '../estimators/resampling.js';
 import type { Warning } from '../models/problem.js';
 import { clamp, dot, mean, norm, range } from '../numerics/vectors.js';
 import { uniformSequence } from '../sampling/uniforms.js';
-import { type Group, groupsOf, spreadRemainder } from './contributions.js';
+import { type Group, groupsOf, spreadRemainders } from './contributions.js';
 import { requestWarnings } from './diagnosis.js';
 import type { Job } from './job.js';
 import type { ColumnOutcome, Outcome, ValueOutcome } from './outcome.js';
@@ -90,8 +90,7 @@ class Assembler {
     const vectors = [columns.estimate, ...columns.replicates].map((vector) =>
       vector.subarray(this.job.columns.parameters.length),
     );
-    const sizes = vectors[0].map(Math.abs);
-    [value.estimate, ...value.replicates].forEach((total, r) => spreadRemainder(vectors[r], total, sizes));
+    spreadRemainders(vectors, [value.estimate, ...value.replicates]);
     const summariseSum = (members: readonly number[]): Estimate => {
       const [estimate, ...replicates] = vectors.map((vector) =>
         members.reduce((total, member) => total + vector[member], 0),

@@ -23,7 +23,8 @@ export function batchTarget(job: Job, samples: number, isShifted: boolean): { ta
   const fewest = Math.max(Math.ceil(1.3 * dimension + 4), FEWEST_BATCHES);
   const tailPoints = samples * Math.max(thinnestTail(job), isShifted ? SHIFTED_TAIL_SHARE : 0);
 
-  let target = job.settings.sampler === 'sobol' && !job.model.given ? 16 : 32;
+  // A chain pays for a warm-up in every batch.
+  let target = (job.settings.sampler === 'sobol' && !job.model.given) || job.model.sequential ? 16 : 32;
   while (target < fewest) target *= 2;
   while (target / 2 >= fewest && tailPoints / target < WANTED_TAIL_POINTS) target /= 2;
   return { target: Math.max(Math.min(target, Math.floor(samples / 2)), 2), fewest };

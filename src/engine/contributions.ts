@@ -20,12 +20,18 @@ export function checkGroups(parts: readonly Part[]): void {
 }
 
 /**
- * Makes the contributions add up to `total`, in place. The remainder is rounding, a fitted price's error or the noise
- * that conditioning took out, and is shared in proportion to `sizes`.
+ * Makes each vector of contributions add up to its total, in place; the first is the estimate and the others its
+ * replicates. The remainder is rounding, a fitted price's error or the noise that conditioning took out. It is shared in
+ * proportion to each part's own noise, so that a part which is known exactly stays exact.
  */
-export function spreadRemainder(contributions: Float64Array, total: number, sizes: Float64Array): void {
-  const size = sum(sizes);
-  if (size > 0) addScaled(contributions, (total - sum(contributions)) / size, sizes);
+export function spreadRemainders(vectors: readonly Float64Array[], totals: readonly number[]): void {
+  const [estimate, ...replicates] = vectors;
+  const shares = estimate.map((value) => 1e-12 * Math.abs(value));
+  for (const replicate of replicates) {
+    for (let i = 0; i < shares.length; i++) shares[i] += Math.abs(replicate[i] - replicates[0][i]);
+  }
+  const whole = sum(shares);
+  if (whole > 0) totals.forEach((total, r) => addScaled(vectors[r], (total - sum(vectors[r])) / whole, shares));
 }
 
 export interface Group {

@@ -74,7 +74,13 @@ export function quantileWarnings(job: Job, pooled: Distribution, components: rea
         'has its level within sampling error of a wide gap in the losses. The lower side is reported, and the interval spans the gap. CVaR does not have this trouble.',
       );
     }
-    if (!job.columnCount || job.settings.source === 'enumerated') return;
+    if (job.model.nesting && !job.model.discrete && quantiles.some(({ isAtom }) => isAtom)) {
+      warn(
+        'nested-ties',
+        'is a loss that many scenarios share, as when none of their inner draws pays off. If the true loss has no such atom, raise "nested.inner".',
+      );
+    }
+    if (!job.columnCount) return;
     if (job.model.discrete) {
       if (!job.columns.parameters.length || !(quantiles.length || job.shapes[measure].threshold !== undefined)) return;
       warn(

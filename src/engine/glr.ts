@@ -33,18 +33,32 @@ export class Pivot {
     [this.steps, this.coordinates, this.below, this.above] = [1, 1, 1, 1].map((count) => scratch.rows(count));
   }
 
-  /** Finds L′ and Ψ, and refuses the job if the loss does not rise along the pivot. */
-  differentiate(block: Block, losses: Float64Array): void {
-    const { below, above, coordinates, slopes, scores } = this;
+  /** Finds L′ and s. */
+  measureSlopes(block: Block): void {
+    const { below, above, slopes } = this;
     this.simulator.losses(this.nudged(block, -STEP), below);
     this.simulator.losses(this.nudged(block, STEP), above);
-    multiplyBlock(coordinates, this.direction, rowsOf(block.normals, 0, this.direction.length));
+    multiplyBlock(this.coordinates, this.direction, rowsOf(block.normals, 0, this.direction.length));
+    for (let s = 0; s < block.count; s++) slopes[s] = (above[s] - below[s]) / (2 * STEP);
+  }
+
+  /** Finds Ψ too, and refuses the job if the loss does not rise along the pivot. */
+  differentiate(block: Block, losses: Float64Array): void {
+    const { below, above, coordinates, slopes, scores } = this;
+    this.measureSlopes(block);
     for (let s = 0; s < block.count; s++) {
-      slopes[s] = (above[s] - below[s]) / (2 * STEP);
       if (!(slopes[s] > 0)) refuseFlatOrFalling(losses[s]);
       const curvature = (above[s] - 2 * losses[s] + below[s]) / STEP ** 2;
       scores[s] = coordinates[s] / slopes[s] + curvature / slopes[s] ** 2;
     }
+  }
+
+  /** Slides every scenario of the block along the pivot, in place, until its s is `coordinate`. */
+  slide(block: Block, coordinate: number): void {
+    const leading = rowsOf(block.normals, 0, this.direction.length);
+    multiplyBlock(this.steps, this.direction, leading);
+    for (let s = 0; s < BLOCK; s++) this.steps[s] = coordinate - this.steps[s];
+    multiplyBlock(leading, this.direction, this.steps, 'add');
   }
 
   /** Adds the block, whose other rows already have their weights, and the two nudged blocks that give (∂L/∂θ)′. */
@@ -79,10 +93,12 @@ export class Pivot {
   }
 }
 
+export function refuseGlr(condition: string): never {
+  refuse(['sensitivities', 'method'], `GLR ("glr") needs ${condition}. Use "auto".`, 'glr-not-applicable');
+}
+
 export function refuseFlatOrFalling(loss: number): never {
-  refuse(
-    ['sensitivities', 'method'],
-    `GLR ("glr") needs a loss that is strictly monotone along one direction of its inputs, but along the steepest it is flat or turns back at a loss of ${loss.toPrecision(4)}. Use "auto".`,
-    'glr-not-applicable',
+  refuseGlr(
+    `a loss that is strictly monotone along one direction of its inputs, but along the steepest it is flat or turns back at a loss of ${loss.toPrecision(4)}`,
   );
 }

@@ -11,9 +11,6 @@ import type { Job } from './job.js';
 import { type Layer, PURPOSE } from './plan.js';
 import { ScenarioRunner } from './scenario-runner.js';
 
-/** Only this many normals are turned and shifted. Models put those that matter most first. */
-const MOST_LEADING_NORMALS = 4096;
-
 export interface PilotPoint {
   loss: number;
   normals: Float64Array;
@@ -26,7 +23,7 @@ export interface PilotPoint {
 
 export class PilotSample {
   readonly points: PilotPoint[] = [];
-  readonly width: number;
+
   /** Losses worked out beside the points', for gradients. */
   extraEvaluations = 0;
   private readonly rounds: ((point: PilotPoint) => number)[] = [];
@@ -35,9 +32,9 @@ export class PilotSample {
     private readonly job: Job,
     private readonly layer: Layer,
     private readonly roundSize: number,
-  ) {
-    this.width = Math.min(job.model.dimension, MOST_LEADING_NORMALS);
-  }
+    /** Only this many normals are turned and shifted. Models put those that matter most first. */
+    readonly width: number,
+  ) {}
 
   /** A proposal's directions must be those of `project`. A `stretch` over 1 widens plain normals, to explore. */
   addRound(proposal: Proposal, stretch = 1): void {

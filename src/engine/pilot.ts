@@ -1,22 +1,23 @@
 // A small run before the batches: it turns the axes, tunes the shifts, and finds which losses are worth keeping.
 import type { Distribution } from '../estimators/distribution.js';
 import type { Shape } from '../estimators/measures.js';
-import { withScratch } from '../numerics/scratch.js';
+
 import { inverseNormal, normalCdf } from '../numerics/special.js';
 import { addScaled, clamp, range } from '../numerics/vectors.js';
 import { orthonormalise, principalDirections } from '../sampling/directions.js';
 import { PLAIN } from '../sampling/proposal.js';
-import { Pivot, refuseFlatOrFalling } from './glr.js';
+import { checkPivot } from './glr-conditions.js';
+import { refuseFlatOrFalling } from './glr.js';
 import { finalMixture, reachTails, tailsOf } from './importance.js';
 import type { Job } from './job.js';
 import { PilotSample, type PilotPoint } from './pilot-sample.js';
-import { type Layer, PURPOSE, type Tuning } from './plan.js';
-import { ScenarioRunner } from './scenario-runner.js';
+import type { Layer, Tuning } from './plan.js';
 
 /** Under these sample sizes, tuning and trimming cost more than they save. */
 const FEWEST_TO_SHIFT = 2048;
 const FEWEST_TO_TRIM = 2 ** 16;
 const MOST_ANCHORS = 24;
+const MOST_LEADING_NORMALS = 4096;
 
 /** Points spread evenly over the tails, and over the body where it counts. */
 function anchorsOf(pilot: PilotSample, shapes: readonly Shape[], samples: number): PilotPoint[] {
@@ -55,19 +56,6 @@ function floorOf(shapes: readonly Shape[], distribution: Distribution, samples: 
   return kept > 0.5 ? -Infinity : distribution.nextBelow(distribution.quantile(kept));
 }
 
-/** GLR's condition must hold everywhere, not just in the scenarios that it sums over. */
-function checkMonotone(job: Job, layer: Layer, pivot: Float64Array, size: number): void {
-  withScratch((scratch) => {
-    const runner = new ScenarioRunner(scratch, job, PLAIN, [layer]);
-    const along = new Pivot(scratch, runner.simulatorsOf(layer)[0], pivot, job.model.dimension);
-    const losses = scratch.rows(1);
-    runner.forEachBlock({ seed: job.request.sampling.seed, purpose: PURPOSE.pilot, batch: 0 }, size, (block) => {
-      runner.writeLosses(layer, block, losses);
-      along.differentiate(block, losses);
-    });
-  });
-}
-
 export function tune(job: Job, layers: readonly Layer[], samples: number, mayShift: boolean): Tuning {
   const { model, settings, shapes } = job;
   const shifts =
@@ -85,7 +73,9 @@ export function tune(job: Job, layers: readonly Layer[], samples: number, mayShi
   if (!turns && !trims) return tuning;
 
   const roundSize = clamp(2 ** Math.floor(Math.log2(samples / 64)), 512, model.dimension > 512 ? 512 : 2048);
-  const pilot = new PilotSample(job, layers[0], roundSize);
+  // A gradient costs two losses for each normal.
+  const width = Math.min(model.dimension, clamp(Math.floor(samples / 8), 256, MOST_LEADING_NORMALS));
+  const pilot = new PilotSample(job, layers[0], roundSize, width);
   pilot.addRound(PLAIN);
   // A wider round finds the sides of the tail that begin too far out for a plain one to see.
   if (shifts) pilot.addRound(PLAIN, 1 + 1 / Math.sqrt(pilot.width));
@@ -100,7 +90,7 @@ export function tune(job: Job, layers: readonly Layer[], samples: number, mayShi
     tuning.proposal = { directions, mixture: shifts ? finalMixture(pilot, shapes, directions, insists) : [] };
     if (pivots) {
       tuning.pivot = directions[0] ?? refuseFlatOrFalling(pilot.points[0].loss);
-      checkMonotone(job, layers[0], tuning.pivot, roundSize);
+      checkPivot(job, tuning.pivot, pilot.distribution().quantile(0.5));
     }
   }
   if (trims) tuning.floors = [floorOf(shapes, pilot.distribution(), samples)];

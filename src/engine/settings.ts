@@ -4,6 +4,7 @@ import type { GradientMethod } from '../estimators/rows.js';
 import type { Model } from '../models/model.js';
 import { quote, refuse } from '../models/problem.js';
 import type { SamplerName } from '../sampling/stream.js';
+import { refuseGlr } from './glr.js';
 import type { InlineRequest } from './request.js';
 
 export const DEFAULT_BUDGET = 2 ** 22;
@@ -72,12 +73,7 @@ function checkGradientMethod(method: GradientMethod, model: Model): void {
     (model.discrete ? 'the loss takes separate values' : undefined) ??
     (model.nesting ? 'the loss is itself an estimate' : undefined) ??
     (model.dimension === 0 ? 'the scenarios are not drawn from independent normals' : undefined);
-  if (reason)
-    refuse(
-      path,
-      `GLR ("glr") needs a loss that is smooth in its random inputs, but ${reason.replace(/\.$/, '')}. Use "auto".`,
-      'glr-not-applicable',
-    );
+  if (reason) refuseGlr(`a loss that is smooth in its random inputs, but ${reason}`);
 }
 
 /** Enumeration is the default where it can be done, unless an option asks for what only drawn scenarios have. */

@@ -53,6 +53,11 @@ function glrRow(weighting: Weighting, view: Distribution): EstimatorRow {
   return { pathwise: weighting, jumps: NO_WEIGHT, glrOrigin: view.quantile(0.5) };
 }
 
+/** A kernel narrower than the steps of a discrete loss would see one of them and take it for a huge density. */
+function acrossSteps(bandwidth: number, least: number, { discrete }: SampleFacts): number {
+  return discrete ? Math.max(bandwidth, least) : bandwidth;
+}
+
 function curveComponent(curve: Curve, pooled: Distribution, facts: SampleFacts): Component {
   const weightingOn = byView((view) =>
     curveWeighting(curve, view, view === pooled && facts.effectiveSize !== undefined),
@@ -84,7 +89,9 @@ function quantileComponent(quantile: Quantile, size: number, pooled: Distributio
   }
   const quadraticOn = byView((view) => fitOn(view, quantile.bandwidth, 2));
   const fitBy = (view: Distribution, { kernelBandwidth }: GradientSettings): FittedRows =>
-    kernelBandwidth ? fitOn(view, kernelBandwidth(quantile.loss), 0) : quadraticOn(view);
+    kernelBandwidth
+      ? fitOn(view, acrossSteps(kernelBandwidth(quantile.loss), quantile.bandwidth, facts), 0)
+      : quadraticOn(view);
 
   function gradient(view: Distribution, settings: GradientSettings): Term[] {
     if (settings.method === 'glr') {
@@ -103,10 +110,16 @@ function quantileComponent(quantile: Quantile, size: number, pooled: Distributio
   function batchGradients(settings: GradientSettings): Term[][] | undefined {
     if (settings.method === 'glr' || settings.method === 'batching') return undefined;
     const { rows, batchMoments } = fitBy(pooled, settings);
+    // The plain kernel has no slope of its own, but the quantile's error moves it all the same.
+    const slope = quadraticOn(pooled).rows.slice(1, 2);
     return batchMoments.map((moments, batch) => {
-      const powersAtQuantile = [1, (quantile.batchLosses[batch] - quantile.loss) / quantile.bandwidth, 0];
-      const pooledFit = rows.map((row, k) => ({ row, coefficient: size * (powersAtQuantile[k] - moments[k]) }));
-      return [{ row: rows[0], only: batch, coefficient: size }, ...pooledFit];
+      const offset = (quantile.batchLosses[batch] - quantile.loss) / quantile.bandwidth;
+      return [
+        { row: rows[0], coefficient: size },
+        ...slope.map((row) => ({ row, coefficient: size * offset })),
+        { row: rows[0], only: batch, coefficient: size },
+        ...rows.map((row, k) => ({ row, coefficient: -size * moments[k] })),
+      ];
     });
   }
 
@@ -140,7 +153,9 @@ function exceedanceComponent(threshold: number, pooled: Distribution, facts: Sam
       const picked = { row: { pathwise: fourthOrder, jumps: NO_WEIGHT, miniBatches }, coefficient: density };
       return [picked, { row: { pathwise: NO_WEIGHT, jumps }, coefficient: 1 }];
     }
-    const pathwise = kernelBandwidth ? gaussianRow(threshold, kernelBandwidth(threshold)).pathwise : fourthOrder;
+    const pathwise = kernelBandwidth
+      ? gaussianRow(threshold, acrossSteps(kernelBandwidth(threshold), bandwidth, facts)).pathwise
+      : fourthOrder;
     return [{ row: { pathwise, jumps }, coefficient: 1 }];
   }
   return { value, gradient };

@@ -1,0 +1,55 @@
+// GLR integrates by parts along the pivot. That needs a loss that rises all the way, and a density φ(s)/L′ that vanishes
+// at each end which a measure sums towards.
+import type { Block } from '../models/model.js';
+import { withScratch } from '../numerics/scratch.js';
+import { normalPdf } from '../numerics/special.js';
+import { mean } from '../numerics/vectors.js';
+import { PLAIN } from '../sampling/proposal.js';
+import { Pivot, refuseGlr } from './glr.js';
+import type { Job } from './job.js';
+import { ONLY_LAYER, PURPOSE } from './plan.js';
+import { ScenarioRunner } from './scenario-runner.js';
+
+const TRIAL_SCENARIOS = 1024;
+const FAR_COORDINATES = [4, 5, 6, 7];
+/** As a fraction of the density at the centre. */
+const VANISHED = 1e-4;
+
+/** +1 if some measure sums over the losses above the median, and −1 for those below. */
+function sidesUsed({ shapes }: Job, median: number): Set<number> {
+  return new Set(
+    shapes.flatMap(({ needsBody, tails, threshold }) => {
+      if (threshold !== undefined) return [threshold >= median ? 1 : -1];
+      return needsBody ? [1, -1] : tails.map((survival) => (survival <= 0.5 ? 1 : -1));
+    }),
+  );
+}
+
+function densityAt(pivot: Pivot, block: Block, coordinate: number): number {
+  pivot.slide(block, coordinate);
+  pivot.measureSlopes(block);
+  return mean(pivot.slopes.map((slope) => normalPdf(coordinate) / Math.abs(slope)));
+}
+
+/** Throws the refusal if a condition fails. */
+export function checkPivot(job: Job, direction: Float64Array, median: number): void {
+  withScratch((scratch) => {
+    const runner = new ScenarioRunner(scratch, job, PLAIN, [ONLY_LAYER]);
+    const pivot = new Pivot(scratch, runner.simulatorsOf(ONLY_LAYER)[0], direction, job.model.dimension);
+    const losses = scratch.rows(1);
+    const stream = { seed: job.request.sampling.seed, purpose: PURPOSE.pilot, batch: 0 };
+    runner.forEachBlock(stream, TRIAL_SCENARIOS, (block) => {
+      runner.writeLosses(ONLY_LAYER, block, losses);
+      pivot.differentiate(block, losses);
+    });
+    runner.forEachBlock(stream, pivot.slopes.length, (block) => {
+      const central = densityAt(pivot, block, 0);
+      for (const side of sidesUsed(job, median)) {
+        if (FAR_COORDINATES.some((far) => densityAt(pivot, block, side * far) < VANISHED * central)) continue;
+        refuseGlr(
+          `a density that falls to zero at the ${side > 0 ? 'largest' : 'smallest'} losses, but this one ends abruptly there`,
+        );
+      }
+    });
+  });
+}
