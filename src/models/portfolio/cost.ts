@@ -4,20 +4,21 @@ import type { Cost } from '../model.js';
 import type { Asset, Book, Position } from './book.js';
 import { MOST_BYTES_KEPT } from './gradients/table-greeks.js';
 import type { Layout, Track } from './paths/layout.js';
-import { rowsFor, suitsTable } from './tables/fit.js';
+import { rowsFor, suitsTable } from './lookup/fit.js';
+import { DRAWS_FOR_TODAY } from './valuation/inner.js';
 
 const ROW_BYTES = 1024;
 /** The rows of weights that a second pass usually has. */
 const USUAL_ROWS = 8;
 const NANOSECONDS = {
-  lookUp: 2,
+  lookUp: 2.5,
   asset: 10,
   date: 3,
-  closedForm: 25,
-  barrier: 150,
-  watchStep: 8,
-  draw: 6,
-  innerDate: 16,
+  closedForm: 30,
+  barrier: 160,
+  watchStep: 20,
+  draw: 12,
+  innerDate: 12,
 };
 /** The rows that the tape holds for one position, and for each of its dates. */
 const TAPE_ROWS = { position: 1000, date: 40 };
@@ -53,7 +54,7 @@ export function pricingCost({ assets, horizon }: Book, { tracks }: Layout, usesT
 export function nanosecondsPerDraw(positions: readonly Position[], horizon: number): number {
   const timeOf = ({ instrument: { maturity, fixings = [], watch } }: Position): number => {
     if (maturity <= horizon) return 0;
-    const dates = fixings.filter((time) => time > horizon).length || (watch ? 3 : 1);
+    const dates = fixings.filter((time) => time > horizon).length || (watch ? 6 : 1);
     return NANOSECONDS.draw + NANOSECONDS.innerDate * dates;
   };
   return Math.max(sum(positions.filter(({ nested }) => nested).map(timeOf)), 1);
@@ -64,4 +65,10 @@ export function together(...costs: Cost[]): Cost {
     nanosecondsPerScenario: sum(costs.map((cost) => cost.nanosecondsPerScenario)),
     bytes: sum(costs.map((cost) => cost.bytes)),
   };
+}
+
+/** Each stream simulates today's value of the positions that have no closed form, and then its derivatives. */
+export function nanosecondsPerStream(positions: readonly Position[]): number {
+  const simulated = positions.filter(({ instrument }) => !instrument.closedForm);
+  return simulated.length ? 3 * DRAWS_FOR_TODAY * nanosecondsPerDraw(simulated, 0) : 0;
 }

@@ -4,7 +4,7 @@ import type { Correlation } from '../correlation/correlation.js';
 import type { Columns, Model } from '../model.js';
 import { quote } from '../problem.js';
 import { type Book, positionsOf } from './book.js';
-import { nanosecondsPerDraw, pricingCost, together } from './cost.js';
+import { nanosecondsPerDraw, nanosecondsPerStream, pricingCost, together } from './cost.js';
 import { barrierJumps, hasLiveBarrier } from './gradients/barrier-jumps.js';
 import { boundariesOf, hasLiveStep } from './gradients/boundaries.js';
 import { CorrelationSums } from './gradients/correlation-sums.js';
@@ -35,9 +35,11 @@ export function drawn(book: Book, correlation: Correlation): Omit<Model, 'parts'
   return {
     dimension: diffusion.dimension,
     families: correlation.families,
-    cost: together(diffusion.cost, pricingCost(book, diffusion.layout, true)),
+    cost: {
+      ...together(diffusion.cost, pricingCost(book, diffusion.layout, true)),
+      nanosecondsPerBatch: nanosecondsPerStream(positions),
+    },
     nesting: isNested ? { nanosecondsPerDraw: nanosecondsPerDraw(positions, horizon) } : undefined,
-    discrete: positions.every((position) => hasLiveStep(position, horizon)),
     roughness: roughnessOf(book),
     jumpReach: (columns) => (needsJumps(columns) ? Infinity : 0),
     describe: (columns) => correlation.describe(columns),

@@ -1,7 +1,7 @@
 // Which positions are looked up in tables, and which are priced afresh in every scenario.
 import { withTape } from './autodiff/tape.js';
 import type { Asset, Book, Position } from './book.js';
-import { suitsTable, type Table, TableFitter } from './tables/fit.js';
+import { suitsTable, type Table, TableFitter } from './lookup/fit.js';
 import type { Valued } from './valuation/revalue.js';
 
 export interface PricingPlan {

@@ -2,7 +2,8 @@
 import type { Model } from '../model.js';
 import { type Book, positionsOf } from './book.js';
 import { nanosecondsPerDraw, pricingCost, together } from './cost.js';
-import { greeksCache } from './gradients/table-greeks.js';
+import { greeksCache, MOST_BYTES_KEPT } from './gradients/table-greeks.js';
+import { remembered } from './history/remembered.js';
 import type { History } from './history/window.js';
 import { buildReplay } from './paths/replay.js';
 import { Pricer } from './pricer.js';
@@ -10,25 +11,33 @@ import { priceAllDirectly } from './pricing-plan.js';
 import { QUIET_DRAWS, simulatorOf } from './simulator.js';
 import { Today } from './valuation/today.js';
 
+const USUAL_COLUMNS_PER_POSITION = 3;
+
 export function replayed(book: Book, history: History): Omit<Model, 'parts'> {
   const replay = buildReplay(book, history);
   const prepared = { book, today: new Today(book), plan: priceAllDirectly(book) };
   const greeksFor = greeksCache(prepared);
-  const innerTime = QUIET_DRAWS.draws * nanosecondsPerDraw(positionsOf(book), book.horizon);
+  const positions = positionsOf(book);
+  const innerTime = QUIET_DRAWS.draws * nanosecondsPerDraw(positions, book.horizon);
   return {
     dimension: 0,
     families: [],
     given: replay.given,
     cost: together(replay.cost, pricingCost(book, replay.layout, false), {
       nanosecondsPerScenario: innerTime,
-      bytes: 0,
+      bytes: Math.min(8 * replay.given.count * USUAL_COLUMNS_PER_POSITION * positions.length, MOST_BYTES_KEPT),
     }),
     open(scratch) {
       const pricer = new Pricer(scratch, prepared, QUIET_DRAWS);
-      return simulatorOf(pricer, replay.open(scratch), (_own, _rows, columns) => ({
-        greeks: greeksFor(columns),
-        jumps: [],
-      }));
+      const source = replay.open(scratch);
+      const plain = simulatorOf(pricer, source, (_own, _rows, columns) => ({ greeks: greeksFor(columns), jumps: [] }));
+      return remembered({
+        plain,
+        pricer,
+        source,
+        count: replay.given.count,
+        indexOf: (columns) => greeksFor(columns).index,
+      });
     },
   };
 }

@@ -71,7 +71,7 @@ function kind<Name extends string>(name: Name): z.ZodLiteral<Name> {
   return z.literal(name).describe('The kind of position.');
 }
 
-export const positionSchemas = [
+const positionSchemas = [
   z.strictObject({ type: kind('stock'), ...holding }).describe('The asset itself.'),
   z
     .strictObject({ type: kind('forward'), ...derivative, strike: amount.describe('The delivery price, in money.') })

@@ -6,21 +6,15 @@ const PIECE_BYTES: usize = 64;
 /** Adding it to a small whole number leaves that number in the low bits. */
 const TWO_TO_52: f64 = 4503599627370496.0;
 
-// For each scenario: where its piece's moments are, u², and the pair (1, u), which is (0, 0) out of reach.
-const OFFSETS = memory.data(1024, 16);
+// What `locate` finds for each scenario: its piece, u², and the pair (1, u), which is (0, 0) out of reach.
+const PIECES = memory.data(1024, 16);
 const SQUARES = memory.data(1024, 16);
 const LOW_POWERS = memory.data(2048, 16);
 
-/** The sums of the even and of the odd terms, the latter short of one factor u. @inline */
-function evenAndOdd(piece: usize, square: v128): v128 {
-  const high = multiplyAdd(v128.load(piece, 48), square, v128.load(piece, 32));
-  return multiplyAdd(multiplyAdd(high, square, v128.load(piece, 16)), square, v128.load(piece));
-}
-
-/** out += p(x) for a row of x. An x out of reach adds nothing, and the result says whether there was one. */
-export function addPiecewise(out: usize, points: usize, coefficients: usize, pieces: i32, reach: f64): bool {
+/** True if a point is out of reach. */
+function locate(points: usize, pieces: i32, reach: f64): bool {
   const scale = both(<f64>pieces / (2 * reach));
-  const middle = both(<f64>pieces / 2);
+  const middle = both(<f64>pieces / 2 + TWO_TO_52);
   let allInside = i64x2.splat(-1);
   for (let at: usize = 0; at < ROW_BYTES; at += 16) {
     const x = v128.load(points + at);
@@ -28,15 +22,35 @@ export function addPiecewise(out: usize, points: usize, coefficients: usize, pie
     allInside = v128.and(allInside, inside);
     const place = f64x2.mul(v128.and(x, inside), scale);
     const start = f64x2.floor(place);
-    const u = f64x2.sub(f64x2.sub(place, start), both(0.5));
-    const offsets = i32x4.shl(f64x2.add(f64x2.add(start, middle), both(TWO_TO_52)), 6);
-    const square = f64x2.mul(u, u);
-    const first = evenAndOdd(coefficients + i32x4.extract_lane(offsets, 0), v128.shuffle<f64>(square, square, 0, 0));
-    const second = evenAndOdd(coefficients + i32x4.extract_lane(offsets, 2), v128.shuffle<f64>(square, square, 1, 1));
-    const value = multiplyAdd(v128.shuffle<f64>(first, second, 1, 3), u, v128.shuffle<f64>(first, second, 0, 2));
-    v128.store(out + at, f64x2.add(v128.load(out + at), v128.and(value, inside)));
+    const u = v128.and(f64x2.sub(f64x2.sub(place, start), both(0.5)), inside);
+    const one = v128.and(both(1), inside);
+    v128.store(PIECES + at, f64x2.add(start, middle));
+    v128.store(SQUARES + at, f64x2.mul(u, u));
+    v128.store(LOW_POWERS + 2 * at, v128.shuffle<f64>(one, u, 0, 2));
+    v128.store(LOW_POWERS + 2 * at, v128.shuffle<f64>(one, u, 1, 3), 16);
   }
   return !i64x2.all_true(allInside);
+}
+
+/** The sum of the even terms and the sum of the odd terms, for one scenario. @inline */
+function evenAndOdd(coefficients: usize, at: usize): v128 {
+  const piece = coefficients + load<u32>(at, PIECES) * PIECE_BYTES;
+  const square = v128.load64_splat(at, SQUARES);
+  const high = multiplyAdd(v128.load(piece, 48), square, v128.load(piece, 32));
+  const all = multiplyAdd(multiplyAdd(high, square, v128.load(piece, 16)), square, v128.load(piece));
+  return f64x2.mul(all, v128.load(2 * at, LOW_POWERS));
+}
+
+/** out += p(x) for a row of x. An x out of reach adds nothing, and the result says whether there was one. */
+export function addPiecewise(out: usize, points: usize, coefficients: usize, pieces: i32, reach: f64): bool {
+  const anyOutside = locate(points, pieces, reach);
+  for (let at: usize = 0; at < ROW_BYTES; at += 16) {
+    const first = evenAndOdd(coefficients, at);
+    const second = evenAndOdd(coefficients, at + 8);
+    const value = f64x2.add(v128.shuffle<f64>(first, second, 0, 2), v128.shuffle<f64>(first, second, 1, 3));
+    v128.store(out + at, f64x2.add(v128.load(out + at), value));
+  }
+  return anyOutside;
 }
 
 /** Replaces each piece's 8 values by matrix·values. The 8 × 8 matrix is stored by columns. */
@@ -78,31 +92,14 @@ export function addPieceMoments(
   pieces: i32,
   reach: f64,
 ): bool {
-  const scale = both(<f64>pieces / (2 * reach));
-  const middle = both(<f64>pieces / 2);
-  let allInside = i64x2.splat(-1);
-  for (let at: usize = 0; at < ROW_BYTES; at += 16) {
-    const x = v128.load(points + at);
-    const inside = f64x2.lt(f64x2.abs(x), both(reach));
-    allInside = v128.and(allInside, inside);
-    const place = f64x2.mul(v128.and(x, inside), scale);
-    const start = f64x2.floor(place);
-    const u = f64x2.sub(f64x2.sub(place, start), both(0.5));
-    const piece = f64x2.add(f64x2.add(start, middle), both(TWO_TO_52));
-    const row = i32x4.mul(i32x4.shr_u(piece, 4), i32x4.splat(rows * <i32>ROW_BYTES));
-    v128.store(OFFSETS + at, i32x4.add(row, i32x4.shl(v128.and(piece, i32x4.splat(15)), 6)));
-    v128.store(SQUARES + at, f64x2.mul(u, u));
-    const zeroth = v128.and(both(1), inside);
-    const first = v128.and(u, inside);
-    v128.store(LOW_POWERS + 2 * at, v128.shuffle<f64>(zeroth, first, 0, 2));
-    v128.store(LOW_POWERS + 2 * at, v128.shuffle<f64>(zeroth, first, 1, 3), 16);
-  }
+  const anyOutside = locate(points, pieces, reach);
   for (let i: usize = 0; i < <usize>count; i++) {
     const offset = load<u32>(places + 4 * i) << 3;
     const at = offset & (ROW_BYTES - 1);
-    const target = moments + load<u32>(OFFSETS + at) + (offset - at);
-    const square = v128.load64_splat(SQUARES + at);
-    const a = f64x2.mul(v128.load(LOW_POWERS + 2 * at), v128.load64_splat(weights + offset));
+    const piece = load<u32>(at, PIECES);
+    const target = moments + (piece >> 4) * <usize>rows * ROW_BYTES + (offset - at) + (piece & 15) * PIECE_BYTES;
+    const square = v128.load64_splat(at, SQUARES);
+    const a = f64x2.mul(v128.load(2 * at, LOW_POWERS), v128.load64_splat(weights + offset));
     const b = f64x2.mul(a, square);
     const c = f64x2.mul(b, square);
     v128.store(target, f64x2.add(v128.load(target), a));
@@ -110,5 +107,5 @@ export function addPieceMoments(
     v128.store(target, f64x2.add(v128.load(target, 32), c), 32);
     v128.store(target, multiplyAdd(c, square, v128.load(target, 48)), 48);
   }
-  return !i64x2.all_true(allInside);
+  return anyOutside;
 }

@@ -76,6 +76,16 @@ describe('digitals that expire at different times on correlated assets', () => {
     expectNear(estimates, 'correlation', slopeOf(both, 0.6), 0.01);
   });
 
+  it('are all counted when there are more than a scenario visits', () => {
+    const strikes = range(20).map((i) => 90 + i);
+    const positions = strikes.map((strike) => ({ ...digital('A0', 0.25), strike }));
+    const book = bookOf(positions, { assets: assetsOf(1), horizon: 1, rate: 0 });
+    // Only the highest five add to the excess.
+    const estimates = estimate(book, { weighting: excessOver(15 + presentValueOf(book)), wrt: ['drift'] });
+    const expected = sum(strikes.slice(15).map((strike) => normalPdf(Math.log(strike / 100) / 0.1) * 2.5));
+    expectNear(estimates, 'drift[A0]', expected, 0.05);
+  });
+
   it('jump together at a shared strike', () => {
     const positions = [digital('A0', 0.25), { ...digital('A0', 0.25), quantity: -2 }];
     const book = bookOf(positions, { assets: assetsOf(1), horizon: 1, rate: 0 });

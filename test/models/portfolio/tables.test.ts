@@ -71,6 +71,13 @@ describe('tables', () => {
     positions.forEach((position, i) => expect(sums[1 + i]).toBeCloseTo(meanLoss(bookOf([position])), 8));
   });
 
+  it('add up the derivatives of hundreds of positions on one asset', () => {
+    const positions = range(600).map((i) => ({ ...CLOSED_FORMS.call, quantity: i }));
+    const [many, one] = [positions, [CLOSED_FORMS.call]].map((held) => run(bookOf(held), { wrt: ['spot'] }).sums);
+    expect(many[0] / (300 * 599)).toBeCloseTo(one[0], 10);
+    expect(many[600] / 599).toBeCloseTo(one[1], 10);
+  });
+
   it('hold the smooth positions, and leave kinks and paths to be priced directly', () => {
     const { call, forward } = CLOSED_FORMS;
     const rough = [

@@ -6,7 +6,7 @@ import type { Step } from '../instruments/instrument.js';
 import { bridgeCovariance } from '../paths/bridge.js';
 import { correlationsWith } from '../paths/correlations.js';
 import type { Diffusion } from '../paths/diffusion.js';
-import { type AssetPath, pathThrough } from '../paths/layout.js';
+import { type AssetPath, type Layout, pathThrough } from '../paths/layout.js';
 import { AssetState } from '../valuation/asset-state.js';
 import { NO_SINKS } from '../valuation/sinks.js';
 
@@ -21,10 +21,13 @@ export interface Boundary {
   brownian: number;
   /** What the book's loss gains as W rises through that value. */
   jump: number;
-  /** The regression on W(time) of each driver, and of each row of the bridges. */
-  driverSlopes: Float64Array;
+  /** The asset's correlation with each asset. */
+  correlations: Float64Array;
+  /** The regression on W(time) of each row of the bridges. */
   bridgeSlopes: Float64Array;
 }
+
+type Place = Pick<Boundary, 'asset' | 'time' | 'brownian' | 'jump'>;
 
 /** A step is still a step at the horizon if it has expired, or if it is priced with no volatility. */
 export function hasLiveStep({ instrument, impliedVolatility }: Position, horizon: number): boolean {
@@ -64,7 +67,7 @@ function groupsOf({ assets, horizon }: Book): Asset[] {
   return [...groups.values()];
 }
 
-function locate(book: Book, asset: Asset): Pick<Boundary, 'asset' | 'time' | 'brownian' | 'jump'> {
+function locate(book: Book, asset: Asset): Place {
   const time = Math.min(asset.positions[0].instrument.maturity, book.horizon);
   return withTape((tape) => {
     const zeros = tape.rowOf(0);
@@ -76,7 +79,6 @@ function locate(book: Book, asset: Asset): Pick<Boundary, 'asset' | 'time' | 'br
 }
 
 export function boundariesOf(book: Book, { layout, correlation }: Diffusion): Boundary[] {
-  const { horizon } = book;
   const places = groupsOf(book)
     .map((asset) => locate(book, asset))
     .filter(({ brownian, time }) => Math.abs(brownian) < FARTHEST * Math.sqrt(time));
@@ -86,21 +88,36 @@ export function boundariesOf(book: Book, { layout, correlation }: Diffusion): Bo
     places.map(({ asset }) => asset.index),
   );
 
+  const slopes = new Map<string, Float64Array>();
+  const moments = new Map<string, Place[]>();
+  const momentOf = ({ time, brownian }: Place): string => `${time} ${Math.abs(brownian).toFixed(11)}`;
+  for (const place of places) moments.set(momentOf(place), [...(moments.get(momentOf(place)) ?? []), place]);
+
   return places.map((place, i) => {
-    const { time, brownian } = place;
+    const { asset, time } = place;
     const correlations = columns[i];
-    // Digitals on assets that move as one, or exactly against each other, can be decided at the same moment.
-    let jump = 0;
-    for (const other of places) {
-      const sign = correlations[other.asset.index];
-      const coincides =
-        Math.abs(sign) > 1 - 1e-12 && other.time === time && Math.abs(other.brownian - sign * brownian) < 1e-12;
-      if (coincides) jump += Math.sign(sign) * other.jump;
-    }
-    const bridgeSlopes = layout.tracks.flatMap(({ dates }, other) =>
-      dates.map((date) => (correlations[other] * bridgeCovariance(date, time, horizon)) / time),
-    );
-    const driverSlopes = correlations.map((value) => value / Math.sqrt(horizon));
-    return { ...place, jump, driverSlopes, bridgeSlopes: Float64Array.from(bridgeSlopes) };
+    const key = `${asset.index} ${time}`;
+    const bridgeSlopes = slopes.get(key) ?? bridgeSlopesOf(layout, correlations, time, book.horizon);
+    slopes.set(key, bridgeSlopes);
+    const jump = jointJump(place, moments.get(momentOf(place)) ?? [], correlations);
+    return { ...place, jump, correlations, bridgeSlopes };
   });
+}
+
+/** Digitals on assets that move as one, or exactly against each other, can be decided at the same moment. */
+function jointJump({ brownian }: Place, candidates: readonly Place[], correlations: Float64Array): number {
+  let jump = 0;
+  for (const other of candidates) {
+    const sign = correlations[other.asset.index];
+    const coincides = Math.abs(sign) > 1 - 1e-12 && Math.abs(other.brownian - sign * brownian) < 1e-11;
+    if (coincides) jump += Math.sign(sign) * other.jump;
+  }
+  return jump;
+}
+
+function bridgeSlopesOf({ tracks }: Layout, correlations: Float64Array, time: number, horizon: number): Float64Array {
+  const slopes = tracks.flatMap(({ dates }, asset) =>
+    dates.map((date) => (correlations[asset] * bridgeCovariance(date, time, horizon)) / time),
+  );
+  return Float64Array.from(slopes);
 }

@@ -65,13 +65,13 @@ export class StepJumps implements JumpTerms {
     });
   }
 
-  private moveOnto({ asset, time, brownian, driverSlopes, bridgeSlopes }: Boundary, paths: Paths, s: number): void {
+  private moveOnto({ asset, time, brownian, correlations, bridgeSlopes }: Boundary, paths: Paths, s: number): void {
     const { horizon } = this.pricer.prepared.book;
     const { driver, bridges, track } = paths.assets[asset.index];
     const drawn =
       (time / Math.sqrt(horizon)) * driver[s] + (time < horizon ? bridges[track.dates.indexOf(time)][s] : 0);
     const distance = brownian + NUDGE / asset.volatility - drawn;
-    shiftColumn(this.moved.drivers, paths.drivers, s, driverSlopes, distance);
+    shiftColumn(this.moved.drivers, paths.drivers, s, correlations, distance / Math.sqrt(horizon));
     shiftColumn(this.moved.bridges, paths.bridges, s, bridgeSlopes, distance);
   }
 

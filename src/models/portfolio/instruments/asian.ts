@@ -1,9 +1,10 @@
 import { sum } from '../../../numerics/vectors.js';
 import type { Real } from '../autodiff/real.js';
 import type { Terms } from '../schema.js';
-import { black, discountOf, intrinsic, intrinsicSampler, logDriftOf, signOf } from './black-scholes.js';
+import { black, discountOf, intrinsic, logDriftOf, signOf } from './black-scholes.js';
 import { logPricesOf, splitFixings } from './inner-path.js';
 import type { InnerMean, Instrument, Market } from './instrument.js';
+import { intrinsicSampler } from './slices.js';
 
 function total(first: Real, terms: Real[]): Real {
   return terms.reduce((sofar, term) => sofar.plus(term), first);

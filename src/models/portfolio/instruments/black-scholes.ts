@@ -48,18 +48,6 @@ export function intrinsic(sign: number, price: Real, strike: Real): Real {
 }
 
 /**
- * Turns a uniform into an unbiased sample of `intrinsic`: a price drawn among those that end in the money, weighted by
- * their probability. Far out of the money, plain draws would nearly all pay 0, and say nothing.
- */
-export function intrinsicSampler(sign: number, { mean, deviation }: Normal, strike: Real): (uniform: Real) => Real {
-  const probability = probabilityAbove({ mean: mean.minus(strike.log()).times(sign), deviation }).max(TINY);
-  return (uniform) => {
-    const logPrice = mean.plusScaled(deviation.times(probability.times(uniform).inverseNormal()), -sign);
-    return intrinsic(sign, logPrice.exp(), strike).times(probability);
-  };
-}
-
-/**
  * Black's formula: the mean of `intrinsic` for a lognormal price with mean `forward` whose logarithm has the standard
  * deviation `deviation`. Its kernel gives the derivatives too, because their terms in φ cancel only on paper as that nears 0.
  */

@@ -1,6 +1,7 @@
 import type { Terms } from '../schema.js';
-import { black, discountOf, finalLogPriceOf, forwardOf, intrinsic, intrinsicSampler, signOf } from './black-scholes.js';
+import { black, discountOf, finalLogPriceOf, forwardOf, intrinsic, signOf } from './black-scholes.js';
 import type { Instrument } from './instrument.js';
+import { intrinsicSampler } from './slices.js';
 
 export function european({ right, maturity }: Pick<Terms<'european'>, 'right' | 'maturity'>): Instrument {
   const sign = signOf(right);

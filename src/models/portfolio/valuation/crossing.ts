@@ -1,6 +1,6 @@
 // Whether and when a barrier is hit before the horizon, given the prices at the path's dates.
 import type { Real } from '../autodiff/real.js';
-import { hitProbability } from '../instruments/barrier.js';
+import { hitProbability } from '../instruments/barrier-simulation.js';
 import type { Watch } from '../instruments/instrument.js';
 import type { AssetPath } from '../paths/layout.js';
 import type { AssetState } from './asset-state.js';
@@ -79,7 +79,7 @@ export class Crossing {
 
 /**
  * A bridge with unit variance that starts a from a barrier, ends b from it and hits it, does so on average a·R(a + |b|) of
- * the way through, where R is Mills's ratio. R(x) is within 7% of 2/(x + √(x² + 8/π)), and equal to it at 0 and far out.
+ * the way through, where R is Mills's ratio. R(x) is within 6% of 2/(x + √(x² + 8/π)), and equal to it at 0 and far out.
  */
 function meanShareOf({ start, end, variance }: Step): Real {
   const before = start.max(0);

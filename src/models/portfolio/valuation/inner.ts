@@ -7,8 +7,7 @@ import type { InnerDraws } from '../../model.js';
 import type { Tape } from '../autodiff/tape.js';
 import type { InnerMean } from '../instruments/instrument.js';
 
-/** Sobol points for a value today, in blocks. */
-const BLOCKS_FOR_TODAY = 64;
+export const DRAWS_FOR_TODAY = 8192;
 
 /**
  * Each asset has its own draws, so that the errors of a large book average out. The positions on one asset share theirs,
@@ -69,6 +68,6 @@ export function meanToday(tape: Tape, stream: Stream, asset: number): InnerMean 
       for (let s = 0; s < BLOCK; s++) addresses.indices[s] = draw * BLOCK + s;
       source.fill(uniforms, addresses);
     };
-    return meanOver(tape, BLOCKS_FOR_TODAY, uniforms, fill)(dimension, sample);
+    return meanOver(tape, DRAWS_FOR_TODAY / BLOCK, uniforms, fill)(dimension, sample);
   };
 }

@@ -9,7 +9,7 @@ import { revalue, type Valued } from '../valuation/revalue.js';
 import { NO_SINKS, type Sinks } from '../valuation/sinks.js';
 import { addPiecewise, CHEBYSHEV_NODES, CHEBYSHEV_PEAKS, driversAt, interpolator, REACH, TERMS } from './pieces.js';
 
-/** The largest error allowed at a check, as a share of the loss's scale. Between the checks it is at most twice that. */
+/** The largest error allowed at a check, as a share of the loss's scale: half of what is promised. */
 const TOLERANCE = 5e-9;
 /** What rounding may leave of the amounts that were added up. */
 const ROUNDING = 2e-13;
