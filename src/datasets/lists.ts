@@ -151,7 +151,8 @@ function readCell(field: Field, source: Source, column: Column, row: number): un
 
 function readNumbers(text: string, columnMark: Column['decimal']): number[] | undefined {
   const inner = text.replace(/^\[|\]$/g, '');
-  const mark = inner.includes('.') ? 'point' : /\d,\d.*[;| ]/.test(inner) ? 'comma' : columnMark;
+  const commasAreDecimal = /\d,\d/.test(inner) && /[;| ]/.test(inner);
+  const mark = inner.includes('.') ? 'point' : commasAreDecimal ? 'comma' : columnMark;
   const parts = inner.split(mark === 'point' ? /[,;|\s]+/ : /[;|\s]+/).filter(Boolean);
   const numbers = parts.map((part) => parseNumber(part, mark));
   // 1,234.5 may be one number or two.

@@ -39,10 +39,8 @@ export class Source {
       (column) => [column.name],
       (column) => column.aliases,
     );
-    const { nextTableRow } = this.table;
-    if (nextTableRow !== undefined) {
-      const message = `The ${this.title} has another table from row ${nextTableRow}, which is not used.`;
-      if (!warnings.some((warning) => warning.message === message)) warnings.push({ code: 'second-table', message });
+    for (const message of this.table.doubts.map((doubt) => `In ${this.title}: ${doubt}`)) {
+      if (!warnings.some((warning) => warning.message === message)) warnings.push({ code: 'rows-left-out', message });
     }
   }
 

@@ -1,161 +1,150 @@
 // Gathers the rows of data into columns, and leaves out notes, totals and repeated headers.
 import { quote } from '../models/problem.js';
-import { countFilled, isGap, kindOf, writtenText } from './cells.js';
+import { countFilled } from './cells.js';
+import { addsUp, isAside, isNamedSummary, isTotal, firstText, mayBeNote, mayBeTotal } from './footer.js';
 import type { Header } from './header.js';
-import { parseNumber } from './numbers.js';
-import { ColumnPacker } from './packer.js';
-import { fitOf, isValue, type Profile } from './profile.js';
+import { type Body, ColumnPacker } from './packer.js';
+import type { Profile } from './profile.js';
 import { type Grid, listRows, type Reading, refuseFile, type Row } from './reading.js';
-import { cellsOf } from './table.js';
 
-export interface Body {
-  packedColumns: string[];
-  rowNumbers: Uint32Array;
-  nextTableRow?: number;
-}
-
-const TOTAL = /^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totale?|totaal)\b|\b(?:sub)?total:?$/i;
-const STATISTIC = /^(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|std\.? ?dev|highest|lowest)\b/i;
-/** A footer longer than this is taken for data, so that what is held back stays small. */
-const MOST_HELD_ROWS = 200;
+/** A footer with more rows, or more totals, is taken for data. */
+const MOST_FOOTER_ROWS = 200;
+const MOST_TOTALS = 5;
 
 export function readBody(grid: Grid, header: Header, profile: Profile, reading: Reading): Body {
-  const { lastRow } = reading.options;
-  const packer = new ColumnPacker(header.names.length, gapMarks(grid, header, reading), reading.maxBytes);
-  const leftOut: Row[] = [];
-  let leftOutCount = 0;
+  const titles = grid.head.filter(({ number }) => number < header.firstDataRow);
+  const gatherer = new Gatherer(header, titles, profile, reading);
+  grid.scan(header.firstDataRow, (row) => gatherer.take(row));
+  return gatherer.finish();
+}
+
+class Gatherer {
+  private readonly packer: ColumnPacker;
   /** Rows that are a footer if no data follows. */
-  let held: Row[] = [];
-  let previous: Row | undefined;
-  let nextTableRow: number | undefined;
+  private held: { row: Row; kind: 'note' | 'total' }[] = [];
+  private lastKept: Row | undefined;
+  private lastRowNumber: number | undefined;
+  private nextTableRow: number | undefined;
+  private readonly leftOut = { count: 0, examples: [] as string[] };
 
-  const leaveOut = (row: Row): void => void (leftOutCount++ < 5 && leftOut.push(row));
-  const keep = (row: Row): void => {
-    checkWidth(row, header);
-    packer.add(row);
-    previous = row;
-  };
-  const release = (): void => {
-    for (const row of held) (isAside(row, profile) ? leaveOut : keep)(row);
-    held = [];
-  };
+  constructor(
+    private readonly header: Header,
+    /** Everything above the data. */
+    private readonly titles: Row[],
+    private readonly profile: Profile,
+    private readonly reading: Reading,
+  ) {
+    this.packer = new ColumnPacker(header.names.length, gapMarks(titles, reading), reading.maxBytes);
+  }
 
-  grid.scan(header.firstDataRow, (row) => {
-    if (nextTableRow !== undefined || row.number > (lastRow ?? Infinity)) return;
-    if (repeatsHeader(row, header)) {
-      const title = held.find(({ cells }) => countFilled(cells) === 1 && !/\bpage\b|^[-=_]+$/i.test(cells[0]));
-      if (title && previous) nextTableRow = title.number;
-      else [...held.splice(0), row].forEach(leaveOut);
-    } else if (lastRow !== undefined) keep(row);
-    else if (isTotal(row, previous, profile)) leaveOut(row);
-    else if (mayBeFooter(row, held.at(-1) ?? previous, held.length > 0, profile)) {
-      if (held.push(row) > MOST_HELD_ROWS) release();
-    } else {
-      release();
-      keep(row);
+  take(row: Row): void {
+    const { lastRow } = this.reading.options;
+    if (this.nextTableRow !== undefined || row.number > (lastRow ?? Infinity)) return;
+    const setApart = this.held.length > 0 || row.number > (this.lastRowNumber ?? Infinity) + 1;
+    this.lastRowNumber = row.number;
+
+    if (this.header.rows.some(({ cells }) => cells.every((name, index) => name === (row.cells[index] ?? '')))) {
+      this.passHeader(row);
+    } else if (lastRow !== undefined) this.keep(row);
+    else if (isTotal(row, this.lastKept, this.profile)) this.leaveOut(row);
+    else if (mayBeTotal(row, this.lastKept, this.profile)) this.held.push({ row, kind: 'total' });
+    else if (mayBeNote(row, setApart, this.profile)) this.held.push({ row, kind: 'note' });
+    else {
+      this.release();
+      this.keep(row);
     }
-  });
-  for (const row of held) {
-    if (row.number >= (nextTableRow ?? Infinity)) break;
-    // Total is also a company: with nothing else to go by, its row is a total only if it adds up.
-    const isHolding = TOTAL.test(firstText(row)) && fitOf(row, profile).matches > 0 && !addsUp(row, packer);
-    (isHolding ? keep : leaveOut)(row);
+    if (this.held.length > MOST_FOOTER_ROWS) this.release();
   }
 
-  const body = packer.finish();
-  if (body.rowNumbers.length === 0) refuseFile('invalid-table', 'The file has no rows of data. Check the export.');
-  if (leftOutCount > 0) {
-    const rows = leftOut.map((row) => `${row.number} (${quote(firstText(row).slice(0, 40))})`);
-    const message = `Left out as notes, totals or repeated headers: ${listRows(rows, leftOutCount)}.`;
-    reading.guesses.push({ option: 'lastRow', message });
+  /** The header comes again on each page of a report, or, under a new title, over another table. */
+  private passHeader(header: Row): void {
+    const isNewTitle = (row: Row): boolean =>
+      countFilled(row.cells) === 1 &&
+      !/\bpage\b|^[-=_]+$/i.test(firstText(row)) &&
+      !this.titles.some((title) => firstText(title) === firstText(row));
+    const title = this.held.findIndex(({ row }) => isNewTitle(row));
+    if (title >= 0 && this.lastKept) {
+      this.nextTableRow = this.held.splice(title)[0].row.number;
+      return;
+    }
+    for (const { row, kind } of this.held.splice(0)) {
+      if (kind === 'note' || isNamedSummary(row)) this.leaveOut(row);
+      else this.keep(row);
+    }
+    this.leaveOut(header);
   }
-  const { rowNumbers } = body;
-  const emptyRows =
-    rowNumbers[rowNumbers.length - 1] - (header.rows.at(-1)?.number ?? rowNumbers[0] - 1) - rowNumbers.length;
-  if (header.names.length === 1 && emptyRows > leftOutCount) {
-    const message = 'Empty rows in a table of one column are skipped, not taken for gaps.';
-    reading.guesses.push({ option: 'gap', message });
+
+  private release(): void {
+    if (this.held.length === 0) return;
+    for (const { row } of this.held.splice(0)) {
+      if (isAside(row, this.profile)) this.leaveOut(row);
+      else this.keep(row);
+    }
   }
-  if (nextTableRow === undefined) return body;
-  reading.guesses.push({ option: 'lastRow', message: `Another table starts at row ${nextTableRow}, and is left out.` });
-  return { ...body, nextTableRow };
+
+  private keep(row: Row): void {
+    const width = this.header.names.length;
+    if (row.cells.length > width && row.cells.slice(width).some(Boolean)) {
+      refuseFile(
+        'invalid-table',
+        `Row ${row.number} has ${row.cells.length} cells, and the header has ${width}. Put quotation marks around ` +
+          'cells that hold the separator, such as "1,234.5"; or set ?delimiter=, ?headerRow= or ?lastRow=.',
+      );
+    }
+    this.packer.add(row);
+    this.lastKept = row;
+  }
+
+  private leaveOut(row: Row): void {
+    if (this.leftOut.count++ < 5) this.leftOut.examples.push(`${row.number} (${quote(firstText(row).slice(0, 40))})`);
+  }
+
+  finish(): Body {
+    const manyTotals = this.held.filter(({ kind }) => kind === 'total').length > MOST_TOTALS;
+    for (const { row, kind } of this.held) {
+      if (kind === 'note' || (!manyTotals && this.endsAsTotal(row))) this.leaveOut(row);
+      else this.keep(row);
+    }
+    const body = this.packer.finish();
+    if (body.rowNumbers.length === 0) refuseFile('invalid-table', 'The file has no rows of data. Check the export.');
+    this.report(body);
+    return body;
+  }
+
+  private endsAsTotal(row: Row): boolean {
+    if (addsUp(row, this.packer.finish().packedColumns)) return true;
+    if (!isNamedSummary(row)) return false;
+    const doubt = `Row ${row.number}, ${quote(firstText(row))}, is not the sum of the rows above, but is left out as a summary.`;
+    this.reading.doubts.push(`${doubt} If it is data, send the file with ?lastRow=${row.number}.`);
+    return true;
+  }
+
+  private report({ rowNumbers }: Body): void {
+    const { guesses, doubts } = this.reading;
+    const { count, examples } = this.leftOut;
+    if (count > 0) {
+      const message = `Left out as notes, totals or repeated headers: ${listRows(examples, count)}.`;
+      guesses.push({ option: 'lastRow', message });
+    }
+    const spanned = rowNumbers[rowNumbers.length - 1] - (this.header.rows.at(-1)?.number ?? rowNumbers[0] - 1);
+    if (this.header.names.length === 1 && spanned > rowNumbers.length + count) {
+      guesses.push({ option: 'gap', message: 'Empty rows in a table of one column are skipped, not taken for gaps.' });
+    }
+    if (this.nextTableRow !== undefined) {
+      doubts.push(
+        `Another table starts at row ${this.nextTableRow}, and is left out. Choose with ?headerRow= and ?lastRow=.`,
+      );
+    }
+    guesses.push(...doubts.map((message) => ({ option: 'lastRow' as const, message })));
+  }
 }
 
 /** Kenneth French's files say in their title which numbers stand for gaps. */
-function gapMarks({ head }: Grid, { firstDataRow }: Header, { options, guesses }: Reading): string[] {
+function gapMarks(titles: Row[], { options, guesses }: Reading): string[] {
   if (options.gap !== undefined) return [options.gap];
-  const titles = head.filter(({ number }) => number < firstDataRow).map(({ cells }) => cells.join(' '));
-  const sentence = /missing (?:data|values) are \w+ (?:by|as|with) (.{1,80})/i.exec(titles.join('\n'));
+  const text = titles.map(({ cells }) => cells.join(' ')).join('\n');
+  const sentence = /missing (?:data|values) are \w+ (?:by|as|with) (.{1,80})/i.exec(text);
   const marks = sentence?.[1].match(/-\d+(?:\.\d+)?/g) ?? [];
   if (marks.length) guesses.push({ option: 'gap', message: `As the title says, ${marks.join(' and ')} mark gaps.` });
   return marks;
-}
-
-function firstText({ cells }: Row): string {
-  return writtenText(cells.find(Boolean) ?? '');
-}
-
-function repeatsHeader({ cells }: Row, { rows }: Header): boolean {
-  return rows.some((header) => header.cells.every((name, index) => name === (cells[index] ?? '')));
-}
-
-function checkWidth({ number, cells }: Row, { names }: Header): void {
-  if (cells.length <= names.length || !cells.slice(names.length).some(Boolean)) return;
-  refuseFile(
-    'invalid-table',
-    `Row ${number} has ${cells.length} cells, and the header has ${names.length}. Put quotation marks around cells ` +
-      'that hold the separator, such as "1,234.5"; or set ?delimiter=, ?headerRow= or ?lastRow=.',
-  );
-}
-
-/** Its label stands where a date or a number belongs, or it lacks the texts that the row above has. */
-function isTotal(row: Row, previous: Row | undefined, { kinds }: Profile): boolean {
-  const at = row.cells.findIndex(Boolean);
-  const label = row.cells[at];
-  if (isValue(kinds[at])) return TOTAL.test(label) || STATISTIC.test(label);
-  if (!TOTAL.test(label) || !previous) return false;
-  const others = previous.cells.flatMap((cell, index) => (index !== at && kindOf(cell) === 'text' ? index : []));
-  return others.length > 0 && others.every((index) => !row.cells[index]) && /^\S+( total)?:?$/i.test(label);
-}
-
-function mayBeFooter(row: Row, above: Row | undefined, inFooter: boolean, profile: Profile): boolean {
-  const { cells } = row;
-  // Nearly every row leaves here, at the cost of one cell.
-  const probe = profile.kinds.findIndex(isValue);
-  const label = firstText(row);
-  if (TOTAL.test(label)) return true;
-  if (probe >= 0 && kindOf(cells[probe] ?? '') === profile.kinds[probe] && !label.endsWith(':')) {
-    if (probe === 0 || profile.filled <= 2 || countFilled(cells) > 2) return false;
-  }
-  if (kindOf(label) !== 'text') return false;
-
-  const { matches, clashes, dated } = fitOf(row, profile);
-  const filled = countFilled(cells);
-  const setApart = inFooter || (above !== undefined && row.number > above.number + 1);
-  const prose = /^(#|\*|©|[-=_]{3})|:( |$)|\S+ \S+ \S+ \S|^(source|notes?|end of|copyright)\b/i.test(label);
-  if (dated === false) return matches === 0 || filled <= 2 ? true : prose;
-  if (profile.filled === 1) return clashes > 0 && (setApart || prose);
-  if (matches > 0) return filled <= 2 && (label.endsWith(':') || (setApart && cells.length < profile.kinds.length));
-  if (cells.slice(1).some((cell) => cell && isGap(cell))) return false;
-  if (filled === 1) return setApart || prose || cells.length === 1 || clashes > 0;
-  return (clashes > 0 || filled < profile.filled) && (setApart || (prose && filled <= 2));
-}
-
-/** A comment, or a heading between dated rows. Anything else amid the data stays, and is refused if it is used. */
-function isAside(row: Row, profile: Profile): boolean {
-  const label = firstText(row);
-  const heading = profile.filled > 1 && isValue(profile.kinds[0]) && !/^\d/.test(label);
-  return /^(# |[-=_]{3})/.test(label) || (countFilled(row.cells) === 1 && (heading || label.startsWith('#')));
-}
-
-/** Whether some number in the row is the sum of its column, to the rounding of a report. */
-function addsUp({ cells }: Row, packer: ColumnPacker): boolean {
-  return packer.finish().packedColumns.some((packedCells, index) =>
-    (['point', 'comma'] as const).some((mark) => {
-      const total = parseNumber(cells[index] ?? '', mark);
-      if (!total) return false;
-      const sum = cellsOf({ packedCells }).reduce((sum, cell) => sum + (parseNumber(cell, mark) || 0), 0);
-      return Math.abs(sum - total) <= 1e-4 * Math.abs(total);
-    }),
-  );
 }

@@ -24,13 +24,12 @@ export function cleanCell(cell: string): string {
   return text.startsWith('="') && text.endsWith('"') ? text.slice(2, -1).trim() : text;
 }
 
-/** Removes the two control characters that tables use as marks, and invisible differences that would spoil a match. */
+// eslint-disable-next-line no-control-regex
+const INVISIBLE = /[\u0000\u0001\u001a\u200b\u200e\u200f\ufeff]/g;
+
+/** Removes the two control characters that tables use as marks, and unseen differences that would spoil a match. */
 export function cleanText(text: string): string {
-  // eslint-disable-next-line no-control-regex
-  return text
-    .replace(/[\u0000\u0001\u001a\u200b\u200e\u200f\ufeff]/g, '')
-    .replaceAll('\u00a0', ' ')
-    .normalize('NFC');
+  return text.replace(INVISIBLE, '').replaceAll('\u00a0', ' ').normalize('NFC');
 }
 
 /** The cell as its author sees it. */

@@ -1,9 +1,10 @@
 // Settles how each column is read. Its own cells decide; where they cannot, the rest of the file does; else it is refused.
 import { quote, quoteSome } from '../models/problem.js';
-import type { Body } from './body.js';
+
 import { isGap, writtenText } from './cells.js';
 import { type DateForm, type DateOrder, formatClock, parseDate } from './dates.js';
 import { type DecimalMark, parseNumber } from './numbers.js';
+import type { Body } from './packer.js';
 import { type Grid, type Reading, refuseFile } from './reading.js';
 import { type Evidence, type Survey, surveyColumn } from './survey.js';
 import { type Column, dateIn, forEachCell } from './table.js';

@@ -143,7 +143,12 @@ function namesOf(rows: Row[]): string[][] {
 
   const indexName = countFilled(texts[texts.length - 1].slice(1)) === 0 ? texts.pop()?.[0] : undefined;
   const distinct = texts.map((cells, level) => {
-    const count = new Set(cells.filter(Boolean).map(fold)).size;
+    const count = new Set(
+      cells
+        .slice(Math.min(width - 1, 1))
+        .filter(Boolean)
+        .map(fold),
+    ).size;
     return level > 0 && isUnits(rows[level]) ? count - 0.5 : count;
   });
   const mainLevel = distinct.lastIndexOf(Math.max(...distinct));

@@ -2,6 +2,11 @@ import { writtenText } from './cells.js';
 import { refuseFile, type Row } from './reading.js';
 import { CELL_END } from './table.js';
 
+export interface Body {
+  packedColumns: string[];
+  rowNumbers: Uint32Array;
+}
+
 const CELLS_PER_CHUNK = 1 << 16;
 
 /** Packs rows into one string for each column, a chunk at a time, so that few cells are strings of their own at once. */
@@ -35,7 +40,7 @@ export class ColumnPacker {
   }
 
   /** The rows so far. More may be added afterwards. */
-  finish(): { packedColumns: string[]; rowNumbers: Uint32Array } {
+  finish(): Body {
     if (this.waiting.length > 0) this.pack();
     return {
       packedColumns: this.chunks.map((chunks) => chunks.join(CELL_END)),

@@ -9,6 +9,7 @@ import type { ReadOptions } from './options.js';
 import { profileOf } from './profile.js';
 import { type Grid, type Reading, refuseFile } from './reading.js';
 import type { Table } from './table.js';
+import { workbookGrid } from './workbook.js';
 
 export { type ReadOptions, readOptionsSchema } from './options.js';
 export { decodeTable, encodeTable } from './stored.js';
@@ -23,7 +24,7 @@ export async function readTable(bytes: Uint8Array, options: ReadOptions, limits:
   if (bytes.length > maxBytes) {
     refuseFile('too-large', `The file has ${bytes.length} bytes, and the limit is ${maxBytes}. Send less of it.`);
   }
-  const reading: Reading = { options, maxBytes, guesses: [] };
+  const reading: Reading = { options, maxBytes, guesses: [], doubts: [] };
   const { grid, sheet } = await openGrid(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), reading);
   if (grid.head.length === 0) {
     grid.scan(1, ({ number }) => refuseFile('invalid-table', `The first text is in row ${number}. Set ?headerRow=.`));
@@ -41,7 +42,7 @@ export async function readTable(bytes: Uint8Array, options: ReadOptions, limits:
     columns: typeColumns(header.names, body, grid.delimiter, reading),
     rowNumbers: body.rowNumbers,
     guesses: reading.guesses,
-    ...(body.nextTableRow !== undefined && { nextTableRow: body.nextTableRow }),
+    doubts: reading.doubts,
     ...(sheet && { sheet }),
   };
 }
@@ -50,10 +51,10 @@ async function openGrid(bytes: Buffer, reading: Reading): Promise<{ grid: Grid; 
   const signature = bytes.toString('hex', 0, 4);
   let content = signature.startsWith('1f8b') ? gunzip(bytes, reading.maxBytes) : bytes;
   if (signature === '504b0304') {
-    const entries = unzip(bytes, reading.maxBytes);
+    const entries = await unzip(bytes, reading.maxBytes);
     if (entries.has('xl/workbook.xml')) {
       refuseOptions(reading, ['delimiter', 'encoding'], 'a workbook');
-      const { workbookGrid } = await import('./workbook.js');
+
       return workbookGrid(entries, reading);
     }
     const texts = [...entries].filter(([name]) => !/\.(xml|rels)$/i.test(name));

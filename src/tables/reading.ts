@@ -1,13 +1,14 @@
 // What the steps of reading one file share.
 import { RequestError } from '../models/problem.js';
 import type { ReadOptions } from './options.js';
-import type { Guess } from './table.js';
+import type { Guess, Table } from './table.js';
 
 export interface Reading {
   options: ReadOptions;
   maxBytes: number;
   /** Each step adds what it assumed. */
   guesses: Guess[];
+  doubts: Table['doubts'];
 }
 
 export interface Row {

@@ -36,8 +36,8 @@ export interface Table {
   /** Each row's number in the file, from 1. */
   rowNumbers: Uint32Array;
   guesses: Guess[];
-  /** Where another table began, which was not read. */
-  nextTableRow?: number;
+  /** Rows that were left out and may have been data. Every job on the table repeats these as warnings. */
+  doubts: string[];
   sheet?: { name: string; all: string[] };
 }
 

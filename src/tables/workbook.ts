@@ -1,6 +1,5 @@
 // A sheet of an xlsx workbook as rows of cells.
-import { zipSync } from 'fflate';
-import readWorkbook from 'read-excel-file/universal';
+
 import { quote, quoteSome } from '../models/problem.js';
 import { cleanCell, cleanText, fold, kindOf } from './cells.js';
 import { formatClock } from './dates.js';
@@ -22,6 +21,10 @@ export async function workbookGrid(
   reading: Reading,
 ): Promise<{ grid: Grid; sheet: Table['sheet'] }> {
   checkExtent(entries, reading.maxBytes);
+  const [{ zipSync }, { default: readWorkbook }] = await Promise.all([
+    import('fflate'),
+    import('read-excel-file/universal'),
+  ]);
   // The library takes an archive. This one holds only what has been unpacked and counted.
   const archive = zipSync(Object.fromEntries(entries), { level: 0 });
   const sheets: Sheet[] = await Promise.resolve()

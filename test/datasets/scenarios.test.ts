@@ -38,6 +38,7 @@ describe('a wide table', () => {
     ['a price of zero', wide(), 'Date,A\n2024-01-02,1\n2024-01-03,0\n', /row 3.*2024-01-03.*price is 0/],
     ['a word', wide({ missing: 'drop' }), 'Date,A\n2024-01-02,1\n2024-01-03,halt\n2024-01-04,1\n', /row 3.*"halt"/],
     ['an impossible date', wide(), 'Date,A\n2024-02-28,1\n2024-02-30,2\n2024-03-01,1\n', /row 3.*"2024-02-30"/],
+    ['one in the last row', wide(), 'Date,A\n2024-02-27,1\n2024-02-28,2\n2024-02-30,1\n', /row 4.*"2024-02-30"/],
     ['a row with no date', wide(), 'Date,A\n2024-02-28,1\n,2\n2024-03-01,1\n', /row 3, column "Date"/],
     ['two columns of one name', wide(), 'A,A\n1,2\n3,4\n', /2 columns/],
     ['no row that matches', wide({ where: { Desk: 'FX' } }), 'Desk,A\nRates,1\n', /^\/model\/where\/Desk: .*"Rates"/],
@@ -61,6 +62,12 @@ describe('a wide table', () => {
   test('dates that were not understood get a warning', async () => {
     const { warnings } = await resolve(wide(), { d: 'Date,A\nweek two,2\nweek one,1\n' });
     expect(warnings.map(({ code }) => code)).toEqual(['dates-not-read']);
+  });
+
+  test('a total that does not add up is left out with a warning', async () => {
+    const resolved = await resolve(wide({ values: 'pnl' }), { d: 'Scenario,A\nup,1\ndown,2\nTotal,9\n' });
+    expect(seriesOf(resolved)).toEqual({ A: [1, 2] });
+    expect(resolved.warnings).toEqual([{ code: 'rows-left-out', message: expect.stringContaining('?lastRow=4') }]);
   });
 
   test('probabilities and derivatives follow their rows', async () => {

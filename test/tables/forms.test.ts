@@ -40,6 +40,7 @@ test.each(
     'export details': `Report:,Prices\nRows,3\nCreated,2024-02-01\n${CLEAN}`,
     comments: `# exported\n${CLEAN.replace('2024-01-15', '# checked\n$&')}`,
     'a row of units': `${HEADER},EUR,%\n${ROWS}`,
+    'a row of dashes': `${HEADER},-,-\n${ROWS}`,
     'a row of groups': `,Prices,\n${CLEAN}`,
     'a footer': `${CLEAN}\nSource: the exchange, 2024\nRows,3\n`,
     totals: `${CLEAN}Total,3725.25,-0.239\nAverage,1241.75,-0.12\n`,
@@ -130,9 +131,12 @@ describe("the layouts of vendors' exports", () => {
 
 describe('a row of data is never taken for something else', () => {
   test.each([
-    ['a company named Total', 'id,exposure\nShell,10\nTotal,25\n', ['Shell', 'Total']],
+    ['a company named Total', 'id,exposure\nShell,10\nEni,5\nTotal SA,25\n', ['Shell', 'Eni', 'Total SA']],
+    ['a total with no name', 'id,exposure\nShell,10\nEni,5\n,15\n', ['Shell', 'Eni']],
+    ['a dated row named Total', 'id,date,x\na,2024-01-02,1\nTotal,2024-01-02,1\n', ['a', 'Total']],
+    ['the next page of a report', 'Loans\nid,x\na,1\n\nLoans\nid,x\nb,2\n', ['a', 'b']],
     ['the same, in the middle', 'id,exposure\nShell,10\nTotal,10\nEni,5\n', ['Shell', 'Total', 'Eni']],
-    ['a total that adds up', 'id,exposure\nShell,10\nEni,5\nTotal,15\n', ['Shell', 'Eni']],
+    ['a total that adds up', 'id,exposure\nShell,10\nEni,5\nTotal loans,15\n', ['Shell', 'Eni']],
     ['a word in the first row', 'id,exposure\na,TBD\nb,5\nc,6\n', ['a', 'b', 'c']],
     ['a word in the last row', 'id,exposure\na,4\nb,5\nc,TBD\n', ['a', 'b', 'c']],
     ['gaps in the first and last rows', 'id,x,y\na,,\nb,5,6\nc,7,8\nd,,\n', ['a', 'b', 'c', 'd']],

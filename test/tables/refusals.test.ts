@@ -115,12 +115,13 @@ async function contentLengths(file) {
 
 test('the stored form of version 1 stays readable, and another version is not misread', () => {
   const column = { name: 'x', aliases: [], type: 'number', decimal: 'comma', dateForm: 'dmy', gaps: 0 };
-  const json = JSON.stringify({ guesses: [], rows: 2, columns: [{ ...column, bytes: 5 }] });
+  const json = JSON.stringify({ guesses: [], doubts: [], rows: 2, columns: [{ ...column, bytes: 5 }] });
   const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
   const stored = (version) =>
     Buffer.concat([words(version, json.length), Buffer.from(json), words(2, 4), Buffer.from('1,5\x002')]);
   expect(decodeTable(stored(1))).toEqual({
     guesses: [],
+    doubts: [],
     rowNumbers: Uint32Array.of(2, 4),
     columns: [{ ...column, packedCells: '1,5\x002' }],
   });
