@@ -1,0 +1,21 @@
+// Markup in which whatever is interpolated is text, unless it is markup itself.
+import { visible } from './format.js';
+
+export class Html {
+  constructor(readonly markup: string) {}
+}
+
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
+
+type Content = Html | string | number | false | undefined | Content[];
+
+export function html(parts: TemplateStringsArray, ...contents: Content[]): Html {
+  return new Html(parts.reduce((markup, part, index) => markup + render(contents[index - 1]) + part));
+}
+
+function render(content: Content): string {
+  if (content instanceof Html) return content.markup;
+  if (Array.isArray(content)) return content.map(render).join('');
+  if (content === false || content === undefined) return '';
+  return visible(String(content)).replace(/[&<>"']/g, (character) => ENTITIES[character]);
+}

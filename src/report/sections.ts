@@ -1,0 +1,163 @@
+// The sections of the page that are text and tables.
+import type { Result } from '../engine/result.js';
+import {
+  describeSampling,
+  formatAt,
+  formatCount,
+  formatDuration,
+  formatEstimate,
+  formatNumber,
+  measureName,
+  percent,
+  shorten,
+} from './format.js';
+import { figuresOf, groupTree } from './group-tree.js';
+import { html, type Html } from './html.js';
+
+const MOST_GROUPS = 20;
+const MOST_GROUPED_MEASURES = 3;
+const MOST_FITTED = 20;
+const POST_REQUEST = `curl -s "$URL/v1/jobs" -H 'Content-Type: application/json' --data-binary @-`;
+
+export function warningsSection({ warnings }: Result): Html | false {
+  const items = warnings.map(({ code, message }) => html`<li>${message} <small>(${code})</small></li>`);
+  return (
+    items.length > 0 &&
+    html`<ul class="alerts" aria-label="Warnings">
+      ${items}
+    </ul>`
+  );
+}
+
+function table(headings: string[], rows: Html[], kind = ''): Html {
+  return html`<div class="scrolls">
+    <table class="${kind}">
+      <thead>
+        <tr>
+          ${headings.map((heading) => html`<th>${heading}</th>`)}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows}
+      </tbody>
+    </table>
+  </div>`;
+}
+
+function row(cells: string[]): Html {
+  return html`<tr>
+    ${cells.map((cell) => html`<td>${cell}</td>`)}
+  </tr>`;
+}
+
+export function measuresSection({ measures, presentValue, run }: Result): Html {
+  const rows = measures.map((measure) => {
+    const { estimate, interval, standardError } = formatEstimate(measure);
+    return row([measureName(measure), estimate, interval, standardError]);
+  });
+  const value = presentValue !== undefined && ` The book is worth ${formatNumber(presentValue)} today.`;
+  return html`<h2>Measures</h2>
+    <p class="note">
+      A positive figure is a loss. Intervals show the error of sampling, not that of the model.${value}
+    </p>
+    ${table(['Measure', 'Estimate', `${percent(run.confidenceLevel)} interval`, 'Standard error'], rows, 'measures')}`;
+}
+
+export function groupsSection({ measures }: Result): Html | false {
+  const grouped = measures.filter(({ groups }) => groups?.length).slice(0, MOST_GROUPED_MEASURES);
+  const rows = groupTree(grouped[0]?.groups ?? [], MOST_GROUPS).map((node) => {
+    const cells = grouped.map(({ groups = [], estimate: whole }) => {
+      const figures = figuresOf(node, groups);
+      const { estimate, standardError } = formatEstimate(figures);
+      const share = whole && figures.estimate !== null ? `${formatAt((100 * figures.estimate) / whole, -1)}%` : '';
+      return html`<td>${estimate}</td>
+        <td><small>${figures.standardError !== null && standardError}</small></td>
+        <td><small>${share}</small></td>`;
+    });
+    return html`<tr class="${node.depth === 1 ? 'top' : ''}">
+      <td style="padding-left: ${1.4 * Math.min(node.depth - 1, 8)}em">${shorten(node.name, 80)}</td>
+      ${cells}
+    </tr>`;
+  });
+  return (
+    rows.length > 0 &&
+    html`<h2>Groups</h2>
+      <p class="note">Contributions by group, the largest first.</p>
+      ${table(['Group', ...grouped.flatMap((measure) => [measureName(measure), 'Std. error', 'Share'])], rows)}`
+  );
+}
+
+export function modelSection({ model }: Result): Html | false {
+  const { correlationRepair: repair, fitted } = model ?? {};
+  const repaired =
+    repair &&
+    html`<p>
+      The correlation had the eigenvalue ${formatNumber(repair.smallestEigenvalue, 3)}, so the nearest valid one was
+      used. No entry moved by more than ${formatNumber(repair.largestChange, 3)}.
+    </p>`;
+  const assets = (fitted?.assets ?? []).slice(0, MOST_FITTED);
+  const rows = assets.map(({ id, spot, volatility }) =>
+    row([id, formatNumber(spot), `${formatAt(100 * volatility, -2)}%`]),
+  );
+  const fit =
+    fitted &&
+    html`<p class="note">
+        The values used, given or fitted to ${formatCount(fitted.returns)} returns.
+        ${assets.length < fitted.assets.length && `The first ${assets.length} of ${formatCount(fitted.assets.length)} assets are shown.`}
+      </p>
+      ${table(['Asset', 'Spot', 'Annual volatility'], rows)}`;
+  return (
+    (repaired ?? fit ?? false) &&
+    html`<h2>Model</h2>
+      ${fit}${repaired}`
+  );
+}
+
+export function runSection({ run }: Result, jobId: string | undefined): Html {
+  const { estimators, importanceSampling: tuning, nested, tolerance } = run;
+  const parts = estimators.confidence === 'bootstrap' ? 'resamples' : 'batches';
+  const facts: [string, string | false | undefined][] = [
+    ['Scenarios', describeSampling(run)],
+    ['Errors', `${estimators.confidence}, with ${formatCount(run.batches)} ${parts}`],
+    ['Sensitivities', estimators.sensitivities && `the ${estimators.sensitivities} estimator`],
+    [
+      'Importance sampling',
+      tuning &&
+        `tuned on ${formatCount(tuning.pilotSamples)} more scenarios` +
+          (tuning.estimatedGain === null
+            ? ''
+            : `; an estimated gain of ${formatNumber(tuning.estimatedGain, 2)} in the tail's variance`),
+    ],
+    [
+      'Nested simulation',
+      nested &&
+        `${formatCount(nested.outer)} outer by ${formatCount(nested.inner)} inner draws; bias correction: ${nested.biasCorrection}`,
+    ],
+    ['Tolerance', tolerance && (tolerance.met ? 'met' : 'not met')],
+    ['Seed', String(run.seed)],
+    ['Engine', `version ${run.engineVersion}, in ${formatDuration(run.elapsedMs)}`],
+  ];
+  const fetchRequest = `curl -s "$URL/v1/jobs/${jobId}/request"`;
+  const replay =
+    jobId === undefined
+      ? html`<p>
+            To replay it, set <code>sampling.seed</code> to ${run.seed} in the same request, with the same files:
+          </p>
+          <pre>tailgrad run request.json</pre>`
+      : html`<p>
+            To replay it, post its stored request, which pins the seed and the data. <code>$URL</code> is the service's
+            address; add your key if it needs one.
+          </p>
+          <pre>${fetchRequest} |<br />  ${POST_REQUEST}</pre>`;
+  return html`<h2>The run, and how to replay it</h2>
+    <dl>
+      ${facts.map(
+        ([name, fact]) =>
+          fact &&
+          html`<dt>${name}</dt>
+            <dd>${fact}</dd>`,
+      )}
+    </dl>
+    ${replay}
+    <p class="note">The same request, seed and engine version give the same figures, bit for bit.</p>`;
+}

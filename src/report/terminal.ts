@@ -1,0 +1,76 @@
+// A result as plain text for a terminal.
+import stringWidth from 'string-width';
+import type { MeasureResult, Result } from '../engine/result.js';
+import {
+  bySize,
+  describeSampling,
+  formatCount,
+  formatDuration,
+  formatEstimate,
+  formatNumber,
+  largestAndRest,
+  measureName,
+  type Named,
+  percent,
+  shorten,
+  visible,
+} from './format.js';
+import { figuresOf, groupTree } from './group-tree.js';
+
+const MOST_ROWS = 20;
+const LONGEST_NAME = 40;
+
+export function resultTable({ presentValue, measures, run, warnings }: Result): string {
+  const table = (title: string, items: Named[]): string => layOut(title, items, run.confidenceLevel);
+  const summary = measures.map((measure) => ({ ...measure, name: measureName(measure) }));
+  const blocks = [
+    table('Measure', summary),
+    ...measures.flatMap((measure) => detailsOf(measure).map(([title, items]) => table(title, items))),
+    [
+      ...(presentValue === undefined ? [] : [`Present value: ${formatNumber(presentValue)}`]),
+      `${describeSampling(run)}, seed ${run.seed}, ${formatDuration(run.elapsedMs)}. Positive figures are losses.`,
+    ].join('\n'),
+    ...warnings.map(({ code, message }) => visible(`Warning (${code}): ${message}`)),
+  ];
+  return `${blocks.join('\n\n')}\n`;
+}
+
+function detailsOf(measure: MeasureResult): [title: string, items: Named[]][] {
+  const { sensitivities = [], contributions = [], groups = [] } = measure;
+  const name = measureName(measure);
+  const cut = sensitivities.length > MOST_ROWS;
+  const parameters = cut ? bySize(sensitivities).slice(0, MOST_ROWS) : sensitivities;
+  const positions = contributions.map((item) => ({ ...item, name: item.id }));
+  const tables: [string, Named[]][] = [
+    [
+      `${name}: ${cut ? `largest ${MOST_ROWS} of ${formatCount(sensitivities.length)} ` : ''}sensitivities`,
+      parameters.map((item) => ({ ...item, name: item.parameter })),
+    ],
+    [`${name}: contributions`, largestAndRest(positions, MOST_ROWS)],
+    [
+      `${name}: groups`,
+      groupTree(groups, MOST_ROWS).map((row) => ({
+        ...figuresOf(row, groups),
+        name: '  '.repeat(Math.min(row.depth - 1, 8)) + row.name,
+      })),
+    ],
+  ];
+  return tables.filter(([, items]) => items.length > 0);
+}
+
+function layOut(title: string, items: Named[], level: number): string {
+  const heading = [title, 'Estimate', 'Std. error', `${percent(level)} interval`];
+  const body = items.map((item) => {
+    const { estimate, standardError, interval } = formatEstimate(item);
+    return [shorten(visible(item.name), LONGEST_NAME), estimate, standardError, interval];
+  });
+  const widths = heading.map((_, index) => Math.max(...[heading, ...body].map((row) => stringWidth(row[index]))));
+  const line = (cells: string[]): string =>
+    cells
+      .map((cell, index) => {
+        const padding = ' '.repeat(widths[index] - stringWidth(cell));
+        return index === 0 ? cell + padding : padding + cell;
+      })
+      .join('  ');
+  return [heading, widths.map((width) => '-'.repeat(width)), ...body].map(line).join('\n');
+}
