@@ -57,7 +57,7 @@ export function thinTailWarnings(job: Job, pooled: Distribution, samples: number
     const consequence = showsNoError(job, measure, pooled)
       ? 'its error cannot be estimated'
       : 'its intervals may be too narrow';
-    const message = `Measure ${measure} (${type}) rests on ${points} scenarios in its tail, where ${needed} are wanted, so ${consequence}. ${wayOut}`;
+    const message = `Measure ${measure} (${type}) has ${points} of the ${needed} scenarios that it needs in its tail, so ${consequence}. ${wayOut}`;
     return [{ code: 'thin-tail', message }];
   });
 }

@@ -94,7 +94,7 @@ export function simulateBatches(job: Job, plan: Plan, batches: readonly number[]
           for (let s = 0; s < block.count; s++) ratios[start + s] = runner.ratios[s];
           for (const [l, layer] of sharing) runner.writeLosses(layer, block, losses[l], start);
         });
-        for (const [l] of sharing) summary.layers[l] = summarise(losses[l], ratios, plan.floors[l], masses, indices);
+        for (const [l] of sharing) summary.layers[l] = summarise(losses[l], ratios, plan.floor, masses, indices);
         summary.presentValue ??= runner.simulatorsOf(layers[0])[0].presentValue?.(stream);
       }
       return summary;

@@ -2,7 +2,7 @@
 import { withScratch } from '../numerics/scratch.js';
 import { descendingOrder } from '../numerics/sorting.js';
 import { mean, sampleVariance } from '../numerics/vectors.js';
-import { PLAIN } from '../sampling/proposal.js';
+import type { Proposal } from '../sampling/proposal.js';
 import { thinnestTail } from './batching.js';
 import type { Job } from './job.js';
 import { type Layer, type Nested, ONLY_LAYER, PURPOSE } from './plan.js';
@@ -15,6 +15,12 @@ const MOST_INNER = 2 ** 16;
 const SMALL_RUN = 1 / 8;
 /** The variance of the top quarter of a standard normal. */
 const TOP_QUARTER_VARIANCE = 0.24;
+
+export interface Split {
+  layers: Layer[];
+  outer: number;
+  nested?: Nested;
+}
 
 function layersOf(inner: number, correction: Nested['biasCorrection']): Layer[] {
   const whole = { ...ONLY_LAYER, draws: inner };
@@ -38,12 +44,12 @@ function layersOf(inner: number, correction: Nested['biasCorrection']): Layer[] 
   ];
 }
 
-/** The variance of a loss's inner error over the variance of the true loss: overall or in the upper tail, if worse. */
-function noiseRatio(job: Job, inner: number): number {
+/** The variance of a loss's inner error over the variance of the true loss: overall or in the top quarter, if worse. */
+function noiseRatio(job: Job, inner: number, proposal: Proposal): number {
   const layers = layersOf(inner, 'jackknife');
   const [losses, first, second] = layers.map(() => new Float64Array(PILOT_SCENARIOS));
   withScratch((scratch) => {
-    const runner = new ScenarioRunner(scratch, job, PLAIN, layers);
+    const runner = new ScenarioRunner(scratch, job, proposal, layers);
     runner.forEachBlock(
       { seed: job.request.sampling.seed, purpose: PURPOSE.innerPilot, batch: 0 },
       PILOT_SCENARIOS,
@@ -52,7 +58,7 @@ function noiseRatio(job: Job, inner: number): number {
   });
   function ratioAmong(scenarios: number[], varianceShare: number): number {
     const noise = mean(scenarios.map((i) => (first[i] - second[i]) ** 2 / 4));
-    const signal = sampleVariance(scenarios.map((i) => losses[i])) / varianceShare - noise;
+    const signal = (sampleVariance(scenarios.map((i) => losses[i])) - noise) / varianceShare;
     return noise === 0 ? 0 : noise / Math.max(signal, 0);
   }
   const order = [...descendingOrder(losses)];
@@ -65,7 +71,7 @@ function noiseRatio(job: Job, inner: number): number {
  * gives m ∝ c^⅓ with no correction and m ∝ c^⅕ with one.
  */
 function isBalanced(job: Job, ratio: number, outer: number, correction: Nested['biasCorrection']): boolean {
-  const error = (job.settings.sampler === 'sobol' ? ratio ** 0.25 : 2) / Math.sqrt(outer);
+  const error = (job.settings.sampler === 'sobol' ? Math.min(ratio, 1) ** 0.25 : 2) / Math.sqrt(outer);
   if (correction === 'none') return ratio <= error;
   // Extrapolating from an eighth of the draws leaves more of the second-order bias than from a half.
   return (correction === 'pilot' ? 16 : 2) * ratio ** 2 <= error;
@@ -76,7 +82,8 @@ function fewestInner(budget: number): number {
   return 2 ** Math.max(Math.floor(Math.log2(budget) / 5), 1);
 }
 
-export function splitBudget(job: Job): { nested: Nested; layers: Layer[]; outer: number } {
+/** The pilot draws from the proposal, since it is the tail's noise that counts. With none, the split is the first guess. */
+export function splitBudget(job: Job, proposal?: Proposal): Split {
   const {
     samples,
     batches = 2,
@@ -88,10 +95,19 @@ export function splitBudget(job: Job): { nested: Nested; layers: Layer[]; outer:
   let inner = Math.max(asked ?? fewestInner(samples ? DEFAULT_BUDGET : budget), biasCorrection === 'none' ? 1 : 2);
   if (biasCorrection === 'jackknife') inner += inner % 2;
   let pilotDraws = 0;
-  const fewestOuter = Math.max(PILOT_SCENARIOS, batches, job.settings.importance ? 0 : 20 / thinnestTail(job));
-  for (; !asked && inner < MOST_INNER && (samples ? inner < 256 : outerFor(2 * inner) >= fewestOuter); inner *= 2) {
+  const fewestOuter = Math.max(
+    PILOT_SCENARIOS,
+    Math.sqrt(budget),
+    batches,
+    job.settings.importance ? 0 : 20 / thinnestTail(job),
+  );
+  for (
+    ;
+    proposal && !asked && inner < MOST_INNER && (samples ? inner < 256 : outerFor(2 * inner) >= fewestOuter);
+    inner *= 2
+  ) {
     pilotDraws += PILOT_SCENARIOS * inner;
-    if (isBalanced(job, noiseRatio(job, inner), outerFor(inner), biasCorrection)) break;
+    if (isBalanced(job, noiseRatio(job, inner, proposal), outerFor(inner), biasCorrection)) break;
   }
   return {
     nested: { inner, biasCorrection, pilotDraws },

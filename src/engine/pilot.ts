@@ -56,7 +56,7 @@ function floorOf(shapes: readonly Shape[], distribution: Distribution, samples: 
   return kept > 0.5 ? -Infinity : distribution.nextBelow(distribution.quantile(kept));
 }
 
-export function tune(job: Job, layers: readonly Layer[], samples: number, mayShift: boolean): Tuning {
+export function tune(job: Job, layer: Layer, samples: number, mayShift: boolean): Tuning {
   const { model, settings, shapes } = job;
   const shifts =
     settings.importance === true || (settings.importance === 'auto' && mayShift && samples >= FEWEST_TO_SHIFT);
@@ -69,13 +69,13 @@ export function tune(job: Job, layers: readonly Layer[], samples: number, mayShi
     !model.sequential &&
     !model.nesting &&
     !model.jumpReach?.(job.columns);
-  const tuning: Tuning = { proposal: PLAIN, floors: layers.map(() => -Infinity), pilotSamples: 0 };
+  const tuning: Tuning = { proposal: PLAIN, floor: -Infinity, pilotSamples: 0 };
   if (!turns && !trims) return tuning;
 
   const roundSize = clamp(2 ** Math.floor(Math.log2(samples / 64)), 512, model.dimension > 512 ? 512 : 2048);
   // A gradient costs two losses for each normal.
   const width = Math.min(model.dimension, clamp(Math.floor(samples / 8), 256, MOST_LEADING_NORMALS));
-  const pilot = new PilotSample(job, layers[0], roundSize, width);
+  const pilot = new PilotSample(job, layer, roundSize, width);
   pilot.addRound(PLAIN);
   // A wider round finds the sides of the tail that begin too far out for a plain one to see.
   if (shifts) pilot.addRound(PLAIN, 1 + 1 / Math.sqrt(pilot.width));
@@ -93,6 +93,6 @@ export function tune(job: Job, layers: readonly Layer[], samples: number, mayShi
       checkPivot(job, tuning.pivot, pilot.distribution().quantile(0.5));
     }
   }
-  if (trims) tuning.floors = [floorOf(shapes, pilot.distribution(), samples)];
+  if (trims) tuning.floor = floorOf(shapes, pilot.distribution(), samples);
   return { ...tuning, pilotSamples: pilot.points.length + pilot.extraEvaluations };
 }

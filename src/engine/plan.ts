@@ -23,8 +23,8 @@ export const ONLY_LAYER: Layer = { coefficient: 1, biasCoefficient: 0, outerStre
 
 export interface Tuning {
   proposal: Proposal;
-  /** For each layer: under this loss no scenario has a weight, so the batches keep only a sketch of them. */
-  floors: number[];
+  /** Under this loss no scenario has a weight, so the batches keep only a sketch of them. */
+  floor: number;
   /** The direction among the normals along which GLR differentiates. */
   pivot?: Float64Array;
   pilotSamples: number;

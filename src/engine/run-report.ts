@@ -57,11 +57,24 @@ export function importanceReport(
   };
 }
 
+/** The size beside which a measure's bias is small or large. A correction leaves about the bias squared over this. */
+function scaleOf({ shapes }: Job, measure: number, pooled: Distribution): number {
+  const {
+    threshold,
+    tails: [survival = 0.5],
+  } = shapes[measure];
+  if (threshold !== undefined) return Math.min(pooled.above(threshold), 1 - pooled.above(threshold));
+  const nearerTail = Math.min(survival, 1 - survival);
+  return 2 * (pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2));
+}
+
 /** `values` has, for each measure, its estimate on each layer. */
 export function nestedReport(
+  job: Job,
   plan: Plan,
   values: readonly Replicated<number>[][],
   spread: Spread,
+  pooled: Distribution,
 ): { run: Run['nested']; warnings: Warning[] } | undefined {
   const { nested, layers } = plan;
   if (!nested) return undefined;
@@ -78,10 +91,15 @@ export function nestedReport(
 
   const warnings = estimatedBias.flatMap((bias, measure): Warning[] => {
     const error = norm(deviationsOf(values[measure][0].replicates, spread));
-    if (nested.biasCorrection !== 'none' || (bias !== null && Math.abs(bias) <= error / 2)) return [];
+    const left = bias === null || nested.biasCorrection === 'none' ? bias : bias ** 2 / scaleOf(job, measure, pooled);
+    if (left !== null && !(Math.abs(left) > error)) return [];
     const size =
-      bias === null ? 'a bias, which an odd number of draws cannot measure,' : `a bias of about ${bias.toPrecision(3)}`;
-    const message = `With ${nested.inner} inner draws, measure ${measure} has ${size} that its interval leaves out. Use the "jackknife" correction, or more draws.`;
+      left === null
+        ? 'a bias, which an odd number of draws cannot measure,'
+        : `a bias of the order of ${left.toPrecision(2)}`;
+    const wayOut =
+      nested.biasCorrection === 'none' ? 'Use the "jackknife" correction, or more draws.' : 'Raise "nested.inner".';
+    const message = `With ${nested.inner} inner draws, measure ${measure} may have ${size} that its interval leaves out. ${wayOut}`;
     return [{ code: 'nested-bias', message }];
   });
   return { run: { budget: outer * drawsPerScenario(layers), outer, ...nested, estimatedBias }, warnings };

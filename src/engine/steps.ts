@@ -3,13 +3,14 @@
 import { RequestError } from '../models/problem.js';
 import { withScratch } from '../numerics/scratch.js';
 import { clamp, range } from '../numerics/vectors.js';
+import type { Proposal } from '../sampling/proposal.js';
 import { assembleResult } from './assemble.js';
 import { batchingOf } from './batching.js';
 import { estimateByEnumeration } from './enumerated.js';
 import { type BatchSample, simulateBatches } from './first-pass.js';
 import { estimateFromGiven } from './given.js';
 import type { Job } from './job.js';
-import { drawsPerScenario, splitBudget } from './nested.js';
+import { drawsPerScenario, type Split, splitBudget } from './nested.js';
 import type { Outcome } from './outcome.js';
 import { tune } from './pilot.js';
 import { type Batching, ONLY_LAYER, type Plan } from './plan.js';
@@ -77,11 +78,12 @@ function batchingOfRound(job: Job, search: Search, isShifted: boolean): Batching
 
 function firstStep(job: Job, mayShift: boolean): Step {
   const { samples: asked, tolerance } = job.request.sampling;
-  const { layers, outer, nested } = job.model.nesting
-    ? splitBudget(job)
-    : { layers: [ONLY_LAYER], outer: wantedSamples(job), nested: undefined };
+  const splitBy = (proposal?: Proposal): Split =>
+    job.model.nesting ? splitBudget(job, proposal) : { layers: [ONLY_LAYER], outer: wantedSamples(job) };
+  const guess = splitBy();
   // With a tolerance, the pilot is sized for a modest run and not for the cap.
-  const tuning = tune(job, layers, tolerance ? Math.min(outer, 2 ** 16) : outer, mayShift);
+  const tuning = tune(job, guess.layers[0], tolerance ? Math.min(guess.outer, 2 ** 16) : guess.outer, mayShift);
+  const { layers, outer, nested } = splitBy(tuning.proposal);
   const isShifted = tuning.proposal.mixture.length > 0;
   const search = tolerance && firstRound(job, outer, isShifted);
   const batching = search

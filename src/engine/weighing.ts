@@ -51,10 +51,10 @@ export class Weighing {
     const { directions, mixture } = plan.proposal;
     const shifts = mixture.filter(({ shift }) => shift.some(Boolean));
     const isSmooth = job.settings.sampler === 'sobol' && shifts.length === 1 && directions.length >= MANY_DIRECTIONS;
-    this.layers = plan.floors.map((floor, l) => {
+    this.layers = plan.layers.map((_, l) => {
       const pooled = new Distribution(batches.map(({ layers }) => layers[l].sample));
       const facts = {
-        floor,
+        floor: plan.floor,
         criticalValue: criticalValue(this.spread),
         discrete: job.model.discrete === true && !plan.nested,
         isSmooth,
@@ -92,7 +92,7 @@ export class Weighing {
       };
     });
     const presentValues = batches.flatMap(({ presentValue }) => presentValue ?? []);
-    const nested = nestedReport(plan, byLayer, this.spread);
+    const nested = nestedReport(job, plan, byLayer, this.spread, pooled);
     return {
       values,
       spread: this.spread,

@@ -4,7 +4,7 @@ import { inverse, Matrix } from 'ml-matrix';
 import { BUMP_REACH, type Weighting, weightingOf } from '../models/weighting.js';
 import { normalPdfAll } from '../numerics/kernels.js';
 import { withScratch } from '../numerics/scratch.js';
-import { mean, range } from '../numerics/vectors.js';
+import { mean, range, sampleVariance, sum } from '../numerics/vectors.js';
 import { countAtLeast, Distribution, massAt, type SortedSample, tieRange } from './distribution.js';
 
 export interface LocalFit {
@@ -13,6 +13,8 @@ export interface LocalFit {
   /** For each batch and each k: the batch's sum of uᵏ under the first weighting. Their means are 1, 0, 0. */
   batchMoments: number[][];
 }
+
+const ROUGH_SHAPE = 0.03;
 
 /** Σ probability·φ(u)·uᵏ for k = 0 … 4. */
 export function kernelMoments(sample: SortedSample, centre: number, bandwidth: number): number[] {
@@ -52,6 +54,29 @@ export function localFit(distribution: Distribution, centre: number, bandwidth: 
       powers.map((k) => powers.reduce((sum, j) => sum + solved[0][j] * batch[j + k], 0)),
     ),
   };
+}
+
+/** The skewness and half the excess kurtosis of u under the kernel. Both are 0 if the log density is a parabola. */
+function shapeOf([m0, ...higher]: number[]): number[] {
+  const [u1, u2, u3, u4] = higher.map((moment) => moment / m0);
+  const variance = u2 - u1 ** 2;
+  const third = u3 - 3 * u1 * u2 + 2 * u1 ** 3;
+  const fourth = u4 - 4 * u1 * u3 + 6 * u1 ** 2 * u2 - 3 * u1 ** 4;
+  return [third / variance ** 1.5, (fourth / variance ** 2 - 3) / 2];
+}
+
+/**
+ * Whether the density clearly has a step, a spike or an end under the kernel, as payoffs that jump or peak give it.
+ * E[D | L] bends sharply at such a place. The errors are the jackknife's, over the batches.
+ */
+export function isRough(distribution: Distribution, centre: number, bandwidth: number): boolean {
+  const byBatch = distribution.samples.map((sample) => kernelMoments(sample, centre, bandwidth));
+  const totals = range(5).map((k) => sum(byBatch.map((batch) => batch[k])));
+  const without = byBatch.map((batch) => shapeOf(totals.map((total, k) => total - batch[k])));
+  return shapeOf(totals).some((value, k) => {
+    const error = Math.sqrt(byBatch.length * sampleVariance(without.map((shape) => shape[k])));
+    return Math.abs(value) > Math.max(ROUGH_SHAPE, 4 * error);
+  });
 }
 
 /** Where the loss has an atom, the conditional mean is simply the mean over it. */

@@ -2,6 +2,7 @@
 import { BUMP_REACH } from '../models/weighting.js';
 import { mean, sampleVariance } from '../numerics/vectors.js';
 import { Distribution, tieRange } from './distribution.js';
+import { isRough } from './local-fit.js';
 
 export interface SampleFacts {
   /** Under this loss the batches keep only a sketch of their scenarios. */
@@ -36,6 +37,7 @@ const FEWEST_POINTS_IN_BANDWIDTH = 12;
 /** With fewer given scenarios than this there is nothing to smooth. */
 const FEWEST_TO_SMOOTH = 30;
 const POINTS_FOR_DENSITY = 40;
+const MOST_NARROWINGS = 5;
 
 /** The probability above a loss in each batch, and the standard error of their mean. */
 interface TailCount {
@@ -122,6 +124,9 @@ function bandwidthAt(
   const relativeError = Math.min(tail.error / nearerTail, 1);
   let bandwidth =
     tailLength * Math.max(relativeError ** 0.25, facts.isSmooth ? Math.min(10 * Math.sqrt(relativeError), 0.75) : 0);
+
+  for (let count = 0; count < MOST_NARROWINGS && !facts.discrete && isRough(pooled, loss, bandwidth); count++)
+    bandwidth *= 0.7;
 
   const gaps = [pooled.nextAbove(loss) - loss, loss - pooled.nextBelow(loss)].filter(Number.isFinite);
   if (!gaps.length) return Math.abs(loss) || 1;

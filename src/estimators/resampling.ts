@@ -57,9 +57,10 @@ export function orderStatisticInterval(
   const [{ losses }] = distribution.samples;
   const size = losses.length;
   const atMost = (count: number): number => binomialCdf(count, size, survival);
-  const upperRank = Math.max(countWhile(size, (count) => atMost(count) <= (1 - level) / 2) - 1, 0);
-  const lowerRank = Math.min(
+  const upperRank = clamp(countWhile(size, (count) => atMost(count) <= (1 - level) / 2) - 1, 0, size - 2);
+  const lowerRank = clamp(
     countWhile(size, (count) => atMost(count) < (1 + level) / 2),
+    upperRank + 1,
     size - 1,
   );
   return { bounds: [losses[lowerRank], losses[upperRank]], coverage: atMost(lowerRank) - atMost(upperRank) };

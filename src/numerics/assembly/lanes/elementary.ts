@@ -45,7 +45,7 @@ export function expLanes(input: v128): v128 {
 /** Positive, normal, finite x. Relative error under 5e-16. @inline */
 export function logLanes(x: v128): v128 {
   // x = 2^k·m with m between √½ and √2, and log m = 2·atanh(s).
-  const biased = i64x2.shr_u(i64x2.add(x, i64x2.splat(0x3ff0000000000000 - 0x3fe6a09e667f3bcd)), 52);
+  const biased = i64x2.shr_u(i64x2.add(x, i64x2.sub(both(1), both(Math.SQRT1_2))), 52);
   const m = i64x2.sub(x, i64x2.shl(i64x2.sub(biased, i64x2.splat(1023)), 52));
   const k = f64x2.sub(v128.or(biased, both(TWO_TO_52)), both(TWO_TO_52 + 1023));
   const s = f64x2.div(f64x2.sub(m, both(1)), f64x2.add(m, both(1)));

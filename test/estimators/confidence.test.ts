@@ -1,0 +1,45 @@
+import { Matrix } from 'ml-matrix';
+import { expect, test } from 'vitest';
+import { boxOf, ellipsoidOf } from '../../src/estimators/confidence.js';
+import { range } from '../../src/numerics/vectors.js';
+
+const SPREAD = { level: 0.95, varianceFactor: 1 / 12, degreesOfFreedom: 11 };
+/** Waves of different frequencies are uncorrelated, and each has the sample variance 6/11. */
+const wave = (frequency, scale = 1) => ({
+  centre: 0,
+  replicates: range(12).map((i) => scale * Math.cos((2 * Math.PI * frequency * i) / 12)),
+});
+const ERROR = Math.sqrt(6 / 11 / 12);
+
+test("the ellipsoid is Hotelling's, whatever the units", () => {
+  const { radiusSquared, covariance, precision, rank } = ellipsoidOf([wave(1, 1e-5), wave(2, 1e9)], SPREAD);
+  expect(rank).toBe(2);
+  expect(radiusSquared).toBeCloseTo(((2 * 11) / 10) * 4.1028, 3); // F(2, 10; 0.95) from tables
+  expect(covariance[1][1] / (1e9 * ERROR) ** 2).toBeCloseTo(1, 12);
+  expect(precision[0][0] * (1e-5 * ERROR) ** 2).toBeCloseTo(1, 12);
+});
+
+test('tied and constant components lower the rank, and the precision is a generalised inverse', () => {
+  const { rank, covariance, precision, radiusSquared } = ellipsoidOf(
+    [wave(1), wave(1, -3), { centre: 5, replicates: range(12).fill(5) }],
+    SPREAD,
+  );
+  expect(rank).toBe(1);
+  expect(Math.sqrt(radiusSquared)).toBeCloseTo(2.201, 3); // t(11; 0.975) from tables
+  const matrix = new Matrix(covariance);
+  expect(matrix.mmul(new Matrix(precision)).mmul(matrix).sub(matrix).abs().max()).toBeLessThan(1e-12);
+});
+
+test('more components than the replicates can tell apart have no ellipsoid', () => {
+  expect(
+    ellipsoidOf(
+      range(12).map((k) => ({ centre: 0, replicates: range(12).map((i) => Number(i === k)) })),
+      SPREAD,
+    ),
+  ).toBeNull();
+});
+
+test("the box runs from one interval's width, for equal components, to Šidák's, for independent ones", () => {
+  expect(boxOf([wave(1), wave(1)], SPREAD)[0][1] / ERROR).toBeCloseTo(2.201, 1.3);
+  expect(boxOf([wave(1), wave(2)], SPREAD)[0][1] / ERROR).toBeCloseTo(2.586, 1.3); // t(11; 0.98734)
+});
