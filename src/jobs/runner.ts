@@ -4,7 +4,6 @@ import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { ENGINE_VERSION } from '../engine/version.js';
 import { RequestError } from '../models/problem.js';
-import { outageOf } from '../store/connection.js';
 import type { JobEvents } from '../store/events.js';
 import type { Failure, JobRecord } from '../store/job-record.js';
 import type { Outcome } from '../store/jobs.js';
@@ -148,9 +147,11 @@ export class Runner {
     const { id } = entry.data;
     if (error instanceof WaitingChildrenError || attempt.stopReason === 'handed-back') throw error;
     if (attempt.stopReason === 'finished') return;
-    if (outageOf(error) || (error instanceof Error && LOST_LOCK.test(error.message))) throw error;
     const failure = this.failureOf(error, attempt);
-    if (failure.code === 'internal-error') this.log.error({ jobId: id, err: error }, 'A job met a fault.');
+    if (failure.code === 'internal-error') {
+      if (LOST_LOCK.test(String(error))) throw error;
+      this.log.error({ jobId: id, err: error }, 'A job met a fault.');
+    }
     await attempt.patiently(() => this.fail(id, failure));
   }
 

@@ -1,12 +1,13 @@
 // Connections to Redis, and what counts as Redis being unavailable.
 import { Redis, type RedisOptions } from 'ioredis';
 import type { Logger } from 'pino';
+import { RequestError } from '../models/problem.js';
 
 /** Above this size a value travels on its own connection, so that polls do not queue behind it. */
 const BULK_BYTES = 256 * 1024;
 
 const OUTAGE =
-  /^(LOADING|READONLY|MISCONF|BUSY|NOAUTH|WRONGPASS|EXECABORT|MASTERDOWN|NOREPLICAS|NOSCRIPT)\b|OOM command|Stream isn't writeable|Command timed out|Connection is closed|max retries per request|ECONNRESET|ECONNREFUSED|EPIPE/;
+  /^(LOADING|READONLY|MISCONF|BUSY|NOAUTH|WRONGPASS|EXECABORT|MASTERDOWN|NOREPLICAS|NOSCRIPT)\b|OOM command|Stream isn't writeable|Command timed out|Connection is closed|max retries per request|^(connect|read|write|getaddrinfo) E[A-Z]/;
 
 /** Redis cannot be used now, and may be usable later with no restart. */
 export class StoreUnavailable extends Error {
@@ -26,7 +27,8 @@ const full = (): StoreUnavailable =>
 /** The outage that an error stands for, if it stands for one. */
 export function outageOf(error: unknown): StoreUnavailable | undefined {
   if (error instanceof StoreUnavailable) return error;
-  if (!(error instanceof Error) || !OUTAGE.test(error.message)) return undefined;
+  // A refusal quotes its caller, whose text could look like anything.
+  if (!(error instanceof Error) || error instanceof RequestError || !OUTAGE.test(error.message)) return undefined;
   if (error.message.includes('OOM command')) return full();
   return new StoreUnavailable('redis-unavailable', 'Redis cannot be reached. Try again shortly.');
 }
@@ -111,16 +113,16 @@ export class Connections {
   private logChanges(): void {
     const { host, port, path } = this.main.options;
     const place = path ?? `${host}:${port}`;
-    let reported = false;
-    let reason = 'the connection was closed';
-    this.main.on('error', (error: NodeJS.ErrnoException) => (reason = error.message || String(error.code)));
-    this.main.on('close', () => {
-      if (!reported) this.log.error(`Redis at ${place} cannot be reached (${reason}). Check REDIS_URL. Still trying.`);
-      reported = true;
-    });
+    // Each reason is logged once in an outage, not at every try.
+    const reported = new Set<string>();
+    const report = (reason: string): void => {
+      if (!reported.has(reason)) this.log.error(`Redis at ${place} cannot be reached (${reason}). Still trying.`);
+      reported.add(reason);
+    };
+    this.main.on('error', (error: NodeJS.ErrnoException) => report(error.message || String(error.code)));
+    this.main.on('close', () => reported.size || report('the connection was closed'));
     this.main.on('ready', () => {
-      reported = false;
-      reason = 'the connection was closed';
+      reported.clear();
       this.log.info(`Connected to Redis at ${place}.`);
       this.assertReady().catch((error: unknown) => {
         if (error instanceof StoreUnavailable) this.log.error(error.message);

@@ -1,6 +1,6 @@
 // The life of a job in Redis: created, started, moved on, finished once, and forgotten.
 import type { JobStatus } from './job-record.js';
-import { FORMAT_VERSION } from './keys.js';
+import { FORMAT_VERSION, keys } from './keys.js';
 import { Script } from './scripts.js';
 
 /** What a job's record and index entries take, roughly, beside its request and result. */
@@ -57,7 +57,7 @@ call('HSET', job, 'format', '${FORMAT_VERSION}', 'facts', input.facts, 'status',
 for index in (input.indexes .. ',status:queued'):gmatch('[^,]+') do
   call('ZADD', home .. 'jobs:' .. index, position, input.id)
 end
-call('ZADD', prefix .. 'unfinished', input.now, input.id)
+call('ZADD', '${keys.unfinished}', input.now, input.id)
 if input.idempotency then
   call('SET', input.idempotency.key, input.idempotency.value)
   call('HSET', job, 'idempotencyKey', input.idempotency.key)
@@ -111,7 +111,7 @@ interface Ending {
  */
 export const finishJob = new Script<Ending, 0 | 1>(`${JOB}
 if not isUnfinished(status) then return dropStaged(0) end
-call('ZREM', prefix .. 'unfinished', input.id)
+call('ZREM', '${keys.unfinished}', input.id)
 call('DEL', job .. ':checkpoint')
 moveTo(input.status)
 call('HSET', job, 'finishedAt', input.now, 'expiresAt', input.expiresAt)
@@ -128,7 +128,7 @@ local receipt = {
   id = input.id, owner = owner, indexes = indexes .. ',status:' .. input.status, versions = versions,
   bytes = tonumber(requestBytes) + (input.stagedBytes or 0) + ${RECORD_BYTES},
 }
-call('ZADD', prefix .. 'receipts', input.expiresAt, cjson.encode(receipt))
+call('ZADD', '${keys.receipts}', input.expiresAt, cjson.encode(receipt))
 for _, key in ipairs({job, job .. ':request', job .. ':result', idempotencyKey or nil}) do
   call('PEXPIREAT', key, input.expiresAt)
 end
@@ -138,9 +138,9 @@ return 1
 
 /** A job's own keys expire by themselves. This releases what it held elsewhere, and replies with the count of jobs. */
 export const forgetExpiredJobs = new Script<{ now: string; most: string }, number>(`
-local expired = call('ZRANGEBYSCORE', prefix .. 'receipts', '-inf', input.now, 'LIMIT', '0', input.most)
+local expired = call('ZRANGEBYSCORE', '${keys.receipts}', '-inf', input.now, 'LIMIT', '0', input.most)
 for _, text in ipairs(expired) do
-  call('ZREM', prefix .. 'receipts', text)
+  call('ZREM', '${keys.receipts}', text)
   local receipt = cjson.decode(text)
   local home = homeOf(receipt.owner)
   charge(home, -receipt.bytes)

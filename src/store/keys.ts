@@ -14,7 +14,7 @@ export function checkFormat(format: unknown, what: string): void {
   throw new Error(`${what} is stored in format ${String(format)}, and this version reads format ${FORMAT_VERSION}.`);
 }
 
-/** An owner is the name of an API key. The scripts in scripts.ts build some of these names too. */
+/** An owner is the name of an API key. The Lua scripts build some of these names too. */
 export const keys = {
   /** BullMQ's own keys start with this. */
   queues: `${PREFIX}queue`,

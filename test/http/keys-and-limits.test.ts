@@ -1,5 +1,6 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { Client } from '../../bench/client.js';
+import { ServiceProcess } from '../../bench/service.js';
 import {
   datasetRequest,
   endlessRequest,
@@ -12,18 +13,21 @@ import {
 
 const OWNERS = ['rates', 'credit', 'hasty', 'queuer', 'hoarder', 'slow'];
 
-const service = useService({
-  API_KEYS: OWNERS.map((name) => `${name}:secret:of-${name}`).join(','),
-  MAX_BODY_MB: '0.5',
-  MAX_ITEMS: '600',
-  MAX_SAMPLES: String(2 ** 26),
-  MAX_JOB_MEMORY_MB: '500',
-  MAX_WORK_SECONDS: '120',
-  MAX_RUN_SECONDS: '1.5',
-  MAX_QUEUE_DEPTH: '2',
-  MAX_STORED_MB: '0.2',
-  MAX_REQUESTS_PER_MINUTE: '60',
-});
+// It has no worker until the last test, so that jobs stay in the queue.
+const service = useService(
+  {
+    API_KEYS: OWNERS.map((name) => `${name}:secret:of-${name}`).join(','),
+    MAX_BODY_MB: '0.5',
+    MAX_ITEMS: '600',
+    MAX_SAMPLES: String(2 ** 26),
+    MAX_JOB_MEMORY_MB: '500',
+    MAX_WORK_SECONDS: '120',
+    MAX_QUEUE_DEPTH: '2',
+    MAX_STORED_MB: '0.2',
+    MAX_REQUESTS_PER_MINUTE: '60',
+  },
+  'api',
+);
 const as = (name) => new Client(service.client.url, { authorization: `Bearer secret:of-${name}` });
 
 describe('API keys', () => {
@@ -50,7 +54,7 @@ describe('API keys', () => {
     const [rates, credit] = [as('rates'), as('credit')];
     const { version } = (await rates.call('PUT', '/v1/datasets/pnl', pnlCsv(1))).json;
     await rates.call('PUT', '/v1/schedules/close', { cron: '0 0 1 1 *', job: smallRequest });
-    const key = { 'idempotency-key': 'today', prefer: 'wait=30' };
+    const key = { 'idempotency-key': 'today' };
     const { id } = await rates.submit(smallRequest, key);
 
     const views = ['', '/request', '/events', '/result.csv', '/report'].map((view) => `GET /v1/jobs/${id}${view}`);
@@ -94,12 +98,12 @@ describe('limits', () => {
 
   it('bound the unfinished jobs, even under a race', async () => {
     const queuer = as('queuer');
-    const replies = await Promise.all([1, 2, 3].map(() => queuer.call('POST', '/v1/jobs', endlessRequest)));
-    const [first, second, refused] = replies.sort((a, b) => a.status - b.status);
+    const replies = await Promise.all([1, 2, 3].map(() => queuer.call('POST', '/v1/jobs', smallRequest)));
+    const [first, , refused] = replies.sort((a, b) => a.status - b.status);
     expect(refused.json).toMatchObject({ status: 429, code: 'queue-full' });
     expect(refused.headers.has('retry-after')).toBe(true);
-    for (const { json } of [first, second]) await queuer.call('POST', `/v1/jobs/${json.id}/cancel`);
-    await queuer.submit(smallRequest);
+    await queuer.call('POST', `/v1/jobs/${first.json.id}/cancel`);
+    expect((await queuer.submit(smallRequest)).status).toBe('queued');
   });
 
   it('bound the stored bytes, and count what is replaced or deleted as free', async () => {
@@ -115,8 +119,10 @@ describe('limits', () => {
   });
 
   it('fail a job that runs for too long', async () => {
+    const worker = await new ServiceProcess('worker', { DATA_DIR: service.dataDir, MAX_RUN_SECONDS: '0.3' }).start();
+    onTestFinished(() => worker.stop());
     const job = await as('slow').finish(await as('slow').submit(endlessRequest));
     expect(job.error).toMatchObject({ code: 'timed-out', detail: expect.stringContaining('MAX_RUN_SECONDS') });
-    await eventually(() => expect(service.server.lines.join()).toContain('timed-out'));
+    await eventually(() => expect(worker.lines.join()).toContain('timed-out'));
   });
 });

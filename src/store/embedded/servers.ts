@@ -44,7 +44,8 @@ export async function spawnRedis(program: string, socket: string, dataDir: strin
     'maxmemory-policy': 'noeviction',
   };
   const flags = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, value]);
-  const child = spawn(program, flags, { stdio: 'ignore' });
+  // On a terminal Ctrl-C goes to the whole group, and Redis must outlast the workers that hand their work back.
+  const child = spawn(program, flags, { stdio: 'ignore', detached: process.stderr.isTTY });
   let ended = false;
   const ending = new Promise((resolve) => child.once('exit', resolve).once('error', resolve)).then(
     () => (ended = true),
