@@ -6,6 +6,7 @@ import type { Batching } from './plan.js';
 
 const FEWEST_BATCHES = 8;
 const MOST_BATCHES = 64;
+const MANY_COLUMNS = 1000;
 const WANTED_TAIL_POINTS = 10;
 /** Importance sampling puts about this share of the scenarios beyond a quantile. */
 const SHIFTED_TAIL_SHARE = 0.1;
@@ -23,8 +24,9 @@ export function batchTarget(job: Job, samples: number, isShifted: boolean): { ta
   const fewest = Math.max(Math.ceil(1.3 * dimension + 4), FEWEST_BATCHES);
   const tailPoints = samples * Math.max(thinnestTail(job), isShifted ? SHIFTED_TAIL_SHARE : 0);
 
-  // A chain pays for a warm-up in every batch.
-  let target = (job.settings.sampler === 'sobol' && !job.model.given) || job.model.sequential ? 16 : 32;
+  // Each batch costs a chain its warm-up, and a large book a sum for every column.
+  const areCostly = job.model.sequential === true || job.columnCount > MANY_COLUMNS;
+  let target = areCostly || (job.settings.sampler === 'sobol' && !job.model.given) ? 16 : 32;
   while (target < fewest) target *= 2;
   while (target / 2 >= fewest && tailPoints / target < WANTED_TAIL_POINTS) target /= 2;
   return { target: Math.max(Math.min(target, Math.floor(samples / 2)), 2), fewest };

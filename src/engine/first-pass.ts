@@ -1,5 +1,6 @@
 // The first pass keeps only losses and probabilities.
 import { type SortedSample, sortSample } from '../estimators/distribution.js';
+import { BLOCK } from '../numerics/block.js';
 import { withScratch } from '../numerics/scratch.js';
 import type { Job } from './job.js';
 import { type Plan, purposeOf } from './plan.js';
@@ -9,13 +10,13 @@ import { ScenarioRunner } from './scenario-runner.js';
 export interface MassRule {
   linear: number;
   quadratic: number;
+  /** (Σw)²/Σw² */
+  effectiveSize: number;
 }
 
 export interface LayerSample {
   sample: SortedSample;
   masses: MassRule;
-  /** Σ probability², for the effective sample size. */
-  squaredMasses: number;
 }
 
 export interface BatchSample {
@@ -24,7 +25,7 @@ export interface BatchSample {
 }
 
 /** The scenarios under the floor that a batch keeps, to stand for all of them in the histogram. */
-export const SKETCH_SIZE = 1024;
+const SKETCH_SIZE = 512;
 
 /**
  * The ratios of a batch do not quite add up to its size. Dividing by their sum would bring the body's noise into the
@@ -41,36 +42,45 @@ function massRuleOf(ratios: Float64Array): MassRule {
     if (ratios[i] > largest) largest = ratios[i];
   }
   const tilt = (ratios.length - total) / squares;
-  if (1 + tilt * largest < 0.1) return { linear: 1 / total, quadratic: 0 };
-  return { linear: 1 / ratios.length, quadratic: tilt / ratios.length };
+  const effectiveSize = total ** 2 / squares;
+  if (1 + tilt * largest < 0.1) return { linear: 1 / total, quadratic: 0, effectiveSize };
+  return { linear: 1 / ratios.length, quadratic: tilt / ratios.length, effectiveSize };
 }
 
 /** Sorts the scenarios at or over the floor, and a sketch of the rest. It overwrites `losses`. */
 function summarise(
   losses: Float64Array,
   ratios: Float64Array,
+  rule: MassRule,
   floor: number,
   masses: Float64Array,
   indices: Uint32Array,
 ): LayerSample {
-  const rule = massRuleOf(ratios);
   const { linear, quadratic } = rule;
-  let [kept, sketched, sketchMass, bodyMass, squaredMasses] = [0, 0, 0, 0, 0];
-  for (let i = 0; i < losses.length; i++) {
-    const mass = ratios[i] * (linear + quadratic * ratios[i]);
-    squaredMasses += mass * mass;
-    if (losses[i] < floor) {
-      bodyMass += mass;
-      if (sketched === SKETCH_SIZE) continue;
-      sketched++;
-      sketchMass += mass;
-    }
-    losses[kept] = losses[i];
-    masses[kept] = mass;
-    indices[kept++] = i;
+  let kept = 0;
+  let next = 0;
+  for (let sketched = 0; next < losses.length && sketched < SKETCH_SIZE; next++) {
+    indices[kept++] = next;
+    sketched += Number(losses[next] < floor);
   }
-  for (let i = 0; i < kept; i++) if (losses[i] < floor) masses[i] *= bodyMass / sketchMass;
-  return { sample: sortSample(losses.subarray(0, kept), masses, indices), masses: rule, squaredMasses };
+  const sketchEnd = kept;
+  // Written without a branch, which the processor could not predict.
+  for (; next < losses.length; next++) {
+    indices[kept] = next;
+    kept += Number(losses[next] >= floor);
+  }
+
+  let [keptMass, sketchMass] = [0, 0];
+  for (let i = 0; i < kept; i++) {
+    const ratio = ratios[indices[i]];
+    losses[i] = losses[indices[i]];
+    masses[i] = ratio * (linear + quadratic * ratio);
+    keptMass += masses[i];
+    if (i < sketchEnd && losses[i] < floor) sketchMass += masses[i];
+  }
+  const sketchScale = kept < losses.length ? 1 + (1 - keptMass) / sketchMass : 1;
+  for (let i = 0; i < sketchEnd; i++) if (losses[i] < floor) masses[i] *= sketchScale;
+  return { sample: sortSample(losses.subarray(0, kept), masses, indices), masses: rule };
 }
 
 export function simulateBatches(job: Job, plan: Plan, batches: readonly number[]): BatchSample[] {
@@ -83,6 +93,9 @@ export function simulateBatches(job: Job, plan: Plan, batches: readonly number[]
     new Uint32Array(batchSize),
   ];
 
+  const isShifted = plan.proposal.mixture.length > 0;
+  if (!isShifted) ratios.fill(1);
+
   return withScratch((scratch) => {
     const runner = new ScenarioRunner(scratch, job, plan.proposal, layers);
     return batches.map((batch) => {
@@ -91,10 +104,12 @@ export function simulateBatches(job: Job, plan: Plan, batches: readonly number[]
         const stream = { seed: job.request.sampling.seed, purpose, batch };
         const sharing = [...layers.entries()].filter(([, layer]) => purposeOf(plan, layer) === purpose);
         runner.forEachBlock(stream, batchSize, (block, start) => {
-          for (let s = 0; s < block.count; s++) ratios[start + s] = runner.ratios[s];
+          if (isShifted)
+            ratios.set(block.count < BLOCK ? runner.ratios.subarray(0, block.count) : runner.ratios, start);
           for (const [l, layer] of sharing) runner.writeLosses(layer, block, losses[l], start);
         });
-        for (const [l] of sharing) summary.layers[l] = summarise(losses[l], ratios, plan.floor, masses, indices);
+        const rule = isShifted ? massRuleOf(ratios) : { linear: 1 / batchSize, quadratic: 0, effectiveSize: batchSize };
+        for (const [l] of sharing) summary.layers[l] = summarise(losses[l], ratios, rule, plan.floor, masses, indices);
         summary.presentValue ??= runner.simulatorsOf(layers[0])[0].presentValue?.(stream);
       }
       return summary;

@@ -24,7 +24,7 @@ import { ONLY_LAYER, PURPOSE } from './plan.js';
 import { estimatorsOf } from './recipes.js';
 import { ScenarioRunner } from './scenario-runner.js';
 import { sumRows } from './second-pass.js';
-import { assign } from './selection.js';
+import { assign, selectedLosses } from './selection.js';
 import { resampleCount } from './workload.js';
 
 const KERNEL_PILOT_BATCHES = 16;
@@ -75,7 +75,13 @@ class GivenSample {
   sums(views: readonly View[], rows: EstimatorRow[]): RowSums {
     const byView = views.map(({ masses, distribution }) => {
       const assignment = assign(rows, distribution.samples[0], masses.length, 0);
-      return sumRows(this.runner, { ...assignment, stream: this.stream, layer: ONLY_LAYER, masses });
+      return sumRows(this.runner, {
+        ...assignment,
+        stream: this.stream,
+        layer: ONLY_LAYER,
+        masses,
+        losses: selectedLosses(assignment.selection, distribution.samples[0]),
+      });
     });
     return new RowSums(
       this.runner.job.columnCount,

@@ -97,7 +97,7 @@ export function refuseGlr(condition: string): never {
   refuse(['sensitivities', 'method'], `GLR ("glr") needs ${condition}. Use "auto".`, 'glr-not-applicable');
 }
 
-export function refuseFlatOrFalling(loss: number): never {
+function refuseFlatOrFalling(loss: number): never {
   refuseGlr(
     `a loss that is strictly monotone along one direction of its inputs, but along the steepest it is flat or turns back at a loss of ${loss.toPrecision(4)}`,
   );

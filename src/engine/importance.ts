@@ -1,9 +1,11 @@
 // Adaptive importance sampling: rounds of the pilot bridge from a moderate tail to the ones asked for.
 import type { Distribution } from '../estimators/distribution.js';
 import type { Shape } from '../estimators/measures.js';
-import { sum } from '../numerics/vectors.js';
-import { densityRatio, fitMixture, type TailPoint, withPlainShare } from '../sampling/mixture-fit.js';
-import type { MixtureComponent } from '../sampling/proposal.js';
+import { BLOCK } from '../numerics/block.js';
+import { withScratch } from '../numerics/scratch.js';
+import { range, sum } from '../numerics/vectors.js';
+import { fitMixture, withPlainShare } from '../sampling/mixture-fit.js';
+import { type MixtureComponent, PointBlocks } from '../sampling/mixture.js';
 import type { PilotSample } from './pilot-sample.js';
 
 const MOST_ROUNDS = 8;
@@ -53,15 +55,18 @@ export function tailsOf(shapes: readonly Shape[], distribution: Distribution): {
 }
 
 /** Dividing by the squared probability makes the sum of the tails' relative variances the thing to minimise. */
-function tailPoints(pilot: PilotSample, tails: readonly Tail[]): TailPoint[] {
-  const importances = new Float64Array(pilot.points.length);
+function fitTo({ masses, coordinates, directions }: PilotSample, tails: readonly Tail[]): MixtureComponent[] {
+  const all = new Float64Array(masses.length);
   for (const { places } of tails) {
     let probability = 0;
-    for (const place of places) probability += pilot.massOf(pilot.points[place]);
-    for (const place of places) importances[place] += pilot.massOf(pilot.points[place]) / probability ** 2;
+    for (const place of places) probability += masses[place];
+    for (const place of places) all[place] += masses[place] / probability ** 2;
   }
-  return pilot.points.flatMap(({ coordinates }, place) =>
-    importances[place] > 0 ? [{ coordinates, importance: importances[place] }] : [],
+  const places = range(all.length).filter((place) => all[place] > 0);
+  const importances = new Float64Array(BLOCK * Math.ceil(places.length / BLOCK));
+  places.forEach((place, i) => (importances[i] = all[place]));
+  return withScratch((scratch) =>
+    fitMixture({ ...new PointBlocks(scratch, coordinates, directions.length, places), importances }),
   );
 }
 
@@ -86,22 +91,19 @@ function harmlessMixture(
   tails: readonly Tail[],
   needsBody: boolean,
 ): MixtureComponent[] | undefined {
-  const { points } = pilot;
-  const masses = Float64Array.from(points.map((point) => pilot.massOf(point)));
-  const total = sum(masses);
-  for (let i = 0; i < masses.length; i++) masses[i] /= total;
+  const total = sum(pilot.masses);
+  const masses = pilot.masses.map((mass) => mass / total);
   const quantities = tails.map(({ places }) => {
-    const indicator = new Float64Array(points.length);
+    const indicator = new Float64Array(masses.length);
     for (const place of places) indicator[place] = 1;
     return indicator;
   });
-  if (needsBody) quantities.push(Float64Array.from(points.map(({ loss }) => loss)));
+  if (needsBody) quantities.push(new Float64Array(pilot.losses));
 
   const least = needsBody ? Math.max(fitted[0].share, 1 / 2) : fitted[0].share;
   for (const share of [least, ...UNSHIFTED_SHARES.filter((candidate) => candidate > least)]) {
     const mixture = withPlainShare(fitted, share);
-    const density = densityRatio(mixture);
-    const ratios = Float64Array.from(points.map(({ coordinates }) => 1 / density(coordinates)));
+    const ratios = pilot.densitiesOf(mixture).map((density) => 1 / density);
     // At the last share the body loses at most a seventh, which Sobol more than makes up.
     const judged = share >= 7 / 8 ? quantities.slice(0, tails.length) : quantities;
     if (judged.every((values) => varianceRatio(values, masses, ratios) < 1)) return mixture;
@@ -111,7 +113,7 @@ function harmlessMixture(
 
 /** With `insists`, a job that rests on no tail is shifted towards its larger losses all the same. */
 function targetsOf(pilot: PilotSample, shapes: readonly Shape[], insists: boolean): ReturnType<typeof tailsOf> {
-  const distribution = pilot.distribution();
+  const { distribution } = pilot;
   const asked = tailsOf(shapes, distribution);
   return asked.tails.length || !insists
     ? asked
@@ -119,31 +121,19 @@ function targetsOf(pilot: PilotSample, shapes: readonly Shape[], insists: boolea
 }
 
 /** Adds rounds to the pilot, each drawn from the best mixture so far, until it has enough scenarios in every tail. */
-export function reachTails(
-  pilot: PilotSample,
-  shapes: readonly Shape[],
-  directions: Float64Array[],
-  insists: boolean,
-): void {
-  pilot.project(directions);
+export function reachTails(pilot: PilotSample, shapes: readonly Shape[], insists: boolean): void {
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const { tails } = targetsOf(pilot, shapes, insists);
     if (!tails.length) return;
-    pilot.addRound({ directions, mixture: fitMixture(tailPoints(pilot, tails)) });
+    pilot.addRound({ mixture: fitTo(pilot, tails) });
     if (round > 0 && !tails.some((tail) => tail.isBridged)) return;
   }
 }
 
 /** The mixture for the batches; empty where shifting does not help and is not insisted on. */
-export function finalMixture(
-  pilot: PilotSample,
-  shapes: readonly Shape[],
-  directions: Float64Array[],
-  insists: boolean,
-): MixtureComponent[] {
-  pilot.project(directions);
+export function finalMixture(pilot: PilotSample, shapes: readonly Shape[], insists: boolean): MixtureComponent[] {
   const { tails, needsBody } = targetsOf(pilot, shapes, insists);
   if (!tails.length) return [];
-  const fitted = fitMixture(tailPoints(pilot, tails));
+  const fitted = fitTo(pilot, tails);
   return harmlessMixture(pilot, fitted, tails, needsBody) ?? (insists ? withPlainShare(fitted, 7 / 8) : []);
 }

@@ -7,10 +7,11 @@ import { addScaled, clamp, range } from '../numerics/vectors.js';
 import { orthonormalise, principalDirections } from '../sampling/directions.js';
 import { PLAIN } from '../sampling/proposal.js';
 import { checkPivot } from './glr-conditions.js';
-import { refuseFlatOrFalling } from './glr.js';
+
 import { finalMixture, reachTails, tailsOf } from './importance.js';
 import type { Job } from './job.js';
-import { PilotSample, type PilotPoint } from './pilot-sample.js';
+import { lossGradients } from './loss-gradients.js';
+import { PilotSample } from './pilot-sample.js';
 import type { Layer, Tuning } from './plan.js';
 
 /** Under these sample sizes, tuning and trimming cost more than they save. */
@@ -20,8 +21,8 @@ const MOST_ANCHORS = 24;
 const MOST_LEADING_NORMALS = 4096;
 
 /** Points spread evenly over the tails, and over the body where it counts. */
-function anchorsOf(pilot: PilotSample, shapes: readonly Shape[], samples: number): PilotPoint[] {
-  const distribution = pilot.distribution();
+function anchorsOf(pilot: PilotSample, shapes: readonly Shape[], samples: number): Float64Array[] {
+  const { distribution } = pilot;
   const { tails, needsBody } = tailsOf(shapes, distribution);
   const groups = tails.map(({ places }) => places);
   if (needsBody || !groups.length) groups.push(distribution.samples[0].indices);
@@ -32,16 +33,16 @@ function anchorsOf(pilot: PilotSample, shapes: readonly Shape[], samples: number
   );
   return range(count).map((k) => {
     const places = groups[k % groups.length];
-    return pilot.points[places[Math.floor(((k + 0.5) / count) * places.length)]];
+    return pilot.normalsOf(places[Math.floor(((k + 0.5) / count) * places.length)]);
   });
 }
 
 /** Where the loss is flat at every anchor, their mean still points into the tail. */
-function directionsAt(pilot: PilotSample, anchors: readonly PilotPoint[]): Float64Array[] {
-  const directions = principalDirections(pilot.gradientsAt(anchors));
+function directionsAt(pilot: PilotSample, anchors: readonly Float64Array[]): Float64Array[] {
+  const directions = principalDirections(lossGradients(pilot.job, pilot.layer, anchors));
   if (directions.length) return directions;
   const centre = new Float64Array(pilot.width);
-  for (const { normals } of anchors) addScaled(centre, 1, normals);
+  for (const normals of anchors) addScaled(centre, 1, normals);
   return orthonormalise([centre]);
 }
 
@@ -76,23 +77,28 @@ export function tune(job: Job, layer: Layer, samples: number, mayShift: boolean)
   // A gradient costs two losses for each normal.
   const width = Math.min(model.dimension, clamp(Math.floor(samples / 8), 256, MOST_LEADING_NORMALS));
   const pilot = new PilotSample(job, layer, roundSize, width);
-  pilot.addRound(PLAIN);
+  pilot.addRound({ stretch: 1 });
   // A wider round finds the sides of the tail that begin too far out for a plain one to see.
-  if (shifts) pilot.addRound(PLAIN, 1 + 1 / Math.sqrt(pilot.width));
-  if (turns) {
-    const insists = settings.importance === true;
-    let directions = directionsAt(pilot, anchorsOf(pilot, shapes, samples));
-    if (shifts) {
-      reachTails(pilot, shapes, directions, insists);
-      // The loss may climb another way in the far tail than in the near one.
-      if (pilot.width > 1) directions = directionsAt(pilot, anchorsOf(pilot, shapes, samples));
-    }
-    tuning.proposal = { directions, mixture: shifts ? finalMixture(pilot, shapes, directions, insists) : [] };
-    if (pivots) {
-      tuning.pivot = directions[0] ?? refuseFlatOrFalling(pilot.points[0].loss);
-      checkPivot(job, tuning.pivot, pilot.distribution().quantile(0.5));
-    }
+  if (shifts) pilot.addRound({ stretch: 1 + 1 / Math.sqrt(width) });
+
+  function turn(): void {
+    const anchors = anchorsOf(pilot, shapes, samples);
+    tuning.pilotSamples += 2 * width * anchors.length;
+    pilot.turnTo(directionsAt(pilot, anchors));
   }
-  if (trims) tuning.floor = floorOf(shapes, pilot.distribution(), samples);
-  return { ...tuning, pilotSamples: pilot.points.length + pilot.extraEvaluations };
+  const insists = settings.importance === true;
+  if (turns) turn();
+  if (shifts) {
+    reachTails(pilot, shapes, insists);
+    // The loss may climb another way in the far tail than in the near one.
+    if (width > 1) turn();
+  }
+  tuning.proposal = { directions: pilot.directions, mixture: shifts ? finalMixture(pilot, shapes, insists) : [] };
+  tuning.pilotSamples += pilot.losses.length;
+  if (pivots) {
+    tuning.pivot = pilot.directions[0];
+    checkPivot(job, tuning.pivot, pilot.distribution.quantile(0.5));
+  }
+  if (trims) tuning.floor = floorOf(shapes, pilot.distribution, samples);
+  return tuning;
 }

@@ -51,7 +51,7 @@ export function importanceReport(
     })),
     unshiftedShare: proposal.mixture[0].share,
     pilotSamples,
-    effectiveSampleSize: plan.batches ** 2 / sum(batches.map(({ layers }) => layers[0].squaredMasses)),
+    effectiveSampleSize: sum(batches.map(({ layers }) => layers[0].masses.effectiveSize)),
     tailEffectiveSampleSize: tailSquares ? tailMass ** 2 / tailSquares : 0,
     estimatedGain: Number.isFinite(gain) ? gain : null,
   };

@@ -7,6 +7,17 @@ import type { Stream } from '../sampling/stream.js';
 import type { Job } from './job.js';
 import type { Layer } from './plan.js';
 
+/** Its square must be finite. */
+const LARGEST_LOSS = 1e150;
+
+function refuseLoss(loss: number): never {
+  refuse(
+    ['model'],
+    `A scenario's loss is ${loss}. Check the units of the model's numbers: rates and volatilities are decimals.`,
+    'loss-not-finite',
+  );
+}
+
 /** Draws blocks of a job's scenarios and works out their losses. It lasts as long as its scratch memory. */
 export class ScenarioRunner {
   readonly ratios: Float64Array;
@@ -64,17 +75,13 @@ export class ScenarioRunner {
 
   /** Writes the block's `count` losses into `out` from `start` on. */
   writeLosses(layer: Layer, block: Block, out: Float64Array, start = 0): void {
-    const rows = this.simulatorsOf(layer).map((simulator) => this.lossesBy(simulator, block));
-    const [first, second = first] = rows;
-    for (let s = 0; s < block.count; s++) {
+    const [one, other = one] = this.simulatorsOf(layer);
+    const first = this.lossesBy(one, block);
+    const second = this.lossesBy(other, block);
+    const { count } = block;
+    for (let s = 0; s < count; s++) {
       const loss = 0.5 * (first[s] + second[s]);
-      if (!(Math.abs(loss) < 1e150)) {
-        refuse(
-          ['model'],
-          `A scenario's loss is ${loss}. Check the units of the model's numbers: rates and volatilities are decimals.`,
-          'loss-not-finite',
-        );
-      }
+      if (!(Math.abs(loss) < LARGEST_LOSS)) refuseLoss(loss);
       out[start + s] = loss + 0; // −0 would not survive JSON
     }
   }

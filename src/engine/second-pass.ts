@@ -3,8 +3,9 @@ import type { EstimatorRow } from '../estimators/rows.js';
 import type { Block, WeightedBlock } from '../models/model.js';
 import { BlockWeights } from '../models/weighting.js';
 import { BLOCK, rowsOf } from '../numerics/block.js';
+import { addRowProducts } from '../numerics/kernels.js';
 import { withScratch } from '../numerics/scratch.js';
-import { addScaled, sum } from '../numerics/vectors.js';
+import { addScaled } from '../numerics/vectors.js';
 import type { Stream } from '../sampling/stream.js';
 import type { MassRule } from './first-pass.js';
 import { Pivot } from './glr.js';
@@ -18,6 +19,8 @@ export interface BatchToWeigh extends Assignment {
   /** For given scenarios, the probability of each. */
   masses: MassRule | Float64Array;
   pivot?: Float64Array;
+  /** Those of the selected scenarios, where sending them is cheaper than working them out again. */
+  losses?: Float64Array;
 }
 
 function writeMasses(out: Float64Array, masses: BatchToWeigh['masses'], block: Block, ratios: Float64Array): void {
@@ -38,8 +41,8 @@ export function sumRows(runner: ScenarioRunner, batch: BatchToWeigh): Float64Arr
     const weightRows = rows.map((_, r) => rowsOf(weights, r));
     const picks = batch.picks.map((indices) => indices && new Set(indices));
     const blockWeights = new BlockWeights(scratch);
-    const totals = new Float64Array(rows.length);
-    const tally = (): void => weightRows.forEach((row, r) => (totals[r] += sum(row)));
+    const [totals, ones] = [scratch.doubles(rows.length), scratch.rows(1).fill(1)];
+    const tally = (): void => addRowProducts(totals, weights, ones);
 
     function writeWeights(row: EstimatorRow, r: number, block: Block): void {
       const picked = picks[r];
@@ -50,8 +53,9 @@ export function sumRows(runner: ScenarioRunner, batch: BatchToWeigh): Float64Arr
           weightRows[r][s] = s < block.count && picked.has(block.indices[s]) ? 1 / picked.size : 0;
     }
 
-    runner.forEachBlock(batch.stream, selectedIndices(batch.selection), (block) => {
-      runner.writeLosses(layer, block, losses);
+    runner.forEachBlock(batch.stream, selectedIndices(batch.selection), (block, start) => {
+      if (batch.losses) losses.set(batch.losses.subarray(start, start + block.count));
+      else runner.writeLosses(layer, block, losses);
       blockWeights.setLosses(losses.fill(losses[block.count - 1], block.count));
       writeMasses(masses, batch.masses, block, runner.ratios);
       rows.forEach((row, r) => writeWeights(row, r, block));

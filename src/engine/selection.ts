@@ -55,3 +55,13 @@ export function selectedIndices(selection: Uint32Array): Uint32Array {
   }
   return indices;
 }
+
+/** In the order of `selectedIndices`. */
+export function selectedLosses(selection: Uint32Array, { losses, indices }: SortedSample): Float64Array {
+  const byIndex = new Float64Array(32 * selection.length);
+  for (let rank = 0; rank < indices.length; rank++) byIndex[indices[rank]] = losses[rank];
+  const selected = selectedIndices(selection);
+  const own = new Float64Array(selected.length);
+  for (let i = 0; i < own.length; i++) own[i] = byIndex[selected[i]];
+  return own;
+}

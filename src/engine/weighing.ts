@@ -16,8 +16,10 @@ import { estimatorsOf, type Recipes, termsIn } from './recipes.js';
 import { importanceReport, nestedReport } from './run-report.js';
 import { ScenarioRunner } from './scenario-runner.js';
 import { type BatchToWeigh, sumRows } from './second-pass.js';
-import { assign } from './selection.js';
+import { assign, selectedLosses } from './selection.js';
 
+/** A loss that takes longer than this is sent to the second pass, and not worked out again. */
+const DEAR_NANOSECONDS = 200;
 const MANY_DIRECTIONS = 4;
 const KERNEL_PILOT_SCENARIOS = 2 ** 14;
 
@@ -141,7 +143,16 @@ export class Weighing {
     const layer = plan.layers[l];
     const { sample, masses } = this.batches[batch].layers[l];
     const stream = { seed: job.request.sampling.seed, purpose: purposeOf(plan, layer), batch };
-    return { ...assign(rows, sample, plan.batchSize, jumpReach), stream, layer, masses, pivot: plan.pivot };
+    const assignment = assign(rows, sample, plan.batchSize, jumpReach);
+    const isDear = plan.nested !== undefined || job.model.cost.nanosecondsPerScenario > DEAR_NANOSECONDS;
+    return {
+      ...assignment,
+      stream,
+      layer,
+      masses,
+      pivot: plan.pivot,
+      losses: isDear ? selectedLosses(assignment.selection, sample) : undefined,
+    };
   }
 
   /** The first scenarios of every batch. */

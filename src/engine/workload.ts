@@ -21,7 +21,7 @@ export interface Workload {
 
 type Sizeable = Omit<Job, 'workload'>;
 
-const NANOSECONDS = { perNormal: 5, perScenario: 25, perGivenScenario: 12, perColumn: 25 };
+const NANOSECONDS = { perJob: 5e6, perNormal: 4, perScenario: 50, perGivenScenario: 12, perColumn: 25 };
 /** A loss, a cumulative probability and an index. */
 const BYTES_PER_KEPT_SCENARIO = 20;
 const BYTES_PER_REPORTED_ESTIMATE = 400;
@@ -105,7 +105,8 @@ export function workloadOf(job: Sizeable): Workload {
     samples,
     items: model.parts?.length ?? 0,
     milliseconds:
-      (nanoseconds +
+      (NANOSECONDS.perJob +
+        nanoseconds +
         (columnCount ? 4 : 1) * replicates * (model.cost.nanosecondsPerBatch ?? 0) +
         (NANOSECONDS.perColumn * sumBytes) / 8) /
       1e6,

@@ -38,7 +38,7 @@ export const MOST_ELLIPSOID_COMPONENTS = 200;
  * an identity, or so nearly that what is left is second-order error, which the replicates do not measure.
  */
 const RANK_TOLERANCE = 1e-5;
-const BOX_BLOCKS = 16;
+const BOX_BLOCKS = 8;
 
 export function criticalValue({ level, degreesOfFreedom }: Pick<Spread, 'level' | 'degreesOfFreedom'>): number {
   return studentQuantile((1 + level) / 2, degreesOfFreedom);
@@ -81,8 +81,11 @@ function simultaneousLevel(units: readonly Float64Array[], { level, degreesOfFre
       source.fill(normals, addresses);
       inverseNormalAll(normals, normals);
       multiplyBlock(scores, matrix, normals);
-      for (let i = 0; i < scores.length; i++)
-        maxima[start + (i % BLOCK)] = Math.max(maxima[start + (i % BLOCK)], Math.abs(scores[i]));
+      for (let s = 0; s < BLOCK; s++) {
+        let most = 0;
+        for (let at = s; at < scores.length; at += BLOCK) most = Math.max(most, scores[at] * scores[at]);
+        maxima[start + s] = Math.sqrt(most);
+      }
     }
     return maxima.sort()[Math.floor(level * maxima.length)];
   });

@@ -2,7 +2,7 @@
 import { BLOCK } from '../numerics/block.js';
 import { normalPdfAll } from '../numerics/kernels.js';
 import type { Scratch } from '../numerics/scratch.js';
-import { clamp } from '../numerics/vectors.js';
+
 import { countWhile } from '../numerics/sorting.js';
 import { normalCdf, normalPdf } from '../numerics/special.js';
 
@@ -40,7 +40,7 @@ export function weightingOf(edges: ArrayLike<number>, heights: ArrayLike<number>
 function stepOf(edges: Float64Array, loss: number): number {
   if (edges.length > 4) return countWhile(edges.length, (k) => edges[k] <= loss);
   let step = 0;
-  while (step < edges.length && edges[step] <= loss) step++;
+  for (let k = 0; k < edges.length; k++) step += Number(edges[k] <= loss);
   return step;
 }
 
@@ -100,7 +100,8 @@ export class BlockWeights {
   /** out = mass·weight */
   write(out: Float64Array, { edges, heights, bumps }: Weighting, masses: Float64Array): void {
     const { losses, offsets, kernel } = this;
-    for (let s = 0; s < BLOCK; s++) out[s] = masses[s] * heights[stepOf(edges, losses[s])];
+    if (!edges.length && heights[0] === 0) out.fill(0);
+    else for (let s = 0; s < BLOCK; s++) out[s] = masses[s] * heights[stepOf(edges, losses[s])];
     for (const bump of bumps) {
       this.prepareKernel(bump);
       const [c0, c1, c2] = bump.coefficients;
@@ -112,9 +113,13 @@ export class BlockWeights {
     const { centre, bandwidth } = bump;
     if (this.kernelOf?.centre === centre && this.kernelOf.bandwidth === bandwidth) return;
     const { losses, offsets, kernel } = this;
-    for (let s = 0; s < BLOCK; s++) offsets[s] = clamp((losses[s] - centre) / bandwidth, -BUMP_REACH, BUMP_REACH);
+    for (let s = 0; s < BLOCK; s++) offsets[s] = (losses[s] - centre) / bandwidth;
     normalPdfAll(kernel, offsets);
-    for (let s = 0; s < BLOCK; s++) kernel[s] *= Number(Math.abs(offsets[s]) < BUMP_REACH);
+    for (let s = 0; s < BLOCK; s++) {
+      const isInReach = Number(Math.abs(offsets[s]) < BUMP_REACH);
+      kernel[s] *= isInReach;
+      offsets[s] *= isInReach;
+    }
     this.kernelOf = bump;
   }
 }

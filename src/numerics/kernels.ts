@@ -9,7 +9,7 @@ interface Kernels {
   log: RawFunction;
   normalPdf: RawFunction;
   normalCdf: RawFunction;
-  inverseNormal: RawFunction;
+
   multiplyBlock(
     out: number,
     matrix: number,
@@ -20,6 +20,7 @@ interface Kernels {
     lower: number,
   ): void;
   addRowProducts(out: number, left: number, right: number, leftRows: number, rightRows: number): void;
+  shiftScenarios(block: number, squaredLengths: number, components: number, chosen: number, rows: number): void;
   scaleRows(out: number, scales: number, block: number, rows: number, add: number): void;
 }
 
@@ -36,8 +37,7 @@ export const expAll = overArrays(kernels.exp);
 export const logAll = overArrays(kernels.log);
 export const normalPdfAll = overArrays(kernels.normalPdf);
 export const normalCdfAll = overArrays(kernels.normalCdf);
-/** For probabilities strictly between 0 and 1. */
-export const inverseNormalAll = overArrays(kernels.inverseNormal);
+export { inverseNormalAll } from './inverse-normal.js';
 
 export type ProductMode = 'set' | 'add' | 'set-lower-triangular';
 
@@ -67,4 +67,20 @@ export function scaleRows(
   mode: 'set' | 'add' = 'set',
 ): void {
   kernels.scaleRows(address(out), address(scales), address(block), scales.length, Number(mode === 'add'));
+}
+
+/** Moves scenario s by component chosen[s], which is a spread and then a shift for each row, and finds its |x|². */
+export function shiftScenarios(
+  block: Float64Array,
+  squaredLengths: Float64Array,
+  components: Float64Array,
+  chosen: Uint32Array,
+): void {
+  kernels.shiftScenarios(
+    address(block),
+    address(squaredLengths),
+    address(components),
+    address(chosen),
+    block.length / BLOCK,
+  );
 }

@@ -55,6 +55,11 @@ export function withScratch<T>(work: (scratch: Scratch) => T): T {
   }
 }
 
+/** A view of one of the kernels' own tables. */
+export function doublesAt(start: number, length: number): Float64Array {
+  return new Float64Array(buffer, start, length);
+}
+
 /** Where the kernels find a scratch array. */
 export function address(array: Float64Array | Uint32Array): number {
   if (array.buffer !== buffer) throw new TypeError('A kernel was given an array that is not scratch memory.');

@@ -1,5 +1,3 @@
-const DIGIT_BITS = 11;
-const DIGITS = 2 ** DIGIT_BITS;
 const SHORTEST_FOR_RADIX = 96;
 
 /** The positions of finite `values`, largest value first; ties keep their order. */
@@ -17,20 +15,23 @@ export function descendingOrder(values: Float64Array): Uint32Array {
   for (let i = 0; i < count; i++) distances[i] = largest - values[i] + 0;
   const keys = new Uint32Array(distances.buffer);
 
+  // Few values are not worth many counters, and seldom agree in the first 24 bits.
+  const [digitBits, firstBit] = count < 8192 ? [8, 8] : [11, 0];
+  const mask = 2 ** digitBits - 1;
   let spare = new Uint32Array(count);
-  const starts = new Uint32Array(DIGITS + 1);
-  for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
+  const starts = new Uint32Array(mask + 2);
+  for (let shift = firstBit; shift < 32; shift += digitBits) {
     starts.fill(0);
-    for (let i = 0; i < count; i++) starts[((keys[i] >>> shift) & (DIGITS - 1)) + 1]++;
-    for (let digit = 1; digit < DIGITS; digit++) starts[digit] += starts[digit - 1];
-    for (let i = 0; i < count; i++) spare[starts[(keys[order[i]] >>> shift) & (DIGITS - 1)]++] = order[i];
+    for (let i = 0; i < count; i++) starts[((keys[i] >>> shift) & mask) + 1]++;
+    for (let digit = 1; digit <= mask; digit++) starts[digit] += starts[digit - 1];
+    for (let i = 0; i < count; i++) spare[starts[(keys[order[i]] >>> shift) & mask]++] = order[i];
     [order, spare] = [spare, order];
   }
 
-  // Values that a float32 cannot tell apart are now side by side.
+  // Values that the keys cannot tell apart are now side by side.
   for (let start = 0, end = 1; start < count; start = end++) {
     let sorted = true;
-    for (; end < count && keys[order[end]] === keys[order[start]]; end++) {
+    for (; end < count && keys[order[end]] >>> firstBit === keys[order[start]] >>> firstBit; end++) {
       if (values[order[end]] > values[order[end - 1]]) sorted = false;
     }
     if (!sorted) order.subarray(start, end).sort(byValue);

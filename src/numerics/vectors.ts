@@ -38,5 +38,7 @@ export function clamp(value: number, lowest: number, highest: number): number {
 
 /** 0, 1, …, length − 1 */
 export function range(length: number): number[] {
-  return Array.from({ length }, (_, i) => i);
+  const values: number[] = [];
+  for (let i = 0; i < length; i++) values.push(i);
+  return values;
 }

@@ -3,14 +3,16 @@
 //
 // The mixture always starts with two defensive components. The plain one bounds every ratio. The wide one covers the far
 // tail in every direction, so that a side of it which the pilot missed cannot come back as a rare, huge weight.
-import { addScaled, dot, norm, sum } from '../numerics/vectors.js';
-import { densityTerms, type MixtureComponent, SHARE_UNIT } from './proposal.js';
+import { BLOCK } from '../numerics/block.js';
+import { addRowProducts } from '../numerics/kernels.js';
+import { withScratch } from '../numerics/scratch.js';
+import { norm, range, sum } from '../numerics/vectors.js';
+import { type MixtureComponent, MixtureDensity, type PointBlocks, SHARE_UNIT } from './mixture.js';
 
-/** A pilot scenario in a tail. */
-export interface TailPoint {
-  coordinates: Float64Array;
-  /** Its probability, over the square of the probability of each tail that it is in. */
-  importance: number;
+/** The pilot's scenarios in the tails. */
+export interface TailPoints extends PointBlocks {
+  /** Each one's probability, over the square of the probability of each tail that it is in; 0 for the padding. */
+  importances: Float64Array;
 }
 
 const DEFENSIVE = 2;
@@ -24,24 +26,6 @@ const MOST_STEPS = 20;
 const STEP_SIZE = 0.5;
 /** One more shift always fits the pilot's noise a little better, so it must cut M to this fraction. */
 const WORTHWHILE = 0.8;
-
-/** Writes each component's share of the mixture's density, over the standard normal's, and returns their sum. */
-export function densityRatio(
-  mixture: readonly MixtureComponent[],
-): (coordinates: Float64Array, each?: Float64Array) => number {
-  const terms = mixture.map(densityTerms);
-  return (coordinates, each) => {
-    const squaredLength = dot(coordinates, coordinates);
-    let ratio = 0;
-    for (let k = 0; k < terms.length; k++) {
-      const { scale, linear, quadratic } = terms[k];
-      const density = k === 0 ? scale : scale * Math.exp(dot(linear, coordinates) + quadratic * squaredLength);
-      if (each) each[k] = density;
-      ratio += density;
-    }
-    return ratio;
-  };
-}
 
 /** The components before `first` keep their shares, and the others take up the rest in their present proportions. */
 function rebalance(mixture: readonly MixtureComponent[], first: number): MixtureComponent[] {
@@ -64,29 +48,40 @@ interface Fit {
   mixture: MixtureComponent[];
   secondMoment: number;
   /** The point that adds most to it. */
-  worst: TailPoint;
+  worst: number[];
+}
+
+/** For each component, sums over the points of importance·w, by its part of their density: times x, |x|² and 1. */
+function termSums(mixture: readonly MixtureComponent[], points: TailPoints): { sums: number[][]; worst: number[] } {
+  const { blocks, directions, importances } = points;
+  return withScratch((scratch) => {
+    const density = new MixtureDensity(scratch, mixture);
+    const { parts } = density;
+    const [weights, sums] = [scratch.rows(mixture.length), scratch.doubles(mixture.length * (directions + 2))];
+    let [worst, worstTerm] = [0, 0];
+    for (let b = 0; b < blocks.length; b++) {
+      const total = density.at(blocks[b]);
+      for (let s = 0; s < BLOCK; s++) {
+        const term = importances[b * BLOCK + s] / total[s];
+        if (term > worstTerm) [worst, worstTerm] = [b * BLOCK + s, term];
+        for (let at = s; at < weights.length; at += BLOCK) weights[at] = (term * parts[at]) / total[s];
+      }
+      addRowProducts(sums, weights, blocks[b]);
+    }
+    return {
+      sums: mixture.map((_, k) => range(directions + 2).map((row) => sums[k * (directions + 2) + row])),
+      worst: range(directions).map((row) => blocks[Math.floor(worst / BLOCK)][row * BLOCK + (worst % BLOCK)]),
+    };
+  });
 }
 
 /**
  * Their Robbins–Monro step, θ ← θ + γ·1{L > q}·w²·(x − θ), averaged over all the points and divided by the second
  * moment, so that one γ suits every level. A component sees a point in proportion to its density there.
  */
-function step(mixture: readonly MixtureComponent[], points: readonly TailPoint[]): Fit {
-  const density = densityRatio(mixture);
-  const pulls = mixture.map(({ shift }) => new Float64Array(shift.length));
-  const [totals, densities] = [new Float64Array(mixture.length), new Float64Array(mixture.length)];
-  let [worst, worstTerm] = [points[0], 0];
-  for (const point of points) {
-    const ratio = 1 / density(point.coordinates, densities);
-    const term = point.importance * ratio;
-    if (term > worstTerm) [worst, worstTerm] = [point, term];
-    for (let k = 0; k < mixture.length; k++) {
-      const own = term * densities[k] * ratio;
-      totals[k] += own;
-      if (k >= DEFENSIVE) addScaled(pulls[k], own, point.coordinates);
-    }
-  }
-
+function step(mixture: readonly MixtureComponent[], points: TailPoints): Fit {
+  const { sums: pulls, worst } = termSums(mixture, points);
+  const totals = pulls.map((own) => own[points.directions + 1]);
   const secondMoment = sum(totals);
   const leastShares = [
     LEAST_PLAIN_SHARE,
@@ -105,7 +100,7 @@ function step(mixture: readonly MixtureComponent[], points: readonly TailPoint[]
   return { mixture: rebalance(stepped, DEFENSIVE), secondMoment, worst };
 }
 
-function converge(start: readonly MixtureComponent[], points: readonly TailPoint[]): Fit {
+function converge(start: readonly MixtureComponent[], points: TailPoints): Fit {
   let fit = step(rebalance(start, DEFENSIVE), points);
   for (let count = 1; count < MOST_STEPS; count++) {
     const next = step(fit.mixture, points);
@@ -117,22 +112,21 @@ function converge(start: readonly MixtureComponent[], points: readonly TailPoint
 }
 
 /** Starts with one shift, and adds one at the worst-served point for as long as that pays. */
-export function fitMixture(points: readonly TailPoint[]): MixtureComponent[] {
-  const centre = new Float64Array(points[0].coordinates.length);
-  const origin = [...centre];
-  const total = sum(points.map(({ importance }) => importance));
-  let variance = 0;
-  for (const { coordinates, importance } of points) {
-    addScaled(centre, importance / total, coordinates);
-    variance += ((importance / total) * dot(coordinates, coordinates)) / centre.length;
-  }
+export function fitMixture(points: TailPoints): MixtureComponent[] {
+  const { directions } = points;
+  const plain = { share: LEAST_PLAIN_SHARE, shift: range(directions).fill(0), spread: 1 };
+  const [sums] = termSums([plain], points).sums;
+  const means = sums.map((total) => total / sums[directions + 1]);
+  const wide = {
+    ...plain,
+    share: LEAST_WIDE_SHARE.oneShift,
+    spread: Math.sqrt(Math.max(means[directions] / directions, 1.5)),
+  };
 
-  const plain = { share: LEAST_PLAIN_SHARE, shift: origin, spread: 1 };
-  const wide = { share: LEAST_WIDE_SHARE.oneShift, shift: origin, spread: Math.sqrt(Math.max(variance, 1.5)) };
-  let fit = converge([plain, wide, { share: 1, shift: [...centre], spread: 1 }], points);
+  let fit = converge([plain, wide, { share: 1, shift: means.slice(0, directions), spread: 1 }], points);
   while (fit.mixture.length < DEFENSIVE + MOST_SHIFTS) {
     const shifts = fit.mixture.slice(DEFENSIVE);
-    const newcomer = { share: shifts[0].share / 2, shift: [...fit.worst.coordinates], spread: 1 };
+    const newcomer = { share: shifts[0].share / 2, shift: fit.worst, spread: 1 };
     const wider = converge([plain, { ...wide, share: LEAST_WIDE_SHARE.severalShifts }, ...shifts, newcomer], points);
     if (!(wider.secondMoment < WORTHWHILE * fit.secondMoment)) break;
     fit = wider;

@@ -1,18 +1,11 @@
 // The distribution that scenarios are drawn from: a mixture of shifted normals, in axes turned towards the tail.
 import { BLOCK, rowsOf } from '../numerics/block.js';
-import { expAll, inverseNormalAll, multiplyBlock } from '../numerics/kernels.js';
+import { inverseNormalAll, multiplyBlock, shiftScenarios } from '../numerics/kernels.js';
 import type { Scratch } from '../numerics/scratch.js';
 import { addScaled, dot } from '../numerics/vectors.js';
+import { type MixtureComponent, MixtureDensity, pointRows, SHARE_UNIT } from './mixture.js';
 import { type Addresses, LANE, type SamplerName } from './stream.js';
 import { type ScenarioSource, scenarioUniforms } from './uniforms.js';
-
-export interface MixtureComponent {
-  share: number;
-  /** The mean, along each of the proposal's directions. */
-  shift: number[];
-  /** The standard deviation along them. */
-  spread: number;
-}
 
 export interface Proposal {
   /** Orthonormal vectors in the model's leading normals. The sampler's first coordinates run along them. */
@@ -21,24 +14,7 @@ export interface Proposal {
   mixture: MixtureComponent[];
 }
 
-/** A power of two, so that a uniform never falls on the boundary between two components. */
-export const SHARE_UNIT = 1 / 256;
-
 export const PLAIN: Proposal = { directions: [], mixture: [] };
-
-/** A component's part of the mixture's density, over the standard normal's, is scale·exp(linear·x + quadratic·|x|²). */
-export function densityTerms({ share, shift, spread }: MixtureComponent): {
-  scale: number;
-  linear: Float64Array;
-  quadratic: number;
-} {
-  const variance = spread ** 2;
-  return {
-    scale: (share * Math.exp(-dot(shift, shift) / (2 * variance))) / spread ** shift.length,
-    linear: Float64Array.from(shift, (entry) => entry / variance),
-    quadratic: (1 - 1 / variance) / 2,
-  };
-}
 
 /** The rotation I − W·Vᵀ that takes axis k to direction k: a product of Householder reflections, one for each. */
 function reflections(directions: readonly Float64Array[]): { w: Float64Array[]; v: Float64Array[] } {
@@ -60,21 +36,57 @@ function reflections(directions: readonly Float64Array[]): { w: Float64Array[]; 
   return { w, v };
 }
 
+/** Turns a block's leading uniforms into draws from a mixture. */
+class Shifter {
+  private readonly chosen: Uint32Array;
+  private readonly components: Float64Array;
+  private readonly points: Float64Array;
+  private readonly density: MixtureDensity;
+  /** For each SHARE_UNIT of the first uniform: its component, and where that starts. */
+  private readonly owners: { component: number; start: number; share: number }[] = [];
+
+  constructor(
+    scratch: Scratch,
+    mixture: readonly MixtureComponent[],
+    private readonly leading: Float64Array,
+  ) {
+    this.chosen = scratch.words(BLOCK);
+    this.components = scratch.copy(mixture.flatMap(({ spread, shift }) => [spread, ...shift]));
+    this.points = pointRows(scratch, leading.length / BLOCK);
+    this.density = new MixtureDensity(scratch, mixture);
+    mixture.forEach(({ share }, component) => {
+      const owner = { component, start: this.owners.length * SHARE_UNIT, share };
+      for (let unit = 0; unit < share / SHARE_UNIT; unit++) this.owners.push(owner);
+    });
+  }
+
+  /** The first uniform picks the component and is then stretched back over (0, 1), so Sobol points stay even in each. */
+  chooseComponents(): void {
+    const { leading: uniforms, owners, chosen } = this;
+    for (let s = 0; s < BLOCK; s++) {
+      const { component, start, share } = owners[(uniforms[s] * owners.length) | 0];
+      uniforms[s] = (uniforms[s] - start) / share;
+      chosen[s] = component;
+    }
+  }
+
+  /** Once the uniforms are normals. */
+  shiftAndWeigh(ratios: Float64Array): void {
+    const { leading, points } = this;
+    shiftScenarios(leading, rowsOf(points, leading.length / BLOCK), this.components, this.chosen);
+    points.set(leading);
+    const densities = this.density.at(points);
+    for (let s = 0; s < BLOCK; s++) ratios[s] = 1 / densities[s];
+  }
+}
+
 /** Draws the normals of a block, and their likelihood ratios. */
 export class NormalSampler {
   readonly normals: Float64Array;
   /** The standard normal density over the mixture's, for each scenario. */
   readonly ratios: Float64Array;
   private readonly source: ScenarioSource;
-  private readonly mixture: readonly MixtureComponent[];
-  private readonly chosen = new Uint8Array(BLOCK);
-  private readonly shifts: Float64Array;
-  private readonly spreads: Float64Array;
-  private readonly terms: ReturnType<typeof densityTerms>[];
-  private readonly linear: Float64Array;
-  private readonly squaredLengths = new Float64Array(BLOCK);
-  private readonly exponents: Float64Array;
-  private readonly leading: Float64Array;
+  private readonly shifter?: Shifter;
   private readonly turned: Float64Array;
   private readonly mirrors: Float64Array;
   private readonly corrections: Float64Array;
@@ -84,13 +96,7 @@ export class NormalSampler {
     this.normals = scratch.rows(dimension);
     this.ratios = scratch.rows(1).fill(1);
     this.source = scenarioUniforms(scratch, sampler, LANE.outer, dimension);
-    this.mixture = mixture;
-    this.shifts = scratch.copy(mixture.flatMap(({ shift }) => shift));
-    this.spreads = Float64Array.from(mixture, ({ spread }) => spread);
-    this.terms = mixture.slice(1).map(densityTerms);
-    this.linear = scratch.copy(this.terms.flatMap(({ linear }) => [...linear]));
-    this.exponents = scratch.rows(this.terms.length);
-    this.leading = rowsOf(this.normals, 0, directions.length);
+    if (mixture.length) this.shifter = new Shifter(scratch, mixture, rowsOf(this.normals, 0, directions.length));
 
     const { w, v } = reflections(directions);
     const length = v[0]?.length ?? 0;
@@ -105,48 +111,11 @@ export class NormalSampler {
   draw(addresses: Addresses): void {
     if (!this.normals.length) return;
     this.source.fill(this.normals, addresses);
-    if (this.mixture.length) this.chooseComponents();
+    this.shifter?.chooseComponents();
     inverseNormalAll(this.normals, this.normals);
-    if (this.mixture.length) this.shiftAndWeigh();
+    this.shifter?.shiftAndWeigh(this.ratios);
     multiplyBlock(this.projections, this.mirrors, this.turned);
     multiplyBlock(this.turned, this.corrections, this.projections, 'add');
-  }
-
-  /** The first uniform picks the component and is then stretched back over (0, 1), so Sobol points stay even in each. */
-  private chooseComponents(): void {
-    const { normals: uniforms, mixture, chosen } = this;
-    for (let s = 0; s < BLOCK; s++) {
-      let uniform = uniforms[s];
-      let k = 0;
-      while (uniform > mixture[k].share) uniform -= mixture[k++].share;
-      uniforms[s] = uniform / mixture[k].share;
-      chosen[s] = k;
-    }
-  }
-
-  private shiftAndWeigh(): void {
-    const { leading, shifts, spreads, chosen, squaredLengths, exponents, ratios, terms } = this;
-    const width = leading.length / BLOCK;
-    squaredLengths.fill(0);
-    for (let row = 0; row < width; row++) {
-      for (let s = 0, at = row * BLOCK; s < BLOCK; s++, at++) {
-        const moved = shifts[chosen[s] * width + row] + spreads[chosen[s]] * leading[at];
-        leading[at] = moved;
-        squaredLengths[s] += moved * moved;
-      }
-    }
-    multiplyBlock(exponents, this.linear, leading);
-    for (let k = 0; k < terms.length; k++) {
-      const { quadratic } = terms[k];
-      for (let s = 0; s < BLOCK; s++) exponents[k * BLOCK + s] += quadratic * squaredLengths[s];
-    }
-    expAll(exponents, exponents);
-    ratios.fill(this.mixture[0].share);
-    for (let k = 0; k < terms.length; k++) {
-      const { scale } = terms[k];
-      for (let s = 0; s < BLOCK; s++) ratios[s] += scale * exponents[k * BLOCK + s];
-    }
-    for (let s = 0; s < BLOCK; s++) ratios[s] = 1 / ratios[s];
   }
 }
 

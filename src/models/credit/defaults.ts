@@ -29,8 +29,8 @@ const kernels = kernelExports as Kernels;
 // As in the kernel.
 const CELLS = 2048;
 const CELLS_PER_UNIT = 128;
-const BUCKET_WORDS = 12;
-/** Longer than any gap, so that everyone is a candidate. */
+const BUCKET_WORDS = 20;
+/** Longer than any gap. */
 const CERTAIN_HAZARD = 64;
 
 function hazardAt(t: number): number {
@@ -50,11 +50,12 @@ const cellTable = lazy(() =>
 function bucketTable(scratch: Scratch, buckets: readonly Bucket[]): Uint32Array {
   const words = scratch.words(BUCKET_WORDS * buckets.length);
   const doubles = new Float64Array(words.buffer, words.byteOffset, words.length / 2);
-  let end = 0;
+  let start = 0;
   buckets.forEach(({ sector, kinds, bounds: [first, second] }, i) => {
-    end += sum(kinds.map(({ members }) => members.length));
-    doubles.set([first.intercept, second.intercept, first.slope, second.slope, end], (BUCKET_WORDS / 2) * i);
-    words.set([sector, kinds.length], BUCKET_WORDS * i + 10);
+    const size = sum(kinds.map(({ members }) => members.length));
+    doubles.set([first.intercept, second.intercept, first.slope, second.slope, start, size], (BUCKET_WORDS / 2) * i);
+    words[BUCKET_WORDS * i + 12] = sector;
+    start += size;
   });
   return words;
 }
@@ -83,7 +84,7 @@ export class DefaultDrawer {
     this.lines = address(scratch.copy(book.lines));
     this.amounts = address(scratch.copy(book.amounts));
     this.cells = address(scratch.copy(cellTable()));
-    this.list = address(scratch.words(book.obligors.length));
+    this.list = address(scratch.words(book.obligors.length + 1));
   }
 
   /** Fills the first `count` of `out`. */

@@ -1,7 +1,7 @@
 // Who defaults in a scenario, in time proportional to the defaults. An obligor's probability is Φ(t), t = a − b·X, and
 // its hazard −log(1 − Φ(t)). The obligors lie along a line, each in a slot as long as a bound on its bucket's hazards.
-// An exponential gap leads past whole slots into that of a candidate, who defaults if the gap ends within its own hazard.
-// The next gap starts at the end of that slot. src/models/credit/defaults.ts lays out the tables.
+// A Poisson process falls on the line, and an obligor defaults if a point lies within its own hazard of its slot's start.
+// Each stage is a short loop with no unpredictable branch. src/models/credit/defaults.ts lays out the tables.
 import { both } from './lanes/arithmetic';
 import { normalCdfLanes } from './lanes/normal';
 import { threefry } from './lanes/threefry';
@@ -9,8 +9,19 @@ import { threefry } from './lanes/threefry';
 /** Cell k holds the t nearest to (k − CELLS/2)/128. It has the least and the most hazard there, and 1/most. */
 const CELLS: i64 = 2048;
 const CELL_BYTES: usize = 24;
-/** A bucket: the intercepts and the slopes of two lines whose maximum bounds t, its end, sector and kinds. */
-const BUCKET_BYTES: usize = 48;
+
+const BUCKET_BYTES: usize = 80;
+// A bucket starts with the intercepts and the slopes of two lines whose maximum bounds t. Then come:
+const FIRST_OBLIGOR: usize = 32;
+const SIZE: usize = 40;
+const SECTOR: usize = 48;
+// and, worked out anew for each scenario, its factor, the cell of its bound, and where it starts on the line:
+const FACTOR: usize = 56;
+const BOUND: usize = 64;
+const LINE_START: usize = 72;
+
+/** In longer slots most points would fall on someone who has already defaulted, so each obligor gets one gap instead. */
+const LONGEST_SLOT: f64 = 1;
 
 // Added to a number, these leave it rounded in the low bits: to 1/128, and to a whole number. A cast would cost more.
 const CELL_ROUNDER: f64 = 52776558133248.0; // 1.5·2⁴⁵
@@ -19,6 +30,8 @@ const WHOLE_ROUNDER: f64 = 4503599627370496.0; // 2⁵²
 /** Gaps come this many bytes at a time. */
 const GAP_BYTES: usize = 128;
 const GAPS = memory.data(128, 16);
+const POINTS = memory.data(256, 16);
+const OWNERS = memory.data(128, 16);
 
 /** @inline */
 function four(value: f32): v128 {
@@ -67,9 +80,51 @@ function exactHazard(t: f64): f64 {
   return -Math.log(f64x2.extract_lane(normalCdfLanes(both(-t)), 0));
 }
 
+/** 1 if the hazard exceeds `within`. The cell's bounds settle nearly every case without Φ. @inline */
+function isDefault(cells: usize, t: f64, within: f64): usize {
+  const cell = cells + cellOf(t) * CELL_BYTES;
+  const surely = <usize>(within < load<f64>(cell));
+  return surely === <usize>(within < load<f64>(cell, 8)) ? surely : <usize>(within < exactHazard(t));
+}
+
+/** Moves each point's owner from the first bucket to the one that holds it, by binary searches that run side by side. */
+function findOwners(bucketCount: i32, onLine: usize): void {
+  for (let left = bucketCount; left > 1; left -= left >> 1) {
+    const step = <usize>(left >> 1) * BUCKET_BYTES;
+    for (let at: usize = 0; at < onLine; at += 4) {
+      const owner = load<usize>(at, OWNERS);
+      const isBeyond = <usize>(load<f64>(2 * at, POINTS) >= load<f64>(owner + step, LINE_START));
+      store<usize>(at, owner + ((0 - isBeyond) & step), OWNERS);
+    }
+  }
+}
+
+/** How many refills of gaps the scenario has had. */
+let supply: u32 = 0;
+
+/** Gives each obligor of a bucket its own gap. Returns the new end of the list. */
+function drawEach(
+  listEnd: usize,
+  bucket: usize,
+  lines: usize,
+  cells: usize,
+  key: usize,
+  index: u32,
+  batch: u32,
+): usize {
+  const first = <usize>load<f64>(bucket, FIRST_OBLIGOR);
+  for (let i: usize = 0; i < <usize>load<f64>(bucket, SIZE); i++) {
+    const at = (i << 2) % GAP_BYTES;
+    if (at === 0) refill(key, index, batch, supply++);
+    store<usize>(listEnd, first + i);
+    listEnd += isDefault(cells, tOf(lines, first + i, load<f64>(bucket, FACTOR)), <f64>load<f32>(GAPS + at)) << 2;
+  }
+  return listEnd;
+}
+
 /**
- * Lists the obligors that default in `out`, and returns their number. `lines` has a and b for each obligor, and the
- * scenario's X for sector k is at factors + k·stride.
+ * Lists the obligors that default in `out`, which has room for one more, and returns their number. `lines` has a and b
+ * for each obligor, and the scenario's X for sector k is at factors + k·stride.
  */
 export function drawDefaults(
   out: usize,
@@ -83,46 +138,50 @@ export function drawDefaults(
   index: u32,
   batch: u32,
 ): i32 {
-  let supply: u32 = 0;
-  let used: usize = 0;
-  refill(key, index, batch, supply);
-  let gap = <f64>load<f32>(GAPS);
+  supply = 0;
   let listEnd = out;
-  let next: f64 = 0;
-
+  let length: f64 = 0;
   for (let bucket = buckets; bucket < buckets + <usize>bucketCount * BUCKET_BYTES; bucket += BUCKET_BYTES) {
-    const end = load<f64>(bucket, 32);
-    const x = load<f64>(factors + load<usize>(bucket, 40) * stride);
-    const isMixed = load<i32>(bucket, 44) > 1;
-    const firstBound = cellOf(load<f64>(bucket) - load<f64>(bucket, 16) * x);
-    const secondBound = cellOf(load<f64>(bucket, 8) - load<f64>(bucket, 24) * x);
-    const bound = cells + max(firstBound, secondBound) * CELL_BYTES;
+    const x = load<f64>(factors + load<usize>(bucket, SECTOR) * stride);
+    const bounds = f64x2.sub(v128.load(bucket), f64x2.mul(v128.load(bucket, 16), both(x)));
+    const bound =
+      cells + cellOf(f64x2.extract_lane(f64x2.pmax(bounds, v128.shuffle<f64>(bounds, bounds, 1, 0)), 0)) * CELL_BYTES;
     const slot = load<f64>(bound, 8);
-    const slotsPerUnit = load<f64>(bound, 16);
+    store<f64>(bucket, x, FACTOR);
+    store<usize>(bucket, bound, BOUND);
+    store<f64>(bucket, length, LINE_START);
+    if (slot > LONGEST_SLOT) listEnd = drawEach(listEnd, bucket, lines, cells, key, index, batch);
+    else length += slot * load<f64>(bucket, SIZE);
+  }
 
-    for (let passed = floor(gap * slotsPerUnit); next + passed < end; passed = floor(gap * slotsPerUnit)) {
-      const obligor = <usize>reinterpret<i64>(next + passed + WHOLE_ROUNDER);
-      let cell = bound;
-      if (isMixed) cell = cells + cellOf(tOf(lines, obligor, x)) * CELL_BYTES;
-      const within = gap - passed * slot;
-      // The cell's bounds settle nearly every case without Φ.
-      let defaults = <usize>(within < load<f64>(cell));
-      if (defaults !== <usize>(within < load<f64>(cell, 8)))
-        defaults = <usize>(within < exactHazard(tOf(lines, obligor, x)));
-      store<usize>(listEnd, obligor);
-      listEnd += defaults << 2;
-
-      next += passed + 1;
-      used += 4;
-      if (used === GAP_BYTES) {
-        refill(key, index, batch, ++supply);
-        used = 0;
-      }
-      gap = <f64>load<f32>(GAPS + used);
+  let previous = usize.MAX_VALUE;
+  for (let point: f64 = 0; point < length;) {
+    refill(key, index, batch, supply++);
+    let onLine: usize = 0;
+    for (let at: usize = 0; at < GAP_BYTES; at += 4) {
+      point += <f64>load<f32>(GAPS + at);
+      store<f64>(POINTS + 2 * at, point);
+      store<usize>(OWNERS + at, buckets);
+      onLine += (<usize>(point < length)) << 2;
     }
-    // What is left of an exponential gap is again exponential, and serves the next bucket. It may round to under 0.
-    gap = abs(gap - (end - next) * slot);
-    next = end;
+    findOwners(bucketCount, onLine);
+    for (let at: usize = 0; at < onLine; at += 4) {
+      const bucket = load<usize>(OWNERS + at);
+      const bound = load<usize>(bucket, BOUND);
+      const distance = load<f64>(POINTS + 2 * at) - load<f64>(bucket, LINE_START);
+      const passed = f64x2.extract_lane(
+        f64x2.pmin(both(floor(distance * load<f64>(bound, 16))), both(load<f64>(bucket, SIZE) - 1)),
+        0,
+      );
+      const obligor = <usize>reinterpret<i64>(load<f64>(bucket, FIRST_OBLIGOR) + passed + WHOLE_ROUNDER);
+      const within = abs(distance - passed * load<f64>(bound, 8));
+      // Only the first point in a slot counts.
+      store<usize>(listEnd, obligor);
+      listEnd +=
+        (isDefault(cells, tOf(lines, obligor, load<f64>(bucket, FACTOR)), within) & (<usize>(obligor !== previous))) <<
+        2;
+      previous = obligor;
+    }
   }
   return <i32>((listEnd - out) >> 2);
 }

@@ -82,3 +82,27 @@ export function scaleRows(out: usize, scales: usize, block: usize, rows: i32, ad
     }
   }
 }
+
+/**
+ * Scenario s belongs to component chosen[s]: its x becomes shift + spread·x, and |x|² goes to `squaredLengths`. A
+ * component is its spread and then its shift for each row.
+ */
+export function shiftScenarios(block: usize, squaredLengths: usize, components: usize, chosen: usize, rows: i32): void {
+  const componentBytes = (<usize>(rows + 1)) << 3;
+  for (let at: usize = 0; at < ROW_BYTES; at += 16) {
+    const first = components + load<u32>(chosen + (at >> 1)) * componentBytes;
+    const second = components + load<u32>(chosen + (at >> 1), 4) * componentBytes;
+    const spread = v128.load64_lane(second, v128.load64_zero(first), 1);
+    let squares = both(0);
+    for (let entry: usize = 8, place = block + at; entry < componentBytes; entry += 8, place += ROW_BYTES) {
+      const moved = multiplyAdd(
+        spread,
+        v128.load(place),
+        v128.load64_lane(second + entry, v128.load64_zero(first + entry), 1),
+      );
+      v128.store(place, moved);
+      squares = multiplyAdd(moved, moved, squares);
+    }
+    v128.store(squaredLengths + at, squares);
+  }
+}

@@ -1,6 +1,6 @@
 // Piecewise polynomials of degree 7 on equal pieces of [−reach, reach). A piece has 8 coefficients, lowest power first,
 // in u, the distance from its middle in piece widths. So 16 pieces fill one row of a block.
-import { both, multiplyAdd, ROW_BYTES } from './lanes/arithmetic';
+import { both, multiplyAdd, pinned, ROW_BYTES } from './lanes/arithmetic';
 
 const PIECE_BYTES: usize = 64;
 /** Adding it to a small whole number leaves that number in the low bits. */
@@ -13,17 +13,21 @@ const LOW_POWERS = memory.data(2048, 16);
 
 /** True if a point is out of reach. */
 function locate(points: usize, pieces: i32, reach: f64): bool {
-  const scale = both(<f64>pieces / (2 * reach));
-  const middle = both(<f64>pieces / 2 + TWO_TO_52);
+  const scale = pinned(both(<f64>pieces / (2 * reach)));
+  const middle = pinned(both(<f64>pieces / 2 + TWO_TO_52));
+  const half = pinned(both(0.5));
+  const unit = pinned(both(1));
+  const upper = pinned(both(reach));
+  const lower = pinned(both(-reach));
   let allInside = i64x2.splat(-1);
   for (let at: usize = 0; at < ROW_BYTES; at += 16) {
     const x = v128.load(points + at);
-    const inside = f64x2.lt(f64x2.abs(x), both(reach));
+    const inside = v128.and(f64x2.lt(x, upper), f64x2.gt(x, lower));
     allInside = v128.and(allInside, inside);
     const place = f64x2.mul(v128.and(x, inside), scale);
     const start = f64x2.floor(place);
-    const u = v128.and(f64x2.sub(f64x2.sub(place, start), both(0.5)), inside);
-    const one = v128.and(both(1), inside);
+    const u = v128.and(f64x2.sub(f64x2.sub(place, start), half), inside);
+    const one = v128.and(unit, inside);
     v128.store(PIECES + at, f64x2.add(start, middle));
     v128.store(SQUARES + at, f64x2.mul(u, u));
     v128.store(LOW_POWERS + 2 * at, v128.shuffle<f64>(one, u, 0, 2));

@@ -9,6 +9,14 @@ export function both(value: f64): v128 {
   return f64x2.splat(value);
 }
 
+const PIN = memory.data(16, 16);
+
+/** V8 works a vector out again in every turn of a loop, divisions and all, unless it came from memory. @inline */
+export function pinned(vector: v128): v128 {
+  v128.store(PIN, vector);
+  return v128.load(PIN);
+}
+
 /** a·b + c, rounded twice: a fused operation would give other bits on other processors. @inline */
 export function multiplyAdd(a: v128, b: v128, c: v128): v128 {
   return f64x2.add(f64x2.mul(a, b), c);

@@ -1,0 +1,78 @@
+// A mixture of normals in a few directions, and its density on blocks of points.
+import { BLOCK, rowsOf } from '../numerics/block.js';
+import { expAll, multiplyBlock } from '../numerics/kernels.js';
+import type { Scratch } from '../numerics/scratch.js';
+import { dot } from '../numerics/vectors.js';
+
+export interface MixtureComponent {
+  share: number;
+  /** The mean along each direction. */
+  shift: number[];
+  /** The standard deviation along them. */
+  spread: number;
+}
+
+/** A power of two, so that a uniform never falls on the boundary between two components. */
+export const SHARE_UNIT = 1 / 256;
+
+/** A block of points has a row for each direction, then a row of |x|², then a row of ones. */
+export function pointRows(scratch: Scratch, directions: number): Float64Array {
+  return scratch.rows(directions + 2).fill(1, (directions + 1) * BLOCK);
+}
+
+/** The density over the standard normal's. Each component's logarithm is linear in the rows of a block of points. */
+export class MixtureDensity {
+  /** A row for each component's part of the density. */
+  readonly parts: Float64Array;
+  readonly total: Float64Array;
+  private readonly exponents: Float64Array;
+  private readonly ones: Float64Array;
+
+  /** The first component must be the plain normal. */
+  constructor(scratch: Scratch, mixture: readonly MixtureComponent[]) {
+    this.parts = scratch.rows(mixture.length).fill(mixture[0].share, 0, BLOCK);
+    this.total = scratch.rows(1);
+    this.ones = scratch.doubles(mixture.length).fill(1);
+    this.exponents = scratch.copy(
+      mixture.slice(1).flatMap(({ share, shift, spread }) => {
+        const variance = spread ** 2;
+        const constant = Math.log(share) - shift.length * Math.log(spread) - dot(shift, shift) / (2 * variance);
+        return [...shift.map((entry) => entry / variance), (1 - 1 / variance) / 2, constant];
+      }),
+    );
+  }
+
+  /** Fills `parts` and `total`, and returns the second. */
+  at(points: Float64Array): Float64Array {
+    const moved = rowsOf(this.parts, 1, this.ones.length - 1);
+    multiplyBlock(moved, this.exponents, points);
+    expAll(moved, moved);
+    multiplyBlock(this.total, this.ones, this.parts);
+    return this.total;
+  }
+}
+
+/** Points in a few directions, in the layout of `pointRows`, padded with the origin to whole blocks. */
+export class PointBlocks {
+  readonly blocks: Float64Array[] = [];
+
+  /** `coordinates` has `directions` numbers for each point; `places` picks among the points. */
+  constructor(
+    scratch: Scratch,
+    coordinates: Float64Array,
+    readonly directions: number,
+    places: ArrayLike<number>,
+  ) {
+    for (let start = 0; start < places.length; start += BLOCK) {
+      const block = pointRows(scratch, directions);
+      for (let s = 0; s < BLOCK && start + s < places.length; s++) {
+        for (let row = 0; row < directions; row++) {
+          const coordinate = coordinates[places[start + s] * directions + row];
+          block[row * BLOCK + s] = coordinate;
+          block[directions * BLOCK + s] += coordinate * coordinate;
+        }
+      }
+      this.blocks.push(block);
+    }
+  }
+}
