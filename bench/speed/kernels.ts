@@ -7,6 +7,7 @@ import {
   normalCdfAll,
   normalPdfAll,
 } from '../../src/numerics/kernels.js';
+import { uniformsToNormals } from '../../src/numerics/normal-draws.js';
 import { withScratch } from '../../src/numerics/scratch.js';
 import { scenarioUniforms } from '../../src/sampling/uniforms.js';
 import { rounded } from '../studies.js';
@@ -32,6 +33,7 @@ export function kernels() {
     const runs = {
       'scrambled Sobol uniform': () => sobol.fill(input, addresses),
       'Threefry uniform': () => random.fill(input, addresses),
+      'uniform to normal': () => uniformsToNormals(out, input),
       'Φ⁻¹': () => inverseNormalAll(out, input),
       exp: () => expAll(out, input),
       log: () => logAll(out, input),

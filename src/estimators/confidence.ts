@@ -1,7 +1,8 @@
 // Intervals and joint regions from replicates (Lei, Alexopoulos, Peng and Wilson).
 import { Matrix } from 'ml-matrix';
 import { BLOCK } from '../numerics/block.js';
-import { inverseNormalAll, multiplyBlock } from '../numerics/kernels.js';
+import { multiplyBlock } from '../numerics/kernels.js';
+import { uniformsToNormals } from '../numerics/normal-draws.js';
 import { withScratch } from '../numerics/scratch.js';
 import { fQuantile, normalCdf, studentQuantile } from '../numerics/special.js';
 import { spectrumOf } from '../numerics/spectrum.js';
@@ -38,7 +39,7 @@ export const MOST_ELLIPSOID_COMPONENTS = 200;
  * an identity, or so nearly that what is left is second-order error, which the replicates do not measure.
  */
 const RANK_TOLERANCE = 1e-5;
-const BOX_BLOCKS = 8;
+const BOX_BLOCKS = 16;
 
 export function criticalValue({ level, degreesOfFreedom }: Pick<Spread, 'level' | 'degreesOfFreedom'>): number {
   return studentQuantile((1 + level) / 2, degreesOfFreedom);
@@ -79,7 +80,7 @@ function simultaneousLevel(units: readonly Float64Array[], { level, degreesOfFre
     for (let start = 0; start < maxima.length; start += BLOCK) {
       for (let s = 0; s < BLOCK; s++) addresses.indices[s] = start + s;
       source.fill(normals, addresses);
-      inverseNormalAll(normals, normals);
+      uniformsToNormals(normals, normals);
       multiplyBlock(scores, matrix, normals);
       for (let s = 0; s < BLOCK; s++) {
         let most = 0;

@@ -9,6 +9,7 @@ interface Kernels {
   log: RawFunction;
   normalPdf: RawFunction;
   normalCdf: RawFunction;
+  inverseNormal: RawFunction;
 
   multiplyBlock(
     out: number,
@@ -37,7 +38,8 @@ export const expAll = overArrays(kernels.exp);
 export const logAll = overArrays(kernels.log);
 export const normalPdfAll = overArrays(kernels.normalPdf);
 export const normalCdfAll = overArrays(kernels.normalCdf);
-export { inverseNormalAll } from './inverse-normal.js';
+/** For probabilities strictly between 0 and 1. Samplers use the quicker one in normal-draws.ts. */
+export const inverseNormalAll = overArrays(kernels.inverseNormal);
 
 export type ProductMode = 'set' | 'add' | 'set-lower-triangular';
 

@@ -1,6 +1,7 @@
 // The distribution that scenarios are drawn from: a mixture of shifted normals, in axes turned towards the tail.
 import { BLOCK, rowsOf } from '../numerics/block.js';
-import { inverseNormalAll, multiplyBlock, shiftScenarios } from '../numerics/kernels.js';
+import { multiplyBlock, shiftScenarios } from '../numerics/kernels.js';
+import { uniformsToNormals } from '../numerics/normal-draws.js';
 import type { Scratch } from '../numerics/scratch.js';
 import { addScaled, dot } from '../numerics/vectors.js';
 import { type MixtureComponent, MixtureDensity, pointRows, SHARE_UNIT } from './mixture.js';
@@ -112,7 +113,7 @@ export class NormalSampler {
     if (!this.normals.length) return;
     this.source.fill(this.normals, addresses);
     this.shifter?.chooseComponents();
-    inverseNormalAll(this.normals, this.normals);
+    uniformsToNormals(this.normals, this.normals);
     this.shifter?.shiftAndWeigh(this.ratios);
     multiplyBlock(this.projections, this.mirrors, this.turned);
     multiplyBlock(this.turned, this.corrections, this.projections, 'add');

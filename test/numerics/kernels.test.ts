@@ -3,6 +3,7 @@ import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { BLOCK } from '../../src/numerics/block.js';
 import * as kernels from '../../src/numerics/kernels.js';
+import { uniformsToNormals } from '../../src/numerics/normal-draws.js';
 import { withScratch } from '../../src/numerics/scratch.js';
 import { inverseNormal, normalCdf, normalPdf } from '../../src/numerics/special.js';
 import { range } from '../../src/numerics/vectors.js';
@@ -26,17 +27,25 @@ test.each([
   ['log', kernels.logAll, Math.log, between(-700, 700).map(Math.exp), () => 5e-16],
   ['φ', kernels.normalPdfAll, normalPdf, between(-37, 37), (x) => 3e-16 * (2 + x * x)],
   ['Φ', kernels.normalCdfAll, normalCdf, between(-37, 9), (x) => 3e-16 * (10 + x * x)],
+  ['Φ⁻¹', kernels.inverseNormalAll, inverseNormal, between(0, 1), () => 2e-15],
 ])('%s is within its stated error', (_name, kernel, exact, inputs, allowed) => {
   const errors = apply(kernel, inputs).map((value, i) => Math.abs(value / exact(inputs[i]) - 1) / allowed(inputs[i]));
   expect(Math.max(...errors)).toBeLessThan(1);
 });
 
-test('Φ⁻¹ is within its stated error, out to both ends of its domain', () => {
+test('Φ⁻¹ is within its stated error down to 1e-300', () => {
+  // The library's own inverse loses digits this far out, so the error is found by a Newton step on its Φ.
+  const probabilities = between(1, 300).map((digits) => 10 ** -digits);
+  const errors = apply(kernels.inverseNormalAll, probabilities).map((x, i) =>
+    Math.abs((normalCdf(x) - probabilities[i]) / normalPdf(x) / x),
+  );
+  expect(Math.max(...errors)).toBeLessThan(2e-15);
+});
+
+test('normal draws are within their stated error, out to both ends of its domain', () => {
   const tails = between(1, 40).map((bits) => 2 ** -bits);
   const probabilities = [...between(0, 1), ...tails, ...tails.map((tail) => 1 - tail), 0.5, 2 ** -40];
-  const errors = apply(kernels.inverseNormalAll, probabilities).map((x, i) =>
-    Math.abs(x - inverseNormal(probabilities[i])),
-  );
+  const errors = apply(uniformsToNormals, probabilities).map((x, i) => Math.abs(x - inverseNormal(probabilities[i])));
   expect(Math.max(...errors)).toBeLessThan(1e-10);
 });
 

@@ -4,7 +4,7 @@ import { ParameterSpace } from '../../src/models/parameters.js';
 import { RequestError } from '../../src/models/problem.js';
 import { weightAt, type Weighting, weightingOf } from '../../src/models/weighting.js';
 import { BLOCK } from '../../src/numerics/block.js';
-import { inverseNormalAll } from '../../src/numerics/kernels.js';
+import { uniformsToNormals } from '../../src/numerics/normal-draws.js';
 import { type Scratch, withScratch } from '../../src/numerics/scratch.js';
 import { range } from '../../src/numerics/vectors.js';
 import { LANE } from '../../src/sampling/stream.js';
@@ -34,7 +34,7 @@ export function* blocksOf(scratch: Scratch, model: Model, scenarios: Scenarios):
     const place = (s: number) => first + Math.min(s, block.count - 1);
     for (let s = 0; s < BLOCK; s++) block.indices[s] = all[place(s)];
     source.fill(block.normals, block);
-    inverseNormalAll(block.normals, block.normals);
+    uniformsToNormals(block.normals, block.normals);
     for (let s = 0; scenarios.normals && s < BLOCK; s++) {
       scenarios.normals[place(s)].forEach((normal, row) => (block.normals[row * BLOCK + s] = normal));
     }

@@ -1,7 +1,7 @@
 // Steady state. A batch is one run of the recursion, and scenario i is the loss after step warmup + i. The run goes a
 // stretch of up to BLOCK steps at a time, a step to a column, so only what depends on the state is done one by one.
 import { BLOCK } from '../../numerics/block.js';
-import { inverseNormalAll } from '../../numerics/kernels.js';
+import { uniformsToNormals } from '../../numerics/normal-draws.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { LANE, type Stream } from '../../sampling/stream.js';
 import { RandomUniforms } from '../../sampling/uniforms.js';
@@ -91,7 +91,7 @@ class Chain {
     const normals = this.normals.get(stage)!;
     for (let s = 0; s < BLOCK; s++) this.stepNumbers[s] = this.stepsDone + s;
     this.random.fill(normals, { stream, indices: this.stepNumbers }, stage);
-    inverseNormalAll(normals, normals);
+    uniformsToNormals(normals, normals);
     this.machine.draw(stage, normals);
     this.machine.run(stage, width);
   }

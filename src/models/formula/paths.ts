@@ -1,7 +1,7 @@
 // Independent scenarios: an optional recursion, then the loss, averaged over the inner draws if there are any.
 // A scenario's normals are those of the initial state, then those of each step, or with no recursion, those of the end.
 import { BLOCK, rowsOf } from '../../numerics/block.js';
-import { inverseNormalAll } from '../../numerics/kernels.js';
+import { uniformsToNormals } from '../../numerics/normal-draws.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { addScaled } from '../../numerics/vectors.js';
 import { LANE } from '../../sampling/stream.js';
@@ -114,7 +114,7 @@ export class Paths implements Evaluator {
   private runInner(block: Block, draw: number): void {
     if (!this.innerSource) return;
     this.innerSource.fill(this.innerNormals, block, draw);
-    inverseNormalAll(this.innerNormals, this.innerNormals);
+    uniformsToNormals(this.innerNormals, this.innerNormals);
     this.machine.draw(Stage.Inner, this.innerNormals);
     this.machine.run(Stage.Inner);
   }

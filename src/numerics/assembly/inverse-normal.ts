@@ -1,40 +1,92 @@
-// Φ⁻¹ for uniforms, from 2⁻⁴⁰ to 1 − 2⁻⁴⁰. Absolute error under 5e-11, a tenth of the step between two 32-bit uniforms.
-// The exponent and the leading bits of min(p, 1 − p) pick a cubic, so the tails need no branch, logarithm or division.
-// ../inverse-normal.ts makes the table.
-import { both, loadPair, multiplyAdd, pinned, storePair } from './lanes/arithmetic';
+// Φ⁻¹ by Wichura's algorithm AS 241 (1988), for p from 1e-300 to 1 − 1e-16. Relative error under 2e-15.
+import { both, loadPair, septic, storePair } from './lanes/arithmetic';
+import { logLanes } from './lanes/elementary';
 
-const OCTAVES: i32 = 39;
-const CELL_BITS: i32 = 6;
-const CELL_BYTES: i32 = 32;
-/** The cells up to ½, and one that starts there. */
-const TABLE = memory.data(((OCTAVES << CELL_BITS) + 1) * CELL_BYTES, 64);
-const FIRST_CELL: i32 = (1023 - OCTAVES - 1) << CELL_BITS;
+// Each table is a numerator and then a denominator, lowest power first.
+const CENTRE = memory.data<f64>([
+  3.3871328727963665, 133.14166789178438, 1971.5909503065513, 13731.69376550946, 45921.95393154987, 67265.7709270087,
+  33430.57558358813, 2509.0809287301227, 1.0, 42.31333070160091, 687.1870074920579, 5394.196021424751,
+  21213.794301586597, 39307.89580009271, 28729.085735721943, 5226.495278852854,
+]);
+const NEAR_TAIL = memory.data<f64>([
+  1.4234371107496835, 4.630337846156546, 5.769497221460691, 3.6478483247632045, 1.2704582524523684, 0.2417807251774506,
+  0.022723844989269184, 0.0007745450142783414, 1.0, 2.053191626637759, 1.6763848301838038, 0.6897673349851,
+  0.14810397642748008, 0.015198666563616457, 0.0005475938084995345, 1.0507500716444169e-9,
+]);
+const FAR_TAIL = memory.data<f64>([
+  6.657904643501103, 5.463784911164114, 1.7848265399172913, 0.29656057182850487, 0.026532189526576124,
+  0.0012426609473880784, 2.7115555687434876e-5, 2.0103343992922881e-7, 1.0, 0.599832206555888, 0.1369298809227358,
+  0.014875361290850615, 0.0007868691311456133, 1.8463183175100548e-5, 1.421511758316446e-7, 2.0442631033899397e-15,
+]);
 
-export function inverseNormalTable(): usize {
-  return TABLE;
+const CENTRE_EDGE = memory.data<f64>([0.180625]);
+
+const CHUNK: i32 = 512;
+const TAIL_VALUES = memory.data((CHUNK + 2) * 8, 16);
+const TAIL_RADII = memory.data((CHUNK + 2) * 8, 16);
+const TAIL_PLACES = memory.data((CHUNK + 2) * 4, 16);
+
+/** @inline */
+function rational(x: v128, table: usize): v128 {
+  return f64x2.div(septic(x, table), septic(x, table + 64));
+}
+
+/** r = √(−log of the nearer tail's probability). @inline */
+function tailRadius(p: v128): v128 {
+  return f64x2.sqrt(f64x2.neg(logLanes(f64x2.pmin(p, f64x2.sub(both(1), p)))));
 }
 
 /** @inline */
-function cellAt(cell: i32): usize {
-  return TABLE + <usize>((cell - FIRST_CELL) * CELL_BYTES);
+function tailLanes(p: v128, r: v128): v128 {
+  let distance = rational(f64x2.sub(r, both(1.6)), NEAR_TAIL);
+  const far = f64x2.gt(r, both(5));
+  if (v128.any_true(far)) distance = v128.bitselect(rational(f64x2.sub(r, both(5)), FAR_TAIL), distance, far);
+  return v128.bitselect(f64x2.neg(distance), distance, f64x2.lt(p, both(0.5)));
+}
+
+/** 0.425² − q², which is negative in the tails. @inline */
+function centralRadius(q: v128): v128 {
+  return f64x2.sub(v128.load64_splat(CENTRE_EDGE), f64x2.mul(q, q));
+}
+
+/** Copies out the 15% of the values that lie in the tails, with their places, and returns how many they are. */
+function listTails(input: usize, count: i32): usize {
+  let tails: usize = 0;
+  for (let start = 0; start < count; start += 64) {
+    const end = min(start + 64, count);
+    let outside: u64 = 0;
+    for (let i = start; i < end; i += 2) {
+      outside |= (<u64>i64x2.bitmask(centralRadius(f64x2.sub(loadPair(input, i, count), both(0.5))))) << (i - start);
+    }
+    for (outside &= u64.MAX_VALUE >> (64 - (end - start)); outside; outside &= outside - 1, tails++) {
+      const place = (<usize>start + <usize>ctz(outside)) << 3;
+      store<usize>(TAIL_PLACES + (tails << 2), place);
+      store<f64>(TAIL_VALUES + (tails << 3), load<f64>(input + place));
+    }
+  }
+  return tails;
+}
+
+/** Every value gets the central formula, and those in the tails are then done again. Short loops overlap best. */
+function invertChunk(out: usize, input: usize, count: i32): void {
+  const tails = listTails(input, count);
+  for (let i = 0; i < count; i += 2) {
+    const q = f64x2.sub(loadPair(input, i, count), both(0.5));
+    storePair(out, i, count, f64x2.mul(q, rational(centralRadius(q), CENTRE)));
+  }
+  store<f64>(TAIL_VALUES + (tails << 3), 0.01); // fills the last pair
+  for (let at: usize = 0; at < tails << 3; at += 16)
+    v128.store(TAIL_RADII + at, tailRadius(v128.load(TAIL_VALUES + at)));
+  for (let at: usize = 0; at < tails << 3; at += 16) {
+    v128.store(TAIL_VALUES + at, tailLanes(v128.load(TAIL_VALUES + at), v128.load(TAIL_RADII + at)));
+  }
+  for (let i: usize = 0; i < tails; i++)
+    store<f64>(out + load<usize>(TAIL_PLACES + (i << 2)), load<f64>(TAIL_VALUES + (i << 3)));
 }
 
 export function inverseNormal(out: usize, input: usize, count: i32): void {
-  const one = pinned(both(1));
-  const half = pinned(both(0.5));
-  const least = pinned(both(1.0 / 1099511627776.0));
-  for (let i = 0; i < count; i += 2) {
-    const p = loadPair(input, i, count);
-    const tail = f64x2.pmax(least, f64x2.pmin(p, f64x2.sub(one, p)));
-    const cells = i64x2.shr_u(tail, 52 - CELL_BITS);
-    const t = f64x2.sub(tail, i64x2.shl(cells, 52 - CELL_BITS));
-
-    // A cell's cubic is (c₀ + c₁t) + t²·(c₂ + c₃t), stored as c₀, c₂, c₁, c₃.
-    const first = cellAt(i32x4.extract_lane(cells, 0));
-    const second = cellAt(i32x4.extract_lane(cells, 2));
-    const a = multiplyAdd(v128.load(first, 16), v128.shuffle<f64>(t, t, 0, 0), v128.load(first));
-    const b = multiplyAdd(v128.load(second, 16), v128.shuffle<f64>(t, t, 1, 1), v128.load(second));
-    const lower = multiplyAdd(v128.shuffle<f64>(a, b, 1, 3), f64x2.mul(t, t), v128.shuffle<f64>(a, b, 0, 2));
-    storePair(out, i, count, v128.xor(lower, i64x2.shl(f64x2.gt(p, half), 63)));
+  for (let start = 0; start < count; start += CHUNK) {
+    const offset = (<usize>start) << 3;
+    invertChunk(out + offset, input + offset, min(CHUNK, count - start));
   }
 }

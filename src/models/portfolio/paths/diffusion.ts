@@ -1,7 +1,8 @@
 // Scenarios drawn from correlated Brownian motions. The engine's normals go first to the drivers at the horizon, then to
 // the volatility shocks, and then to the start of what happens on the way; the model draws the rest of that itself.
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
-import { inverseNormalAll, normalCdfAll } from '../../../numerics/kernels.js';
+import { normalCdfAll } from '../../../numerics/kernels.js';
+import { uniformsToNormals } from '../../../numerics/normal-draws.js';
 import type { Scratch } from '../../../numerics/scratch.js';
 import { LANE } from '../../../sampling/stream.js';
 import { RandomUniforms } from '../../../sampling/uniforms.js';
@@ -109,6 +110,6 @@ function normalSupply(scratch: Scratch, start: number, count: number): NormalSup
     const rest = out.subarray(given * BLOCK);
     if (!rest.length) return;
     uniforms.fill(rest, block, first);
-    inverseNormalAll(rest, rest);
+    uniformsToNormals(rest, rest);
   };
 }
