@@ -4,7 +4,7 @@ import { identityOf, ParameterSpace } from '../models/parameters.js';
 import { quote, refuse } from '../models/problem.js';
 import { buildModel } from '../models/registry.js';
 import { range } from '../numerics/vectors.js';
-import { checkGroups } from './contributions.js';
+import { checkGroups } from './output/contributions.js';
 import type { InlineRequest } from './request.js';
 import { type Settings, settingsOf } from './settings.js';
 import { type Workload, workloadOf } from './workload.js';

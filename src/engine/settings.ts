@@ -4,7 +4,7 @@ import type { GradientMethod } from '../estimators/rows.js';
 import type { Model } from '../models/model.js';
 import { quote, refuse } from '../models/problem.js';
 import type { SamplerName } from '../sampling/stream.js';
-import { refuseGlr } from './glr.js';
+import { refuseGlr } from './passes/glr.js';
 import type { InlineRequest } from './request.js';
 
 export const DEFAULT_BUDGET = 2 ** 22;

@@ -1,13 +1,13 @@
 // The loss's gradient in the normals, by central differences on common random numbers.
-import type { Block, Simulator } from '../models/model.js';
-import { RequestError } from '../models/problem.js';
-import { BLOCK } from '../numerics/block.js';
-import { withScratch } from '../numerics/scratch.js';
-import { dot } from '../numerics/vectors.js';
-import { PLAIN } from '../sampling/proposal.js';
-import type { Job } from './job.js';
+import type { Block, Simulator } from '../../models/model.js';
+import { RequestError } from '../../models/problem.js';
+import { BLOCK } from '../../numerics/block.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { dot } from '../../numerics/vectors.js';
+import { PLAIN } from '../../sampling/proposal.js';
+import type { Job } from '../job.js';
 import { type Layer, PURPOSE } from './plan.js';
-import { ScenarioRunner } from './scenario-runner.js';
+import { ScenarioRunner } from '../passes/scenario-runner.js';
 
 /** Wide, so that the differences see jumps and discrete inputs too. */
 const STEP = 0.5;

@@ -1,15 +1,15 @@
 // A small run before the batches: it turns the axes, tunes the shifts, and finds which losses are worth keeping.
-import type { Distribution } from '../estimators/distribution.js';
-import type { Shape } from '../estimators/measures.js';
+import type { Distribution } from '../../estimators/distribution.js';
+import type { Shape } from '../../estimators/measures.js';
 
-import { inverseNormal, normalCdf } from '../numerics/special.js';
-import { addScaled, clamp, range } from '../numerics/vectors.js';
-import { orthonormalise, principalDirections } from '../sampling/directions.js';
-import { PLAIN } from '../sampling/proposal.js';
+import { inverseNormal, normalCdf } from '../../numerics/special.js';
+import { addScaled, clamp, range } from '../../numerics/vectors.js';
+import { orthonormalise, principalDirections } from '../../sampling/directions.js';
+import { PLAIN } from '../../sampling/proposal.js';
 import { checkPivot } from './glr-conditions.js';
 
 import { finalMixture, reachTails, tailsOf } from './importance.js';
-import type { Job } from './job.js';
+import type { Job } from '../job.js';
 import { lossGradients } from './loss-gradients.js';
 import { PilotSample } from './pilot-sample.js';
 import type { Layer, Tuning } from './plan.js';

@@ -1,8 +1,8 @@
 // Which scenarios the second pass draws again: a bit for each, so that little has to be sent.
-import { countAtLeast, type SortedSample } from '../estimators/distribution.js';
-import { miniBatchQuantiles } from '../estimators/hong-batching.js';
-import type { EstimatorRow } from '../estimators/rows.js';
-import { supportOf } from '../models/weighting.js';
+import { countAtLeast, type SortedSample } from '../../estimators/distribution.js';
+import { miniBatchQuantiles } from '../../estimators/hong-batching.js';
+import type { EstimatorRow } from '../../estimators/rows.js';
+import { supportOf } from '../../models/weighting.js';
 
 /** The second pass over one batch. */
 export interface Assignment {

@@ -1,6 +1,6 @@
-import type { Part } from '../models/model.js';
-import { quote, refuse } from '../models/problem.js';
-import { addScaled, sum } from '../numerics/vectors.js';
+import type { Part } from '../../models/model.js';
+import { quote, refuse } from '../../models/problem.js';
+import { addScaled, sum } from '../../numerics/vectors.js';
 
 const UNGROUPED = '(ungrouped)';
 const DEEPEST_GROUP = 10;

@@ -1,13 +1,13 @@
 // The generalised likelihood ratio (Lei et al., equations 4 and 5), for any smooth model. With s the normals' coordinate
 // along the pivot and primes for ∂/∂s, ∂E[H(L)]/∂θ = E[H(L)·(Ψ·∂L/∂θ − (∂L/∂θ)′/L′)], where Ψ = s/L′ + L″/L′².
 // The primes are central differences, so the model gives nothing but losses and pathwise derivatives.
-import type { EstimatorRow } from '../estimators/rows.js';
-import type { Accumulator, Block, Simulator, WeightedBlock } from '../models/model.js';
-import { refuse } from '../models/problem.js';
-import { influenceAt } from '../models/weighting.js';
-import { BLOCK, rowsOf } from '../numerics/block.js';
-import { multiplyBlock } from '../numerics/kernels.js';
-import type { Scratch } from '../numerics/scratch.js';
+import type { EstimatorRow } from '../../estimators/rows.js';
+import type { Accumulator, Block, Simulator, WeightedBlock } from '../../models/model.js';
+import { refuse } from '../../models/problem.js';
+import { influenceAt } from '../../models/weighting.js';
+import { BLOCK, rowsOf } from '../../numerics/block.js';
+import { multiplyBlock } from '../../numerics/kernels.js';
+import type { Scratch } from '../../numerics/scratch.js';
 
 /** Small enough for a bias near 1e-5, and large enough that a fitted pricing function's error does not show in L″. */
 const STEP = 0.01;

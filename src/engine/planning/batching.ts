@@ -1,7 +1,7 @@
 // How many batches to cut a run into. More give a steadier error estimate and room for a larger region; fewer give each
 // batch enough of the tail and, under Sobol, a smaller error.
-import { range } from '../numerics/vectors.js';
-import type { Job } from './job.js';
+import { range } from '../../numerics/vectors.js';
+import type { Job } from '../job.js';
 import type { Batching } from './plan.js';
 
 const FEWEST_BATCHES = 8;

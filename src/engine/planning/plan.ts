@@ -1,5 +1,5 @@
 // What is fixed before the batches are drawn, so that they stay independent.
-import type { Proposal } from '../sampling/proposal.js';
+import type { Proposal } from '../../sampling/proposal.js';
 
 /** The streams of a job. Each use takes consecutive numbers from its own. */
 export const PURPOSE = { pilot: 0, innerPilot: 20, enumeration: 22, bootstrap: 24, firstRound: 32 } as const;

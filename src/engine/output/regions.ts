@@ -4,9 +4,9 @@ import {
   ellipsoidOf,
   MOST_ELLIPSOID_COMPONENTS,
   type Spread,
-} from '../estimators/confidence.js';
-import type { Warning } from '../models/problem.js';
-import type { Region } from './result.js';
+} from '../../estimators/confidence.js';
+import type { Warning } from '../../models/problem.js';
+import type { Region } from '../result.js';
 
 export interface RegionComponent extends Coordinate {
   measure: number;

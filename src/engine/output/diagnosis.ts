@@ -1,10 +1,10 @@
 // What the pooled sample has to tell the user beside the estimates.
-import type { Component } from '../estimators/components.js';
-import { type Distribution, tieRange } from '../estimators/distribution.js';
-import type { Warning } from '../models/problem.js';
-import { range } from '../numerics/vectors.js';
-import type { Job } from './job.js';
-import type { Result } from './result.js';
+import type { Component } from '../../estimators/components.js';
+import { type Distribution, tieRange } from '../../estimators/distribution.js';
+import type { Warning } from '../../models/problem.js';
+import { range } from '../../numerics/vectors.js';
+import type { Job } from '../job.js';
+import type { Result } from '../result.js';
 
 const BINS = 60;
 const FEWEST_TAIL_POINTS_PER_BATCH = 5;

@@ -1,18 +1,18 @@
 // Writes an outcome out as a result: intervals, groups, regions and warnings.
-import type { Replicated } from '../estimators/batch-replicates.js';
-import { type Coordinate, criticalValue, deviationsOf } from '../estimators/confidence.js';
-import { resampleCounts } from '../estimators/resampling.js';
-import type { Warning } from '../models/problem.js';
-import { clamp, dot, mean, norm, range } from '../numerics/vectors.js';
-import { uniformSequence } from '../sampling/uniforms.js';
+import type { Replicated } from '../../estimators/batch-replicates.js';
+import { type Coordinate, criticalValue, deviationsOf } from '../../estimators/confidence.js';
+import { resampleCounts } from '../../estimators/resampling.js';
+import type { Warning } from '../../models/problem.js';
+import { clamp, dot, mean, norm, range } from '../../numerics/vectors.js';
+import { uniformSequence } from '../../sampling/uniforms.js';
 import { type Group, groupsOf, spreadRemainders } from './contributions.js';
 import { requestWarnings } from './diagnosis.js';
-import type { Job } from './job.js';
+import type { Job } from '../job.js';
 import type { ColumnOutcome, Outcome, ValueOutcome } from './outcome.js';
-import { PURPOSE } from './plan.js';
+import { PURPOSE } from '../planning/plan.js';
 import { type RegionComponent, regionOf } from './regions.js';
-import type { MeasureResult, Result } from './result.js';
-import { ENGINE_VERSION } from './version.js';
+import type { MeasureResult, Result } from '../result.js';
+import { ENGINE_VERSION } from '../version.js';
 
 type Estimate = Pick<MeasureResult, 'estimate' | 'standardError' | 'interval'>;
 

@@ -1,13 +1,13 @@
 // Splits a nested model's budget between outer scenarios and inner draws, and sets up the bias correction (Lee, 1998).
-import { withScratch } from '../numerics/scratch.js';
-import { descendingOrder } from '../numerics/sorting.js';
-import { mean, sampleVariance } from '../numerics/vectors.js';
-import type { Proposal } from '../sampling/proposal.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { descendingOrder } from '../../numerics/sorting.js';
+import { mean, sampleVariance } from '../../numerics/vectors.js';
+import type { Proposal } from '../../sampling/proposal.js';
 import { thinnestTail } from './batching.js';
-import type { Job } from './job.js';
+import type { Job } from '../job.js';
 import { type Layer, type Nested, ONLY_LAYER, PURPOSE } from './plan.js';
-import { ScenarioRunner } from './scenario-runner.js';
-import { DEFAULT_BUDGET } from './settings.js';
+import { ScenarioRunner } from '../passes/scenario-runner.js';
+import { DEFAULT_BUDGET } from '../settings.js';
 
 const PILOT_SCENARIOS = 256;
 const MOST_INNER = 2 ** 16;

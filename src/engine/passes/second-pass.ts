@@ -1,15 +1,15 @@
 // The second pass draws the scenarios that have a weight again, and lets the model add up their derivatives.
-import type { EstimatorRow } from '../estimators/rows.js';
-import type { Block, WeightedBlock } from '../models/model.js';
-import { BlockWeights } from '../models/weighting.js';
-import { BLOCK, rowsOf } from '../numerics/block.js';
-import { addRowProducts } from '../numerics/kernels.js';
-import { withScratch } from '../numerics/scratch.js';
-import { addScaled } from '../numerics/vectors.js';
-import type { Stream } from '../sampling/stream.js';
+import type { EstimatorRow } from '../../estimators/rows.js';
+import type { Block, WeightedBlock } from '../../models/model.js';
+import { BlockWeights } from '../../models/weighting.js';
+import { BLOCK, rowsOf } from '../../numerics/block.js';
+import { addRowProducts } from '../../numerics/kernels.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { addScaled } from '../../numerics/vectors.js';
+import type { Stream } from '../../sampling/stream.js';
 import type { MassRule } from './first-pass.js';
 import { Pivot } from './glr.js';
-import type { Layer } from './plan.js';
+import type { Layer } from '../planning/plan.js';
 import type { ScenarioRunner } from './scenario-runner.js';
 import { type Assignment, selectedIndices } from './selection.js';
 

@@ -1,15 +1,15 @@
 // The parts of `run` that tell how importance sampling and nested simulation went.
-import type { Replicated } from '../estimators/batch-replicates.js';
-import { deviationsOf, type Spread } from '../estimators/confidence.js';
-import { countAtLeast, Distribution, massAt } from '../estimators/distribution.js';
-import type { Warning } from '../models/problem.js';
-import { dot, mean, norm, sampleVariance, sum } from '../numerics/vectors.js';
-import { shiftInModel } from '../sampling/proposal.js';
-import type { BatchSample } from './first-pass.js';
-import type { Job } from './job.js';
-import { drawsPerScenario } from './nested.js';
-import type { Plan } from './plan.js';
-import type { Run } from './result.js';
+import type { Replicated } from '../../estimators/batch-replicates.js';
+import { deviationsOf, type Spread } from '../../estimators/confidence.js';
+import { countAtLeast, Distribution, massAt } from '../../estimators/distribution.js';
+import type { Warning } from '../../models/problem.js';
+import { dot, mean, norm, sampleVariance, sum } from '../../numerics/vectors.js';
+import { shiftInModel } from '../../sampling/proposal.js';
+import type { BatchSample } from '../passes/first-pass.js';
+import type { Job } from '../job.js';
+import { drawsPerScenario } from '../planning/nested.js';
+import type { Plan } from '../planning/plan.js';
+import type { Run } from '../result.js';
 
 /** Where the thinnest tail that was asked for begins. */
 function farthestThreshold({ shapes }: Job, pooled: Distribution): number {

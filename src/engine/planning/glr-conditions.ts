@@ -1,14 +1,14 @@
 // GLR integrates by parts along the pivot. That needs a loss that rises all the way, and a density φ(s)/L′ that vanishes
 // at each end which a measure sums towards.
-import type { Block } from '../models/model.js';
-import { withScratch } from '../numerics/scratch.js';
-import { normalPdf } from '../numerics/special.js';
-import { mean } from '../numerics/vectors.js';
-import { PLAIN } from '../sampling/proposal.js';
-import { Pivot, refuseGlr } from './glr.js';
-import type { Job } from './job.js';
+import type { Block } from '../../models/model.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { normalPdf } from '../../numerics/special.js';
+import { mean } from '../../numerics/vectors.js';
+import { PLAIN } from '../../sampling/proposal.js';
+import { Pivot, refuseGlr } from '../passes/glr.js';
+import type { Job } from '../job.js';
 import { ONLY_LAYER, PURPOSE } from './plan.js';
-import { ScenarioRunner } from './scenario-runner.js';
+import { ScenarioRunner } from '../passes/scenario-runner.js';
 
 const TRIAL_SCENARIOS = 1024;
 const FAR_COORDINATES = [4, 5, 6, 7];

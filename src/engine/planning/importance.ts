@@ -1,11 +1,11 @@
 // Adaptive importance sampling: rounds of the pilot bridge from a moderate tail to the ones asked for.
-import type { Distribution } from '../estimators/distribution.js';
-import type { Shape } from '../estimators/measures.js';
-import { BLOCK } from '../numerics/block.js';
-import { withScratch } from '../numerics/scratch.js';
-import { range, sum } from '../numerics/vectors.js';
-import { fitMixture, withPlainShare } from '../sampling/mixture-fit.js';
-import { type MixtureComponent, PointBlocks } from '../sampling/mixture.js';
+import type { Distribution } from '../../estimators/distribution.js';
+import type { Shape } from '../../estimators/measures.js';
+import { BLOCK } from '../../numerics/block.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { range, sum } from '../../numerics/vectors.js';
+import { fitMixture, withPlainShare } from '../../sampling/mixture-fit.js';
+import { type MixtureComponent, PointBlocks } from '../../sampling/mixture.js';
 import type { PilotSample } from './pilot-sample.js';
 
 const MOST_ROUNDS = 8;

@@ -1,11 +1,11 @@
-import type { Block, Simulator } from '../models/model.js';
-import { refuse } from '../models/problem.js';
-import { BLOCK } from '../numerics/block.js';
-import type { Scratch } from '../numerics/scratch.js';
-import { NormalSampler, type Proposal } from '../sampling/proposal.js';
-import type { Stream } from '../sampling/stream.js';
-import type { Job } from './job.js';
-import type { Layer } from './plan.js';
+import type { Block, Simulator } from '../../models/model.js';
+import { refuse } from '../../models/problem.js';
+import { BLOCK } from '../../numerics/block.js';
+import type { Scratch } from '../../numerics/scratch.js';
+import { NormalSampler, type Proposal } from '../../sampling/proposal.js';
+import type { Stream } from '../../sampling/stream.js';
+import type { Job } from '../job.js';
+import type { Layer } from '../planning/plan.js';
 
 /** Its square must be finite. */
 const LARGEST_LOSS = 1e150;

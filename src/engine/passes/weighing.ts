@@ -1,19 +1,25 @@
 // Between the passes: from the batches' losses to the measures, and to the recipes for their gradients.
-import { BatchViews } from '../estimators/batch-replicates.js';
-import { type Component, componentsOf } from '../estimators/components.js';
-import { criticalValue, type Spread } from '../estimators/confidence.js';
-import { Distribution } from '../estimators/distribution.js';
-import type { KernelPilot } from '../estimators/kernel-bandwidth.js';
-import { type EstimatorRow, rowsOfBatch, RowSums } from '../estimators/rows.js';
-import { withScratch } from '../numerics/scratch.js';
-import { dot, mean, range } from '../numerics/vectors.js';
-import { histogramOf, IMPORTANCE_DROPPED, quantileWarnings, showsNoError, thinTailWarnings } from './diagnosis.js';
+import { BatchViews } from '../../estimators/batch-replicates.js';
+import { type Component, componentsOf } from '../../estimators/components.js';
+import { criticalValue, type Spread } from '../../estimators/confidence.js';
+import { Distribution } from '../../estimators/distribution.js';
+import type { KernelPilot } from '../../estimators/kernel-bandwidth.js';
+import { type EstimatorRow, rowsOfBatch, RowSums } from '../../estimators/rows.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { dot, mean, range } from '../../numerics/vectors.js';
+import {
+  histogramOf,
+  IMPORTANCE_DROPPED,
+  quantileWarnings,
+  showsNoError,
+  thinTailWarnings,
+} from '../output/diagnosis.js';
 import type { BatchSample } from './first-pass.js';
-import type { Job } from './job.js';
-import type { ColumnOutcome, Outcome, ValueOutcome } from './outcome.js';
-import { type Plan, purposeOf } from './plan.js';
+import type { Job } from '../job.js';
+import type { ColumnOutcome, Outcome, ValueOutcome } from '../output/outcome.js';
+import { type Plan, purposeOf } from '../planning/plan.js';
 import { estimatorsOf, type Recipes, termsIn } from './recipes.js';
-import { importanceReport, nestedReport } from './run-report.js';
+import { importanceReport, nestedReport } from '../output/run-report.js';
 import { ScenarioRunner } from './scenario-runner.js';
 import { type BatchToWeigh, sumRows } from './second-pass.js';
 import { assign, selectedLosses } from './selection.js';

@@ -1,31 +1,31 @@
 // Scenarios that the caller gave. A replicate is the whole estimate again under other probabilities: those of a
 // resample, of one stretch of the series, or of all but one.
-import { componentsOf, gradientOn, type GradientSettings, valueOn } from '../estimators/components.js';
-import { criticalValue, type Spread } from '../estimators/confidence.js';
-import { Distribution, reweighSample, sortSample } from '../estimators/distribution.js';
+import { componentsOf, gradientOn, type GradientSettings, valueOn } from '../../estimators/components.js';
+import { criticalValue, type Spread } from '../../estimators/confidence.js';
+import { Distribution, reweighSample, sortSample } from '../../estimators/distribution.js';
 import {
   autocorrelationTime,
   blockLengthFor,
   orderStatisticInterval,
   resampleCounts,
-} from '../estimators/resampling.js';
-import { type EstimatorRow, rowsOfBatch, RowSums } from '../estimators/rows.js';
-import type { GivenScenarios } from '../models/model.js';
-import type { Warning } from '../models/problem.js';
-import { withScratch } from '../numerics/scratch.js';
-import { dot, range, sum } from '../numerics/vectors.js';
-import { PLAIN } from '../sampling/proposal.js';
-import { uniformSequence } from '../sampling/uniforms.js';
-import { batchTarget } from './batching.js';
-import { histogramOf, quantileWarnings, showsNoError, thinTailWarnings } from './diagnosis.js';
-import type { Job } from './job.js';
-import type { ColumnOutcome, Outcome, ValueOutcome } from './outcome.js';
-import { ONLY_LAYER, PURPOSE } from './plan.js';
+} from '../../estimators/resampling.js';
+import { type EstimatorRow, rowsOfBatch, RowSums } from '../../estimators/rows.js';
+import type { GivenScenarios } from '../../models/model.js';
+import type { Warning } from '../../models/problem.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { dot, range, sum } from '../../numerics/vectors.js';
+import { PLAIN } from '../../sampling/proposal.js';
+import { uniformSequence } from '../../sampling/uniforms.js';
+import { batchTarget } from '../planning/batching.js';
+import { histogramOf, quantileWarnings, showsNoError, thinTailWarnings } from '../output/diagnosis.js';
+import type { Job } from '../job.js';
+import type { ColumnOutcome, Outcome, ValueOutcome } from '../output/outcome.js';
+import { ONLY_LAYER, PURPOSE } from '../planning/plan.js';
 import { estimatorsOf } from './recipes.js';
 import { ScenarioRunner } from './scenario-runner.js';
 import { sumRows } from './second-pass.js';
 import { assign, selectedLosses } from './selection.js';
-import { resampleCount } from './workload.js';
+import { resampleCount } from '../workload.js';
 
 const KERNEL_PILOT_BATCHES = 16;
 

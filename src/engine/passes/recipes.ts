@@ -1,10 +1,10 @@
 // The recipes for a measure's columns: its sensitivities by the estimator asked for, its contributions always by `auto`.
-import type { Replicated } from '../estimators/batch-replicates.js';
-import type { GradientSettings } from '../estimators/components.js';
-import type { Distribution } from '../estimators/distribution.js';
-import { bandwidthConstant, type KernelPilot } from '../estimators/kernel-bandwidth.js';
-import type { Term } from '../estimators/rows.js';
-import type { Job } from './job.js';
+import type { Replicated } from '../../estimators/batch-replicates.js';
+import type { GradientSettings } from '../../estimators/components.js';
+import type { Distribution } from '../../estimators/distribution.js';
+import { bandwidthConstant, type KernelPilot } from '../../estimators/kernel-bandwidth.js';
+import type { Term } from '../../estimators/rows.js';
+import type { Job } from '../job.js';
 
 /** The settings of each estimate that a measure needs. */
 export interface Estimators {
