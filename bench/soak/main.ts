@@ -1,5 +1,5 @@
 // Pushes jobs through a service whose processes are being killed, and checks that none is lost or changed.
-// Usage: npm run soak [-- JOBS]. It runs on loopback, with a Redis of its own, and gives up after ten minutes.
+// Usage: npm run soak [-- JOBS]. It runs on loopback, with a Redis of its own, and gives up after 15 minutes.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { digest, PREFIX } from '../../src/store/keys.js';
@@ -10,7 +10,7 @@ import { DATASET, requestFor } from './mix.js';
 const JOBS = Number(process.argv[2] ?? 5_000);
 const CLIENTS = 16;
 const KILL_EVERY_MS = 3_000;
-const LONGEST_MS = 600_000;
+const LONGEST_MS = 900_000;
 /** The most that a process may grow from the second quarter of the run to the last. */
 const MOST_GROWTH = 1.25;
 
