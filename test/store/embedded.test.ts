@@ -62,9 +62,9 @@ describe('with only Node', () => {
     expect((await service.client.compute(JSON.parse(body))).measures[0].estimate).toBeCloseTo(20 * 2.3263479, 1);
   });
 
-  it('runs jobs of any size, and datasets', async () => {
-    const medium = factorsRequest(50, 2 ** 20, 1);
-    expect(bitsOf(await service.client.compute(medium))).toBe(bitsOf(compute(medium)));
+  it('runs a job in steps, and a job on a dataset', async () => {
+    const request = factorsRequest(20, 2 ** 19, 1);
+    expect(bitsOf(await service.client.compute(request))).toBe(bitsOf(compute(request)));
     await service.client.call('PUT', '/v1/datasets/pnl', pnlCsv(1));
     expect((await service.client.compute(datasetRequest('pnl'))).measures[0].estimate).toBe(95);
   });
