@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { IncomingMessage } from 'node:http';
-import fastify, { LogController } from 'fastify';
+import fastify, { type FastifyBaseLogger, LogController } from 'fastify';
 import type { z } from 'zod';
 import { parseWith } from '../engine/parse.js';
 import type { Services } from '../jobs/services.js';
@@ -26,8 +26,9 @@ const REQUEST_TIMEOUT_MS = 300_000;
 const DRAIN_MS = 3_000;
 
 export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<App> {
+  const loggerInstance: FastifyBaseLogger = services.log;
   const app: App = fastify({
-    loggerInstance: services.log,
+    loggerInstance,
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: requestIdOf,
     bodyLimit: services.limits.maxBodyBytes,
