@@ -21,7 +21,7 @@ export interface Workload {
 
 type Sizeable = Omit<Job, 'workload'>;
 
-const NANOSECONDS = { perJob: 5e6, perNormal: 4, perScenario: 50, perGivenScenario: 12, perColumn: 25 };
+const NANOSECONDS = { perJob: 5e6, perNormal: 4, perScenario: 50, perWeight: 20, perGivenScenario: 12, perColumn: 25 };
 /** A loss, a cumulative probability and an index. */
 const BYTES_PER_KEPT_SCENARIO = 20;
 const BYTES_PER_REPORTED_ESTIMATE = 400;
@@ -42,7 +42,11 @@ export function nanosecondsPerScenario(job: Sizeable, innerDraws: number): numbe
   const once =
     cost.nanosecondsPerScenario + NANOSECONDS.perNormal * dimension + innerDraws * (nesting?.nanosecondsPerDraw ?? 0);
   const passes = (job.settings.gradientMethod === 'glr' ? 6 : 2) * (nesting ? 2 : 1);
-  return (once + NANOSECONDS.perScenario) * (1 + (job.columnCount ? passes * weightedShare(job) : 0));
+  // The jackknife weighs each scenario once for every other batch.
+  const views = job.settings.confidenceMethod === 'jackknife' ? (job.request.sampling.batches ?? TYPICAL_BATCHES) : 2;
+  const weighing = views * job.shapes.length * (NANOSECONDS.perWeight + job.model.dimension);
+  const again = job.columnCount ? weightedShare(job) * (passes * once + weighing) : 0;
+  return once + NANOSECONDS.perScenario + again;
 }
 
 /** The scenarios asked for; by default 2¹⁸, or as few as 2¹⁴ for a model that would take over two seconds. */

@@ -45,7 +45,9 @@ export function localFit(distribution: Distribution, centre: number, bandwidth: 
   const byBatch = distribution.samples.map((sample) => kernelMoments(sample, centre, bandwidth));
   const moments = range(5).map((k) => mean(byBatch.map((batch) => batch[k])));
   const powers = range(supportedDegree(moments, degree) + 1);
-  const solved = inverse(new Matrix(powers.map((i) => powers.map((j) => moments[i + j])))).to2DArray();
+  // Even a probability that is lost in rounding must come out as a null, and not as a singular matrix.
+  const gram = new Matrix(powers.map((i) => powers.map((j) => (i + j ? moments[i + j] / moments[0] : 1))));
+  const solved = inverse(gram).div(moments[0]).to2DArray();
   return {
     terms: solved.map(([c0, c1 = 0, c2 = 0]) =>
       weightingOf([], [0], [{ centre, bandwidth, coefficients: [c0, c1, c2] }]),

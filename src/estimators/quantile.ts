@@ -45,6 +45,7 @@ interface TailCount {
   error: number;
   ties: number;
   tiedMass: number;
+  scenarioMass: number;
   hasSteps: boolean;
 }
 
@@ -55,18 +56,20 @@ function countTail(pooled: Distribution, loss: number, survival: number, facts: 
   const atLeast = batches.map((batch) => batch.atLeast(low));
   const ties = pooled.countAtLeast(low) - pooled.countAtLeast(high);
   const tiedMass = mean(atLeast) - mean(above);
+  // A far scenario's probability can be lost in rounding.
+  const scenarioMass = Math.max(tiedMass / ties, Number.EPSILON * survival, Number.MIN_VALUE);
   function errorOf(survivals: number[]): number {
     const { effectiveSize } = facts;
     const variance = effectiveSize
       ? (survival * (1 - survival)) / effectiveSize
       : sampleVariance(survivals) / survivals.length;
-    return Math.sqrt(variance) || tiedMass / ties;
+    return Math.sqrt(variance) || scenarioMass;
   }
   // Counting the quantile's own scenario as a half keeps perfectly stratified batches from all agreeing.
   const halfway = above.map((value, batch) => (value + atLeast[batch]) / 2);
   const hasSteps = ties > 1 && tiedMass > errorOf(halfway) / 2;
   const batchSurvivals = !hasSteps ? halfway : survival < mean(halfway) ? above : atLeast;
-  return { batchSurvivals, error: errorOf(batchSurvivals), ties, tiedMass, hasSteps };
+  return { batchSurvivals, error: errorOf(batchSurvivals), ties, tiedMass, scenarioMass, hasSteps };
 }
 
 /**
@@ -100,8 +103,8 @@ function moveForGap(pooled: Distribution, survival: number, tail: TailCount): nu
 
 /** 1/density, from two quantiles a few standard errors apart. */
 function sparsityAt(pooled: Distribution, survival: number, tail: TailCount): number {
-  const wanted = Math.max(3 * tail.error, (POINTS_FOR_DENSITY * tail.tiedMass) / tail.ties);
-  const reach = Math.min(wanted, Math.max(Math.min(survival, 1 - survival) / 2, tail.tiedMass / tail.ties));
+  const wanted = Math.max(3 * tail.error, POINTS_FOR_DENSITY * tail.scenarioMass);
+  const reach = Math.min(wanted, Math.max(Math.min(survival, 1 - survival) / 2, tail.scenarioMass));
   const [from, to] = [Math.max(survival - reach, 0), Math.min(survival + reach, 1)];
   return (pooled.quantile(from) - pooled.quantile(to)) / (to - from);
 }
@@ -119,7 +122,7 @@ function bandwidthAt(
   tail: TailCount,
   facts: SampleFacts,
 ): number {
-  const nearerTail = Math.max(Math.min(survival, 1 - survival), tail.tiedMass / tail.ties);
+  const nearerTail = Math.max(Math.min(survival, 1 - survival), tail.scenarioMass);
   const tailLength = pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2);
   const relativeError = Math.min(tail.error / nearerTail, 1);
   let bandwidth =

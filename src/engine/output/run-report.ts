@@ -91,7 +91,10 @@ export function nestedReport(
 
   const warnings = estimatedBias.flatMap((bias, measure): Warning[] => {
     const error = norm(deviationsOf(values[measure][0].replicates, spread));
-    const left = bias === null || nested.biasCorrection === 'none' ? bias : bias ** 2 / scaleOf(job, measure, pooled);
+    const left =
+      bias === null || nested.biasCorrection === 'none'
+        ? bias
+        : bias ** 2 / Math.max(scaleOf(job, measure, pooled), Math.abs(bias));
     if (left !== null && !(Math.abs(left) > error)) return [];
     const size =
       left === null
