@@ -1,6 +1,8 @@
 // A measure is a sum of components: a curve, some VaR terms, or an exceedance probability. Each is set up on the pooled
 // sample, and can then be estimated on any view of it (all batches, one, all but one, a resample).
 import { type Weighting, weightingOf } from '../models/weighting.js';
+import { lazy } from '../numerics/lazy.js';
+import { softenKink } from './softened-kink.js';
 import { mean } from '../numerics/vectors.js';
 import { curveWeighting, weightedLoss } from './curve-weights.js';
 import { type Distribution, tieRange } from './distribution.js';
@@ -62,10 +64,17 @@ function curveComponent(curve: Curve, pooled: Distribution, facts: SampleFacts):
   const weightingOn = byView((view) =>
     curveWeighting(curve, view, view === pooled && facts.effectiveSize !== undefined),
   );
+  const softKink = lazy(() => {
+    const quantile =
+      facts.isSmooth && curve.kinks?.length === 1 ? examineQuantile(pooled, curve.kinks[0], facts) : undefined;
+    return quantile?.isAtom ? undefined : quantile;
+  });
   return {
     value: (view) => weightedLoss(weightingOn(view), view),
     gradient(view, { method }) {
-      const weighting = weightingOn(view);
+      const kink = method === 'auto' ? softKink() : undefined;
+      const sharp = weightingOn(view);
+      const weighting = kink ? softenKink(sharp, view, view.quantile(kink.survival), kink.bandwidth) : sharp;
       if (method === 'glr') return [{ row: glrRow(weighting, view), coefficient: curve.g(1), isRatio: true }];
       return [{ row: { pathwise: weighting, jumps: weighting }, coefficient: 1 }];
     },

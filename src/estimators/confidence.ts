@@ -3,6 +3,8 @@ import { Matrix } from 'ml-matrix';
 import { BLOCK } from '../numerics/block.js';
 import { multiplyBlock } from '../numerics/kernels.js';
 import { uniformsToNormals } from '../numerics/normal-draws.js';
+import { rememberLast } from '../numerics/lazy.js';
+import { descendingOrder } from '../numerics/sorting.js';
 import { withScratch } from '../numerics/scratch.js';
 import { fQuantile, normalCdf, studentQuantile } from '../numerics/special.js';
 import { spectrumOf } from '../numerics/spectrum.js';
@@ -65,6 +67,21 @@ function standardise(
   return { errors, varying, units: varying.map((i) => deviations[i].map((deviation) => deviation / errors[i])) };
 }
 
+/** The same Sobol normals for every job with this many replicates. */
+const boxNormals = rememberLast((count: number): Float64Array[] =>
+  withScratch((scratch) => {
+    const normals = scratch.rows(count);
+    const source = scenarioUniforms(scratch, 'sobol', LANE.outer, count);
+    const addresses = { stream: { seed: 0, purpose: 0, batch: 0 }, indices: scratch.words(BLOCK) };
+    return range(BOX_BLOCKS).map((block) => {
+      for (let s = 0; s < BLOCK; s++) addresses.indices[s] = block * BLOCK + s;
+      source.fill(normals, addresses);
+      uniformsToNormals(normals, normals);
+      return normals.slice();
+    });
+  }),
+);
+
 /** The level for each of several intervals at which all cover at once: by simulating their largest |z|. */
 function simultaneousLevel(units: readonly Float64Array[], { level, degreesOfFreedom }: Spread): number {
   const independent = level ** (1 / Math.max(units.length, 1));
@@ -72,23 +89,24 @@ function simultaneousLevel(units: readonly Float64Array[], { level, degreesOfFre
   if (units.length < 2 || units.length > Math.min(degreesOfFreedom, MOST_ELLIPSOID_COMPONENTS) || level > 0.995)
     return independent;
   const largest = withScratch((scratch) => {
-    const [normals, scores] = [scratch.rows(units[0].length), scratch.rows(units.length)];
-    const matrix = scratch.copy(units.flatMap((unit) => [...unit]));
-    const source = scenarioUniforms(scratch, 'sobol', LANE.outer, units[0].length);
-    const addresses = { stream: { seed: 0, purpose: 0, batch: 0 }, indices: scratch.words(BLOCK) };
+    const count = units[0].length;
+    const [normals, scores, matrix] = [
+      scratch.rows(count),
+      scratch.rows(units.length),
+      scratch.doubles(units.length * count),
+    ];
+    units.forEach((unit, i) => matrix.set(unit, i * count));
     const maxima = new Float64Array(BOX_BLOCKS * BLOCK);
-    for (let start = 0; start < maxima.length; start += BLOCK) {
-      for (let s = 0; s < BLOCK; s++) addresses.indices[s] = start + s;
-      source.fill(normals, addresses);
-      uniformsToNormals(normals, normals);
+    boxNormals(count).forEach((block, b) => {
+      normals.set(block);
       multiplyBlock(scores, matrix, normals);
       for (let s = 0; s < BLOCK; s++) {
         let most = 0;
         for (let at = s; at < scores.length; at += BLOCK) most = Math.max(most, scores[at] * scores[at]);
-        maxima[start + s] = Math.sqrt(most);
+        maxima[b * BLOCK + s] = most;
       }
-    }
-    return maxima.sort()[Math.floor(level * maxima.length)];
+    });
+    return Math.sqrt(maxima[descendingOrder(maxima)[Math.floor((1 - level) * maxima.length)]]);
   });
   return clamp(2 * normalCdf(largest) - 1, level, independent);
 }

@@ -82,6 +82,8 @@ export function tieRange(loss: number): [number, number] {
 
 /** The distribution of the loss in some equally weighted batches. They are never merged, so a subset costs nothing. */
 export class Distribution {
+  private readonly quantiles = new Map<number, number>();
+
   constructor(readonly samples: readonly SortedSample[]) {}
 
   get size(): number {
@@ -119,6 +121,12 @@ export class Distribution {
 
   /** The least loss x with P(L > x) ≤ survival: VaR at the level 1 − survival. */
   quantile(survival: number): number {
+    const loss = this.quantiles.get(survival) ?? this.findQuantile(survival);
+    this.quantiles.set(survival, loss);
+    return loss;
+  }
+
+  private findQuantile(survival: number): number {
     const limit = survival * (1 + PROBABILITY_SLACK);
     const [only] = this.samples;
     if (this.samples.length === 1)

@@ -24,12 +24,17 @@ export function kernelMoments(sample: SortedSample, centre: number, bandwidth: n
     const [offsets, kernel] = [scratch.doubles(count), scratch.doubles(count)];
     for (let i = 0; i < count; i++) offsets[i] = (sample.losses[first + i] - centre) / bandwidth;
     normalPdfAll(kernel, offsets);
-    const moments = [0, 0, 0, 0, 0];
+    const moments = new Float64Array(5);
     for (let i = 0; i < count; i++) {
-      let term = massAt(sample, first + i) * kernel[i];
-      for (let k = 0; k < moments.length; k++, term *= offsets[i]) moments[k] += term;
+      const u = offsets[i];
+      const term = massAt(sample, first + i) * kernel[i];
+      moments[0] += term;
+      moments[1] += term * u;
+      moments[2] += term * u * u;
+      moments[3] += term * u * u * u;
+      moments[4] += term * u * u * u * u;
     }
-    return moments;
+    return [...moments];
   });
 }
 

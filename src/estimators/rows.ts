@@ -35,7 +35,9 @@ export function scaleTerms(terms: readonly Term[], factor: number): Term[] {
 
 /** The rows that a batch must add up for these terms, each once. */
 export function rowsOfBatch(terms: readonly Term[], batch: number): EstimatorRow[] {
-  return [...new Set(terms.filter((term) => inScope(term, batch)).map((term) => term.row))];
+  const rows = new Set<EstimatorRow>();
+  for (const term of terms) if (inScope(term, batch)) rows.add(term.row);
+  return [...rows];
 }
 
 /** The results of the second pass. A row's sums are one for each column, and then the sum of its weights. */

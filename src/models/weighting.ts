@@ -3,7 +3,6 @@ import { BLOCK } from '../numerics/block.js';
 import { normalPdfAll } from '../numerics/kernels.js';
 import type { Scratch } from '../numerics/scratch.js';
 
-import { countWhile } from '../numerics/sorting.js';
 import { normalCdf, normalPdf } from '../numerics/special.js';
 
 /** A bump is zero beyond this many bandwidths. */
@@ -37,10 +36,12 @@ export function weightingOf(edges: ArrayLike<number>, heights: ArrayLike<number>
   return { edges: Float64Array.from(edges), heights: Float64Array.from(heights), integrals, bumps };
 }
 
+/** How many edges lie at or under the loss. A search with no branch and no callback, since it runs once a scenario. */
 function stepOf(edges: Float64Array, loss: number): number {
-  if (edges.length > 4) return countWhile(edges.length, (k) => edges[k] <= loss);
   let step = 0;
-  for (let k = 0; k < edges.length; k++) step += Number(edges[k] <= loss);
+  for (let left = edges.length + 1; left > 1; left -= left >> 1) {
+    step += (left >> 1) & -Number(edges[step + (left >> 1) - 1] <= loss);
+  }
   return step;
 }
 

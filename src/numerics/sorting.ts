@@ -1,42 +1,67 @@
-const SHORTEST_FOR_RADIX = 96;
+const SHORTEST_FOR_RADIX = 32;
 
 /** The positions of finite `values`, largest value first; ties keep their order. */
 export function descendingOrder(values: Float64Array): Uint32Array {
   const count = values.length;
   let order = new Uint32Array(count);
   for (let i = 0; i < count; i++) order[i] = i;
-  const byValue = (a: number, b: number): number => values[b] - values[a] || a - b;
-  if (count < SHORTEST_FOR_RADIX) return order.sort(byValue);
+  if (count < SHORTEST_FOR_RADIX) {
+    insertionSort(order, 0, count, values);
+    return order;
+  }
 
-  // Radix-sort on the distance from the largest value as a float32, whose bits order as integers do.
-  let largest = -Infinity;
-  for (let i = 0; i < count; i++) if (values[i] > largest) largest = values[i];
-  const distances = new Float32Array(count);
-  for (let i = 0; i < count; i++) distances[i] = largest - values[i] + 0;
-  const keys = new Uint32Array(distances.buffer);
-
-  // Few values are not worth many counters, and seldom agree in the first 24 bits.
-  const [digitBits, firstBit] = count < 8192 ? [8, 8] : [11, 0];
-  const mask = 2 ** digitBits - 1;
+  // Few values are not worth many counters, and seldom agree in their first 24 bits.
+  const [digitBits, ignoredBits] = count < 8192 ? [8, 8] : [11, 0];
+  const keys = keysOf(values, ignoredBits);
+  const starts = new Uint32Array((1 << digitBits) + 1);
   let spare = new Uint32Array(count);
-  const starts = new Uint32Array(mask + 2);
-  for (let shift = firstBit; shift < 32; shift += digitBits) {
-    starts.fill(0);
-    for (let i = 0; i < count; i++) starts[((keys[i] >>> shift) & mask) + 1]++;
-    for (let digit = 1; digit <= mask; digit++) starts[digit] += starts[digit - 1];
-    for (let i = 0; i < count; i++) spare[starts[(keys[order[i]] >>> shift) & mask]++] = order[i];
+  for (let shift = 0; shift < 32 - ignoredBits; shift += digitBits) {
+    sortByDigit(spare, order, keys, shift, starts);
     [order, spare] = [spare, order];
   }
 
   // Values that the keys cannot tell apart are now side by side.
   for (let start = 0, end = 1; start < count; start = end++) {
-    let sorted = true;
-    for (; end < count && keys[order[end]] >>> firstBit === keys[order[start]] >>> firstBit; end++) {
-      if (values[order[end]] > values[order[end - 1]]) sorted = false;
-    }
-    if (!sorted) order.subarray(start, end).sort(byValue);
+    while (end < count && keys[order[end]] === keys[order[start]]) end++;
+    if (end - start >= SHORTEST_FOR_RADIX) comparisonSort(order.subarray(start, end), values);
+    else insertionSort(order, start, end, values);
   }
   return order;
+}
+
+/** Each value's distance from the largest as a float32, whose bits order as integers do. */
+function keysOf(values: Float64Array, ignoredBits: number): Int32Array {
+  let largest = -Infinity;
+  for (let i = 0; i < values.length; i++) if (values[i] > largest) largest = values[i];
+  const distances = new Float32Array(values.length);
+  const keys = new Int32Array(distances.buffer);
+  for (let i = 0; i < values.length; i++) {
+    distances[i] = Math.abs(largest - values[i]);
+    keys[i] >>= ignoredBits;
+  }
+  return keys;
+}
+
+/** One stable pass of a radix sort. `starts` has room for every digit, and one more. */
+function sortByDigit(out: Uint32Array, order: Uint32Array, keys: Int32Array, shift: number, starts: Uint32Array): void {
+  const mask = starts.length - 2;
+  starts.fill(0);
+  for (let i = 0; i < keys.length; i++) starts[((keys[i] >> shift) & mask) + 1]++;
+  for (let digit = 1; digit <= mask; digit++) starts[digit] += starts[digit - 1];
+  for (let i = 0; i < keys.length; i++) out[starts[(keys[order[i]] >> shift) & mask]++] = order[i];
+}
+
+function insertionSort(order: Uint32Array, start: number, end: number, values: Float64Array): void {
+  for (let next = start + 1; next < end; next++) {
+    const place = order[next];
+    let at = next;
+    for (; at > start && values[order[at - 1]] < values[place]; at--) order[at] = order[at - 1];
+    order[at] = place;
+  }
+}
+
+function comparisonSort(run: Uint32Array, values: Float64Array): void {
+  if (run.some((place) => values[place] !== values[run[0]])) run.sort((a, b) => values[b] - values[a] || a - b);
 }
 
 /** How many of `length` leading items pass a test that passes first and then fails. */

@@ -9,6 +9,7 @@ const STAGED_SECONDS = 120;
 /** Open to every script. `input` is its one argument, and `home` is the prefix of an owner's keys. */
 const PRELUDE = `
 local call, prefix, input = redis.call, '${PREFIX}', cjson.decode(ARGV[1])
+if input.staged and call('EXISTS', input.staged) == 0 then return redis.error_reply('EXECABORT nothing was staged') end
 local function homeOf(owner) return prefix .. 'owner:' .. owner .. ':' end
 local function whole(number) return string.format('%.0f', number) end
 local function isUnfinished(status) return status == 'queued' or status == 'running' end
@@ -62,8 +63,12 @@ export class Script<Input extends object, Reply> {
   async runWith(connections: Connections, value: Uint8Array, input: Input): Promise<Reply> {
     const redis = connections.forSize(value.byteLength);
     const staged = keys.staged(randomUUID());
-    await redis.set(staged, asBuffer(value), 'EX', STAGED_SECONDS);
-    return this.run(redis, { ...input, staged, stagedBytes: value.byteLength });
+    // Sent together, they take one round trip and one fsync.
+    const [, reply] = await Promise.all([
+      redis.set(staged, asBuffer(value), 'EX', STAGED_SECONDS),
+      this.run(redis, { ...input, staged, stagedBytes: value.byteLength }),
+    ]);
+    return reply;
   }
 }
 

@@ -32,7 +32,8 @@ export function importanceReport(
   const survivals = pooled.samples.map((sample) => new Distribution([sample]).above(threshold));
   const survival = mean(survivals);
 
-  let [tailMass, tailSquares] = [0, 0];
+  let tailMass = 0;
+  let tailSquares = 0;
   for (const sample of pooled.samples) {
     const split = countAtLeast(sample, threshold);
     const [first, end] = survival <= 0.5 ? [0, split] : [split, sample.losses.length];

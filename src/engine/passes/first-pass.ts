@@ -70,7 +70,8 @@ function summarise(
     kept += Number(losses[next] >= floor);
   }
 
-  let [keptMass, sketchMass] = [0, 0];
+  let keptMass = 0;
+  let sketchMass = 0;
   for (let i = 0; i < kept; i++) {
     const ratio = ratios[indices[i]];
     losses[i] = losses[indices[i]];

@@ -58,7 +58,11 @@ export class Weighing {
     };
     const { directions, mixture } = plan.proposal;
     const shifts = mixture.filter(({ shift }) => shift.some(Boolean));
-    const isSmooth = job.settings.sampler === 'sobol' && shifts.length === 1 && directions.length >= MANY_DIRECTIONS;
+    const isSmooth =
+      !job.model.discrete &&
+      job.settings.sampler === 'sobol' &&
+      shifts.length === 1 &&
+      directions.length >= MANY_DIRECTIONS;
     this.layers = plan.layers.map((_, l) => {
       const pooled = new Distribution(batches.map(({ layers }) => layers[l].sample));
       const facts = {

@@ -1,0 +1,43 @@
+// CVaR's weights jump at VaR, and Sobol points integrate a jump poorly. So for its gradient the jump becomes a flight of
+// small steps. What that changes is put back through the local quadratic fit of E[D | L], which leaves a bias of the
+// fourth order in the bandwidth and keeps the weighted sums of 1, L and L² as they were.
+import { type Weighting, weightAt, weightingOf } from '../models/weighting.js';
+import { inverseNormal } from '../numerics/special.js';
+import { dot, range } from '../numerics/vectors.js';
+import { countAtLeast, type Distribution, massAt } from './distribution.js';
+import { localFit } from './local-fit.js';
+
+const STEPS = 8;
+/** In bandwidths. Together the steps climb as Φ does. */
+const STEP_PLACES = range(STEPS).map((k) => inverseNormal((k + 0.5) / STEPS));
+
+/** `sharp` has one height above `loss` and another below. */
+export function softenKink(sharp: Weighting, distribution: Distribution, loss: number, bandwidth: number): Weighting {
+  const [below, above] = [sharp.heights[0], sharp.heights[sharp.heights.length - 1]];
+  const edges = STEP_PLACES.map((place) => loss + bandwidth * place);
+  const heights = range(STEPS + 1).map((k) => below + ((above - below) * k) / STEPS);
+
+  // Σ probability·(sharp − soft)·uᵏ
+  const changes = [0, 0, 0];
+  for (const sample of distribution.samples) {
+    for (let step = 1; step < STEPS; step++) {
+      const end = countAtLeast(sample, edges[step - 1]);
+      for (let rank = countAtLeast(sample, edges[step]); rank < end; rank++) {
+        const u = (sample.losses[rank] - loss) / bandwidth;
+        const change =
+          (massAt(sample, rank) * (weightAt(sharp, sample.losses[rank]) - heights[step])) / distribution.samples.length;
+        changes[0] += change;
+        changes[1] += change * u;
+        changes[2] += change * u * u;
+      }
+    }
+  }
+  const fit = localFit(distribution, loss, bandwidth, 2).terms.map(({ bumps }) => bumps[0].coefficients);
+  const [c0, c1, c2] = range(3).map((j) =>
+    dot(
+      fit.map((term) => term[j]),
+      changes,
+    ),
+  );
+  return weightingOf(edges, heights, [{ centre: loss, bandwidth, coefficients: [c0, c1, c2] }]);
+}
