@@ -7,7 +7,7 @@ import { parseWith } from '../engine/parse.js';
 import type { Result } from '../engine/result.js';
 import { computeJob } from '../engine/steps.js';
 import { checkWorkload, type Limits } from '../jobs/limits.js';
-import { openComputePool, runStep, shareSource } from '../jobs/local-run.js';
+import { openComputePool, runStep, shareSource, start } from '../jobs/local-run.js';
 import { completeResult, encodeJson, parseJson, prepare, type Tables, withSeed } from '../jobs/preparation.js';
 import { resultCsv } from '../report/csv.js';
 import { reportPage } from '../report/page.js';
@@ -67,8 +67,9 @@ async function compute(
   const pool = openComputePool({ threads, warm: threads, heapBytes: limits.maxJobBytes });
   try {
     const source = shareSource({ id: 'run', request: encodeJson(request), tables, startedAt });
-    let step = await pool.call('start', source);
-    while (!step.done) step = await runStep({ pool, source, estimatedMs, onProgress }, step);
+    const run = { pool, source, estimatedMs, onProgress };
+    let step = await start(run, job.workload.transferBytes > 0);
+    while (!step.done) step = await runStep(run, step);
     return JSON.parse(new TextDecoder().decode(step.outcome.json)) as Result;
   } finally {
     await pool.close();

@@ -101,12 +101,13 @@ export function settingsOf(request: InlineRequest, model: Model): Settings {
   checkGradientMethod(gradientMethod, model);
 
   const source = model.given ? 'given' : canEnumerate(request, model) ? 'enumerated' : 'drawn';
-  const innerSampler = sampling.method === 'mc' ? 'mc' : 'sobol';
+  const sampler = sampling.method === 'mc' || model.sequential ? 'mc' : 'sobol';
   const canShift = source === 'drawn' && model.dimension > 0;
   return {
     source,
-    sampler: model.sequential ? 'mc' : innerSampler,
-    innerSampler,
+    sampler,
+    // The pilot correction extrapolates a bias that falls as 1/m, which only independent draws have.
+    innerSampler: sampling.nested?.biasCorrection === 'pilot' ? 'mc' : sampler,
     importance:
       canShift && (sampling.importance === 'auto' && sampling.method !== 'auto' ? false : sampling.importance),
     gradientMethod,

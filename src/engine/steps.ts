@@ -122,6 +122,11 @@ export function startJob(job: Job): Step {
   }
 }
 
+/** Does the model's slow preparation, so that a thread can have it behind it when its first task comes. */
+export function warmUp(job: Job): void {
+  withScratch((scratch) => job.model.open(scratch, job.model.nesting && { draws: 1, replica: 0, sampler: 'mc' }));
+}
+
 export function runTask(job: Job, task: Task): TaskOutput {
   if (task.kind === 'differentiate') {
     return withScratch((scratch) => {

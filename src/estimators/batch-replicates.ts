@@ -1,6 +1,6 @@
 // From independent batches to one replicate of the estimate for each, whose spread is the estimate's error.
-import { range } from '../numerics/vectors.js';
-import { type Component, gradientOn, type GradientSettings, valueOn } from './components.js';
+import { range, sum } from '../numerics/vectors.js';
+import { type Component, type GradientSettings, valueOn } from './components.js';
 import { Distribution } from './distribution.js';
 import { scaleTerms, type Term } from './rows.js';
 
@@ -24,39 +24,40 @@ export class BatchViews {
     this.views = samples.map(
       (own) => new Distribution(method === 'jackknife' ? samples.filter((other) => other !== own) : [own]),
     );
-    this.linearises = method === 'sectioning' || method === 'bootstrap';
+    // Leaving a batch out moves a quantile by only a few scenarios, too few to measure its error by. So the jackknife
+    // leaves the batch out of the tail probability, which comes to the same first-order replicate as sectioning's.
+    this.linearises = method !== 'batching';
   }
 
   values(components: readonly Component[]): Replicated<number> {
-    const estimate = valueOn(components, this.pooled);
     const count = this.views.length;
-    const replicates = this.views.map((view, batch) => {
-      if (this.method === 'jackknife') return count * estimate - (count - 1) * valueOn(components, view);
-      const parts = components.map((part) =>
-        this.linearises && part.batchValues ? part.batchValues[batch] : part.value(view),
-      );
-      return parts.reduce((total, part) => total + part);
+    const byComponent = components.map((component) => {
+      if (this.linearises && component.batchValues) return component.batchValues;
+      const own = this.views.map((view) => component.value(view));
+      if (this.method !== 'jackknife') return own;
+      const pooled = component.value(this.pooled);
+      return own.map((without) => count * pooled - (count - 1) * without);
     });
-    return { estimate, replicates };
+    const replicates = range(count).map((batch) => sum(byComponent.map((values) => values[batch])));
+    return { estimate: valueOn(components, this.pooled), replicates };
   }
 
   gradients(components: readonly Component[], settings: GradientSettings): Replicated<Term[]> {
-    const estimate = gradientOn(components, this.pooled, settings);
     const count = this.views.length;
-    if (this.method === 'jackknife') {
-      const without = this.views.map((view, except) =>
-        gradientOn(components, view, settings).map((term) => ({ ...term, except })),
-      );
-      return {
-        estimate,
-        replicates: without.map((terms) => [...scaleTerms(estimate, count), ...scaleTerms(terms, 1 - count)]),
-      };
-    }
-    const byComponent = components.map(
-      (component) =>
-        (this.linearises ? component.batchGradients?.(settings) : undefined) ??
-        this.views.map((view, only) => component.gradient(view, settings).map((term) => ({ ...term, only }))),
-    );
-    return { estimate, replicates: range(count).map((batch) => byComponent.flatMap((terms) => terms[batch])) };
+    const pooledTerms = components.map((component) => component.gradient(this.pooled, settings));
+    const byComponent = components.map((component, k) => {
+      const linearised = this.linearises && component.batchGradients?.(settings);
+      if (linearised) return linearised;
+      return this.views.map((view, batch) => {
+        const terms = component.gradient(view, settings);
+        if (this.method !== 'jackknife') return terms.map((term) => ({ ...term, only: batch }));
+        const without = terms.map((term) => ({ ...term, except: batch }));
+        return [...scaleTerms(pooledTerms[k], count), ...scaleTerms(without, 1 - count)];
+      });
+    });
+    return {
+      estimate: pooledTerms.flat(),
+      replicates: range(count).map((batch) => byComponent.flatMap((terms) => terms[batch])),
+    };
   }
 }

@@ -8,7 +8,7 @@ import { descendingOrder } from '../numerics/sorting.js';
 import { withScratch } from '../numerics/scratch.js';
 import { fQuantile, normalCdf, studentQuantile } from '../numerics/special.js';
 import { spectrumOf } from '../numerics/spectrum.js';
-import { clamp, dot, mean, norm, range } from '../numerics/vectors.js';
+import { clamp, dot, mean, norm, range, sampleVariance } from '../numerics/vectors.js';
 import { LANE } from '../sampling/stream.js';
 import { scenarioUniforms } from '../sampling/uniforms.js';
 
@@ -47,8 +47,12 @@ export function criticalValue({ level, degreesOfFreedom }: Pick<Spread, 'level' 
   return studentQuantile((1 + level) / 2, degreesOfFreedom);
 }
 
+export function standardErrorOf(replicates: ArrayLike<number>, { varianceFactor }: Spread): number {
+  return Math.sqrt(varianceFactor * sampleVariance(replicates));
+}
+
 /** The replicates less their mean, scaled so that dot products are covariances of the estimates. */
-export function deviationsOf(replicates: ArrayLike<number>, { varianceFactor }: Spread): Float64Array {
+function deviationsOf(replicates: ArrayLike<number>, { varianceFactor }: Spread): Float64Array {
   const centre = mean(replicates);
   const scale = Math.sqrt(varianceFactor / (replicates.length - 1));
   const deviations = new Float64Array(replicates.length);

@@ -7,7 +7,9 @@ import { Distribution, massAt, tieRange } from './distribution.js';
 import type { Curve } from './measures.js';
 
 /** Even in standard deviations. Treating a smooth g as straight between them moves a measure by about 1e-6 of one. */
-const smoothGrid = lazy(() => range(3751).map((k) => normalCdf(-7.5 + 0.004 * k)));
+const smoothGrid = lazy(() =>
+  [...range(500).map((k) => -17.5 + 0.02 * k), ...range(3751).map((k) => -7.5 + 0.004 * k)].map(normalCdf),
+);
 
 /** The losses at which the weight may change, largest first. */
 function cutsOf(curve: Curve, distribution: Distribution, exact: boolean): ArrayLike<number> {

@@ -50,6 +50,14 @@ export function groupTasks<Task>(tasks: Task[], wanted: number, threads: number)
   return Array.from({ length: count }, (_, group) => tasks.slice(edge(group), edge(group + 1)));
 }
 
+/** The first step runs on one thread. If tasks will follow, the others prepare the job meanwhile. */
+export function start({ pool, source, signal }: LocalRun, hasTasks: boolean): Promise<NextStep> {
+  const step = pool.call('start', source, { signal });
+  // Whatever stops a warm-up also stops the step, which reports it.
+  for (let other = 1; hasTasks && other < pool.threads; other++) pool.call('warmUp', source).catch(() => {});
+  return step;
+}
+
 export function advance(
   { pool, source, signal }: LocalRun,
   state: OpenStep['state'],

@@ -11,7 +11,7 @@ import type { Store } from '../store/store.js';
 import { Attempt } from './attempt.js';
 import { type FlowContext, resumeFromCheckpoint, runPart, saveStep, spreadWidth } from './flow.js';
 import { LARGEST_VALUE_BYTES, type Limits, MEGABYTE, megabytes } from './limits.js';
-import { type ComputePool, runStep, shareSource } from './local-run.js';
+import { type ComputePool, runStep, shareSource, start } from './local-run.js';
 import type { Tables } from './preparation.js';
 import type { Queues, Work } from './queues.js';
 import type { JobSource } from './threads/compute-thread.js';
@@ -115,7 +115,7 @@ export class Runner {
     let step = job.lane === 'small' ? undefined : await resumeFromCheckpoint(context);
     while (!step?.done) {
       if (!step) {
-        step = await pool.call('start', source, { signal });
+        step = await start(run, job.transferBytes > 0);
         continue;
       }
       const width = await spreadWidth(context, step, this.limits.maxFlowBytes);

@@ -28,7 +28,7 @@ export function textRecord<Value extends z.ZodType>(value: Value): z.ZodRecord<z
     const outcome = parse(payload, context) as z.core.ParsePayload;
     const own = typeof input === 'object' && input !== null && Object.getOwnPropertyDescriptor(input, '__proto__');
     if (own) {
-      const parsed = value._zod.run({ value: own.value, issues: [] }, context) as z.core.ParsePayload;
+      const parsed = value._zod.run({ value: own.value as unknown, issues: [] }, context) as z.core.ParsePayload;
       outcome.issues.push(...z.core.util.prefixIssues('__proto__', parsed.issues));
       Object.defineProperty(outcome.value, '__proto__', { ...own, value: parsed.value });
     }

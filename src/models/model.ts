@@ -123,6 +123,10 @@ export interface Model {
   nesting?: Nesting;
   /** A batch is one run of a chain: scenario i follows scenario i − 1, and the batches are independent runs. */
   sequential?: boolean;
+  /** Events that each bring a loss, and that the normals cannot make likely. A run that may have missed one says so. */
+  rareEvents?(): { id: string; probability: number; loss: number }[];
+  /** A loss nearer to 0 than this is the rounding of a perfect hedge, and counts as 0. */
+  resolution?: number;
   /** The loss takes separate values only. */
   discrete?: boolean;
   /** Why the loss is not twice differentiable in its normals, if it is not. GLR is refused with this reason. */

@@ -65,6 +65,60 @@ describe.each(['auto', 'kernel', 'batching', 'glr'])('the %s estimator', (method
   });
 });
 
+test('GLR finds a pivot for a Student t, whose scale is no monotone input', () => {
+  const model = { type: 'delta-gamma', degreesOfFreedom: 4, factors: [{ id: 'x', delta: 1, volatility: Math.SQRT2 }] };
+  const { measures } = compute({ ...BASE, model, sensitivities: { wrt: ['delta'], method: 'glr' } });
+  expectEstimate(measures[0].sensitivities[0], 2.131847, 0.02); // t(4; 0.95) from tables
+});
+
+test.each(['mc', 'auto'])("the jackknife's interval for VaR covers under %s", (method) => {
+  const covers = range(60).map((seed) => {
+    const [low, high] = compute({
+      ...BASE,
+      measures: [valueAtRisk(0.99)],
+      sampling: { method, samples: 2 ** 13, seed },
+      confidence: { method: 'jackknife' },
+    }).measures[0].interval;
+    return Number(low <= 13 * inverseNormal(0.99) && 13 * inverseNormal(0.99) <= high);
+  });
+  expect(mean(covers)).toBeGreaterThan(0.95 - 3 * Math.sqrt((0.95 * 0.05) / 60));
+});
+
+test('a perfect hedge loses nothing, whatever rounding leaves', () => {
+  const factors = [1e6, -1e6].map((delta, f) => ({ id: `f${f}`, delta, volatility: 0.3 }));
+  const { measures } = compute({
+    ...BASE,
+    model: { type: 'delta-gamma', correlation: 1, factors },
+    measures: [{ type: 'exceedance', threshold: 0 }, valueAtRisk(0.99)],
+  });
+  expect(measures.map(({ estimate }) => estimate)).toEqual([0, 0]);
+});
+
+test('a large name that never defaulted in the run is warned of, and no contribution is negative', () => {
+  const obligors = [
+    { id: 'giant', exposure: 1e9, pd: 1e-8 },
+    { id: 'small', exposure: 1, pd: 0.05 },
+  ].map((own) => ({ ...own, sector: 's', assetCorrelation: 0.1 }));
+  const result = compute({
+    ...BASE,
+    model: { type: 'credit', sectors: ['s'], obligors },
+    measures: [shortfall(0.99)],
+    contributions: true,
+  });
+  expect(result.warnings).toEqual([{ code: 'unseen-tail', message: expect.stringContaining('"giant"') }]);
+  expect(result.measures[0].contributions.every(({ estimate }) => estimate >= 0)).toBe(true);
+});
+
+test('a strong distortion reaches far into the tail', () => {
+  // For an exponential loss of mean 1, the integral of P(L > x)^¼ is 4.
+  const { measures } = compute({
+    ...BASE,
+    model: formula('z', { distribution: 'exponential', mean: 1 }),
+    measures: [{ type: 'power', exponent: 0.25 }],
+  });
+  expectEstimate(measures[0], 4, 0.005);
+});
+
 test('GLR is right for a curved loss', () => {
   const { measures } = compute({ ...BASE, model: formula('exp(a * z)'), sensitivities: { wrt: ['a'], method: 'glr' } });
   expectEstimate(measures[0].sensitivities[0], inverseNormal(0.95) * Math.exp(inverseNormal(0.95)), 0.05);
@@ -135,6 +189,15 @@ test.each([
   ['low-level', { measures: [valueAtRisk(0.05)] }],
   ['thin-tail', { measures: [shortfall(0.9999)], sampling: { method: 'mc', samples: 4096 } }],
   ['thin-tail', { measures: [{ type: 'exceedance', threshold: 1e3 }], sampling: { method: 'mc', samples: 4096 } }],
+  [
+    'thin-tail',
+    {
+      model: lossSeries(range(2000), { probabilities: range(2000).map((k) => 0.03 * 0.97 ** ((k * 797) % 2000)) }),
+      sampling: {},
+      measures: [shortfall(0.95)],
+    },
+  ],
+  ['unseen-tail', { measures: [{ type: 'power', exponent: 0.1 }], sampling: { method: 'mc', samples: 4096 } }],
   ['batching-under-sobol', { confidence: { method: 'batching' } }],
   ['region-too-large', { sensitivities: { wrt: ['delta'] }, sampling: { samples: 4096, batches: 4 } }],
   ['no-contributions', { model: formula('z'), contributions: true }],

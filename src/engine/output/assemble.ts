@@ -1,13 +1,14 @@
 // Writes an outcome out as a result: intervals, groups, regions and warnings.
 import type { Replicated } from '../../estimators/batch-replicates.js';
-import { type Coordinate, criticalValue, deviationsOf } from '../../estimators/confidence.js';
+import { type Coordinate, criticalValue, standardErrorOf } from '../../estimators/confidence.js';
 import { resampleCounts } from '../../estimators/resampling.js';
 import type { Warning } from '../../models/problem.js';
-import { clamp, dot, mean, norm, range } from '../../numerics/vectors.js';
+import { clamp, dot, mean, range } from '../../numerics/vectors.js';
 import { uniformSequence } from '../../sampling/uniforms.js';
 import { type Group, groupsOf, spreadRemainders } from './contributions.js';
 import { requestWarnings } from './diagnosis.js';
 import type { Job } from '../job.js';
+import { nestedGradientWarnings } from './run-report.js';
 import type { ColumnOutcome, Outcome, ValueOutcome } from './outcome.js';
 import { PURPOSE } from '../planning/plan.js';
 import { type RegionComponent, regionOf } from './regions.js';
@@ -18,9 +19,16 @@ type Estimate = Pick<MeasureResult, 'estimate' | 'standardError' | 'interval'>;
 
 const BATCH_RESAMPLES = 400;
 
+function sumAt(vector: Float64Array, places: readonly number[]): number {
+  let total = 0;
+  for (let i = 0; i < places.length; i++) total += vector[places[i]];
+  return total;
+}
+
 class Assembler {
   readonly inRegions: Record<'measures' | 'sensitivities', RegionComponent[]> = { measures: [], sensitivities: [] };
   readonly spread;
+  readonly warnings: Warning[] = [];
   hasNull = false;
   private readonly critical: number;
   private readonly groups: Group[];
@@ -66,7 +74,7 @@ class Assembler {
 
   private sensitivities(
     measure: number,
-    { sensitivities, reported }: ColumnOutcome,
+    { sensitivities, reported, innerBias }: ColumnOutcome,
     hasError: boolean,
   ): MeasureResult['sensitivities'] {
     const { estimate, replicates } = sensitivities;
@@ -76,6 +84,7 @@ class Assembler {
       const coordinate = coordinateAt(column);
       return { parameter, ...this.summarise(coordinate, reported?.[column] ?? coordinate.centre) };
     });
+    if (innerBias) this.warnings.push(...nestedGradientWarnings(measure, results, innerBias));
     for (const column of this.job.region) {
       const { parameter, interval } = results[column];
       if (interval) this.inRegions.sensitivities.push({ ...coordinateAt(column), measure, parameter, interval });
@@ -91,11 +100,12 @@ class Assembler {
       vector.subarray(this.job.columns.parameters.length),
     );
     spreadRemainders(vectors, [value.estimate, ...value.replicates]);
+    const [estimates, ...others] = vectors;
     const summariseSum = (members: readonly number[]): Estimate => {
-      const [estimate, ...replicates] = vectors.map((vector) =>
-        members.reduce((total, member) => total + vector[member], 0),
+      const coordinate = this.coordinateOf(
+        sumAt(estimates, members),
+        others.map((vector) => sumAt(vector, members)),
       );
-      const coordinate = this.coordinateOf(estimate, replicates);
       return this.summarise(coordinate, coordinate.centre);
     };
     return {
@@ -106,17 +116,14 @@ class Assembler {
 
   private coordinateOf(estimate: number, replicates: number[]): Coordinate {
     if (!replicates.length) return { centre: estimate, replicates };
-    const { confidenceMethod, source } = this.job.settings;
-    // Given scenarios have an exact answer, which the jackknife's correction would only blur.
-    const centresOnMean = confidenceMethod === 'batching' || (confidenceMethod === 'jackknife' && source === 'drawn');
     return {
-      centre: centresOnMean ? mean(replicates) : estimate,
+      centre: this.job.settings.confidenceMethod === 'batching' ? mean(replicates) : estimate,
       replicates: this.resamples?.map((weights) => dot(weights, replicates)) ?? replicates,
     };
   }
 
   private summarise({ centre, replicates }: Coordinate, estimate: number, bounds?: [number, number]): Estimate {
-    const standardError = replicates.length > 1 ? norm(deviationsOf(replicates, this.spread)) : NaN;
+    const standardError = replicates.length > 1 ? standardErrorOf(replicates, this.spread) : NaN;
     const halfWidth = this.critical * standardError;
     if (!Number.isFinite(centre + estimate + halfWidth)) {
       this.hasNull = true;
@@ -136,7 +143,7 @@ export function assembleResult(job: Job, outcome: Outcome): Result {
   const measures = outcome.values.map((value, index) => assembler.measure(index, value, outcome.columns?.[index]));
 
   const { warnings: modelWarnings = [], findings = {} } = job.model.describe?.(job.columns) ?? {};
-  const warnings: Warning[] = [...requestWarnings(job), ...modelWarnings, ...outcome.warnings];
+  const warnings: Warning[] = [...requestWarnings(job), ...modelWarnings, ...outcome.warnings, ...assembler.warnings];
   if (assembler.hasNull && !warnings.some(({ code }) => EXPLAINS_NULL.has(code))) {
     warnings.push({
       code: 'not-estimable',

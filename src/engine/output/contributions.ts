@@ -22,14 +22,15 @@ export function checkGroups(parts: readonly Part[]): void {
 /**
  * Makes each vector of contributions add up to its total, in place; the first is the estimate and the others its
  * replicates. The remainder is rounding, a fitted price's error or the noise that conditioning took out. It is shared in
- * proportion to each part's own noise, so that a part which is known exactly stays exact.
+ * proportion to the parts' sizes, so that they keep their signs, and only among those that are not known exactly.
  */
 export function spreadRemainders(vectors: readonly Float64Array[], totals: readonly number[]): void {
   const [estimate, ...replicates] = vectors;
-  const shares = estimate.map((value) => 1e-12 * Math.abs(value));
-  for (const replicate of replicates) {
-    for (let i = 0; i < shares.length; i++) shares[i] += Math.abs(replicate[i] - replicates[0][i]);
-  }
+  const sizes = estimate.map(Math.abs);
+  const noisy = sizes.map((size, i) =>
+    replicates.some((replicate) => Math.abs(replicate[i] - estimate[i]) > 1e-10 * size) ? size : 0,
+  );
+  const shares = sum(noisy) > 0 ? noisy : sizes;
   const whole = sum(shares);
   if (whole > 0) totals.forEach((total, r) => addScaled(vectors[r], (total - sum(vectors[r])) / whole, shares));
 }

@@ -18,9 +18,11 @@ export const IMPORTANCE_DROPPED: Warning = {
 
 /** The losses at which a measure's weights change abruptly. */
 function thresholdsOf({ shapes }: Job, measure: number, pooled: Distribution): number[] {
-  const { curve, tails, threshold } = shapes[measure];
+  const { curve, jumps, tails, threshold } = shapes[measure];
   if (threshold !== undefined) return [threshold];
-  return curve && !curve.kinks ? [] : tails.map((survival) => pooled.quantile(survival));
+  return curve && !curve.kinks
+    ? []
+    : [...tails, ...jumps.map(({ survival }) => survival)].map((survival) => pooled.quantile(survival));
 }
 
 /** It reaches past every quantile that was asked for. */
@@ -40,8 +42,17 @@ export function showsNoError({ shapes }: Job, measure: number, pooled: Distribut
   return threshold !== undefined && pooled.above(threshold) % 1 === 0;
 }
 
-/** `batches` is the number that the errors come from; 1 for a bootstrap. `samples` counts scenarios that were not kept too. */
-export function thinTailWarnings(job: Job, pooled: Distribution, samples: number, batches: number): Warning[] {
+/**
+ * `batches` is the number that the errors come from; 1 for a bootstrap. `samples` counts scenarios that were not kept too.
+ * Weighted or dependent given scenarios are worth only `effectiveSize`.
+ */
+export function thinTailWarnings(
+  job: Job,
+  pooled: Distribution,
+  samples: number,
+  batches: number,
+  effectiveSize = Infinity,
+): Warning[] {
   const needed = Math.max(FEWEST_TAIL_POINTS, FEWEST_TAIL_POINTS_PER_BATCH * batches);
   const wayOut = job.model.given
     ? 'Give more scenarios, or ask for a less extreme level.'
@@ -50,7 +61,8 @@ export function thinTailWarnings(job: Job, pooled: Distribution, samples: number
     const counts = thresholdsOf(job, measure, pooled).map((loss) => {
       const [atLeast, above] = tieRange(loss).map((edge) => pooled.countAtLeast(edge));
       const beyond = type === 'exceedance' || above > 0 ? above : atLeast;
-      return Math.min(beyond, samples - above);
+      const share = Math.min(beyond === above ? pooled.above(loss) : pooled.atLeast(loss), 1 - pooled.above(loss));
+      return Math.min(beyond, samples - above, Math.round(share * effectiveSize) || 0);
     });
     const points = Math.min(samples, ...counts);
     if (points >= needed) return [];

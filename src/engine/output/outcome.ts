@@ -16,6 +16,8 @@ export interface ColumnOutcome {
   contributions: Replicated<Float64Array>;
   /** `kernel` reports an estimate with a wider bandwidth than its interval is built on. */
   reported?: Float64Array;
+  /** What a nested model's bias correction took out. */
+  innerBias?: Float64Array;
 }
 
 /** A measure with no replicates has no error estimate. */

@@ -1,15 +1,15 @@
 // The parts of `run` that tell how importance sampling and nested simulation went.
 import type { Replicated } from '../../estimators/batch-replicates.js';
-import { deviationsOf, type Spread } from '../../estimators/confidence.js';
+import { standardErrorOf, type Spread } from '../../estimators/confidence.js';
 import { countAtLeast, Distribution, massAt } from '../../estimators/distribution.js';
-import type { Warning } from '../../models/problem.js';
+import { quote, type Warning } from '../../models/problem.js';
 import { dot, mean, norm, sampleVariance, sum } from '../../numerics/vectors.js';
 import { shiftInModel } from '../../sampling/proposal.js';
 import type { BatchSample } from '../passes/first-pass.js';
 import type { Job } from '../job.js';
 import { drawsPerScenario } from '../planning/nested.js';
 import type { Plan } from '../planning/plan.js';
-import type { Run } from '../result.js';
+import type { MeasureResult, Run } from '../result.js';
 
 /** Where the thinnest tail that was asked for begins. */
 function farthestThreshold({ shapes }: Job, pooled: Distribution): number {
@@ -91,7 +91,7 @@ export function nestedReport(
   );
 
   const warnings = estimatedBias.flatMap((bias, measure): Warning[] => {
-    const error = norm(deviationsOf(values[measure][0].replicates, spread));
+    const error = standardErrorOf(values[measure][0].replicates, spread);
     const left =
       bias === null || nested.biasCorrection === 'none'
         ? bias
@@ -107,4 +107,24 @@ export function nestedReport(
     return [{ code: 'nested-bias', message }];
   });
   return { run: { budget: outer * drawsPerScenario(layers), outer, ...nested, estimatedBias }, warnings };
+}
+
+/** A correction that is large beside the sensitivity itself leaves a remainder that is large beside its error. */
+export function nestedGradientWarnings(
+  measure: number,
+  sensitivities: NonNullable<MeasureResult['sensitivities']>,
+  biases: Float64Array,
+): Warning[] {
+  const doubtful = sensitivities.find(({ estimate, standardError }, column) => {
+    const bias = Math.abs(biases[column]);
+    return (
+      estimate !== null &&
+      standardError !== null &&
+      bias > 3 * standardError &&
+      bias ** 2 > standardError * Math.abs(estimate) + 1e-18 * estimate ** 2
+    );
+  });
+  if (!doubtful) return [];
+  const message = `The sensitivity of measure ${measure} to ${quote(doubtful.parameter)} needed a large bias correction, and its interval may miss. Raise "nested.inner".`;
+  return [{ code: 'nested-bias', message }];
 }

@@ -161,7 +161,7 @@ function estimate(job: Job, given: GivenScenarios, runner: ScenarioRunner): Outc
   }
 
   const warnings: Warning[] = [
-    ...thinTailWarnings(job, pooled, pooled.size, isBootstrap ? 1 : count),
+    ...thinTailWarnings(job, pooled, pooled.size, isBootstrap ? 1 : count, effectiveSize),
     ...quantileWarnings(job, pooled, components),
   ];
   const isExchangeable = isBootstrap && !given.dependent && new Set(given.probabilities).size < 2 && count > 0;

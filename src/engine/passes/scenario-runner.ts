@@ -79,10 +79,11 @@ export class ScenarioRunner {
     const first = this.lossesBy(one, block);
     const second = this.lossesBy(other, block);
     const { count } = block;
+    const { resolution = 0 } = this.job.model;
     for (let s = 0; s < count; s++) {
       const loss = 0.5 * (first[s] + second[s]);
       if (!(Math.abs(loss) < LARGEST_LOSS)) refuseLoss(loss);
-      out[start + s] = loss + 0; // −0 would not survive JSON
+      out[start + s] = Math.abs(loss) > resolution ? loss : 0;
     }
   }
 

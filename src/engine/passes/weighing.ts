@@ -1,7 +1,7 @@
 // Between the passes: from the batches' losses to the measures, and to the recipes for their gradients.
 import { BatchViews } from '../../estimators/batch-replicates.js';
 import { type Component, componentsOf } from '../../estimators/components.js';
-import { criticalValue, type Spread } from '../../estimators/confidence.js';
+import { criticalValue, type Spread, standardErrorOf } from '../../estimators/confidence.js';
 import { Distribution } from '../../estimators/distribution.js';
 import type { KernelPilot } from '../../estimators/kernel-bandwidth.js';
 import { type EstimatorRow, rowsOfBatch, RowSums } from '../../estimators/rows.js';
@@ -14,6 +14,7 @@ import {
   showsNoError,
   thinTailWarnings,
 } from '../output/diagnosis.js';
+import { unseenTailWarnings } from '../output/unseen-tail.js';
 import type { BatchSample } from './first-pass.js';
 import type { Job } from '../job.js';
 import type { ColumnOutcome, Outcome, ValueOutcome } from '../output/outcome.js';
@@ -32,6 +33,7 @@ const KERNEL_PILOT_SCENARIOS = 2 ** 14;
 /** How to make one layer's columns from the second pass. */
 export interface LayerRecipes {
   coefficient: number;
+  biasCoefficient: number;
   measures: Recipes[];
   /** For each batch, the rows that it adds up. */
   rows: EstimatorRow[][];
@@ -87,7 +89,7 @@ export class Weighing {
 
     const values = byLayer.map((own, m): ValueOutcome => {
       const isPlainVar =
-        job.request.measures[m].type === 'var' && !plan.nested && job.settings.confidenceMethod === 'sectioning';
+        job.request.measures[m].type === 'var' && !plan.nested && job.settings.confidenceMethod !== 'batching';
       const replicates = range(plan.batches).map((batch) =>
         dot(
           coefficients,
@@ -119,6 +121,12 @@ export class Weighing {
       },
       warnings: [
         ...thinTailWarnings(job, pooled, samples, plan.batches),
+        ...unseenTailWarnings(
+          job,
+          pooled,
+          samples,
+          values.map(({ replicates }) => standardErrorOf(replicates, this.spread)),
+        ),
         ...quantileWarnings(job, pooled, components),
         ...(nested?.warnings ?? []),
         ...(plan.gaveUpShifts ? [IMPORTANCE_DROPPED] : []),
@@ -132,7 +140,7 @@ export class Weighing {
     const jumpReach = job.model.jumpReach?.(job.columns) ?? 0;
     const work: BatchToWeigh[] = [];
     const recipes = this.layers.flatMap(({ views, components }, l): LayerRecipes[] => {
-      const { coefficient } = plan.layers[l];
+      const { coefficient, biasCoefficient } = plan.layers[l];
       if (coefficient === 0) return [];
       const estimators = estimatorsOf(job, views.pooled, plan.batches * plan.batchSize, this.kernelPilot(l));
       const measures = components.map((own) => ({
@@ -143,7 +151,7 @@ export class Weighing {
       const terms = measures.flatMap(termsIn);
       const rows = range(plan.batches).map((batch) => rowsOfBatch(terms, batch));
       rows.forEach((own, batch) => work.push(this.batchToWeigh(l, batch, own, jumpReach)));
-      return [{ coefficient, measures, rows }];
+      return [{ coefficient, biasCoefficient, measures, rows }];
     });
     return { recipes, work };
   }
@@ -196,11 +204,12 @@ export function columnsFrom(job: Job, layers: readonly LayerRecipes[], sums: rea
     ({ rows }, l) => new RowSums(job.columnCount, rows, sums.slice(l * batches, (l + 1) * batches)),
   );
   return job.shapes.map((_, m) => {
-    function evaluate(termsOf: (recipes: Recipes) => Recipes['reported']): Float64Array {
+    function evaluate(
+      termsOf: (recipes: Recipes) => Recipes['reported'],
+      factor: 'coefficient' | 'biasCoefficient' = 'coefficient',
+    ): Float64Array {
       const total = new Float64Array(job.columnCount);
-      layers.forEach(({ coefficient, measures }, l) =>
-        rowSums[l].addTo(total, termsOf(measures[m]) ?? [], coefficient),
-      );
+      layers.forEach((layer, l) => rowSums[l].addTo(total, termsOf(layer.measures[m]) ?? [], layer[factor]));
       return total;
     }
     const replicated = (kind: 'sensitivities' | 'contributions'): ColumnOutcome['sensitivities'] => ({
@@ -213,6 +222,8 @@ export function columnsFrom(job: Job, layers: readonly LayerRecipes[], sums: rea
       sensitivities,
       contributions: contributions ? replicated('contributions') : sensitivities,
       reported: reported && evaluate((recipes) => recipes.reported),
+      innerBias:
+        layers.length > 1 ? evaluate((recipes) => recipes.sensitivities.estimate, 'biasCoefficient') : undefined,
     };
   });
 }

@@ -1,9 +1,13 @@
 // GLR integrates by parts along the pivot. That needs a loss that rises all the way, and a density φ(s)/L′ that vanishes
 // at each end which a measure sums towards.
+import { RequestError } from '../../models/problem.js';
+import { orthonormalise } from '../../sampling/directions.js';
+import { lossGradients } from './loss-gradients.js';
+import type { PilotSample } from './pilot-sample.js';
 import type { Block } from '../../models/model.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { normalPdf } from '../../numerics/special.js';
-import { mean } from '../../numerics/vectors.js';
+import { mean, range } from '../../numerics/vectors.js';
 import { PLAIN } from '../../sampling/proposal.js';
 import { Pivot, refuseGlr } from '../passes/glr.js';
 import type { Job } from '../job.js';
@@ -11,6 +15,7 @@ import { ONLY_LAYER, PURPOSE } from './plan.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
 
 const TRIAL_SCENARIOS = 1024;
+const TRIAL_GRADIENTS = 16;
 const FAR_COORDINATES = [4, 5, 6, 7];
 /** As a fraction of the density at the centre. */
 const VANISHED = 1e-4;
@@ -32,7 +37,7 @@ function densityAt(pivot: Pivot, block: Block, coordinate: number): number {
 }
 
 /** Throws the refusal if a condition fails. */
-export function checkPivot(job: Job, direction: Float64Array, median: number): void {
+function checkPivot(job: Job, direction: Float64Array, median: number): void {
   withScratch((scratch) => {
     const runner = new ScenarioRunner(scratch, job, PLAIN, [ONLY_LAYER]);
     const pivot = new Pivot(scratch, runner.simulatorsOf(ONLY_LAYER)[0], direction, job.model.dimension);
@@ -52,4 +57,33 @@ export function checkPivot(job: Job, direction: Float64Array, median: number): v
       }
     });
   });
+}
+
+/**
+ * The loss's steepest direction. If it fails, its part along the normals that move the loss the same way everywhere: the
+ * scale of a Student t, say, raises a loss in one tail and lowers it in the other.
+ */
+export function choosePivot(pilot: PilotSample): Float64Array {
+  const {
+    job,
+    distribution,
+    directions: [steepest],
+  } = pilot;
+  try {
+    checkPivot(job, steepest, distribution.quantile(0.5));
+    return steepest;
+  } catch (error) {
+    if (!(error instanceof RequestError)) throw error;
+    const [{ indices }] = distribution.samples;
+    const anchors = range(TRIAL_GRADIENTS).map((k) =>
+      pilot.normalsOf(indices[Math.floor(((k + 0.5) / TRIAL_GRADIENTS) * indices.length)]),
+    );
+    const gradients = lossGradients(job, pilot.layer, anchors);
+    const [steady] = orthonormalise([
+      steepest.map((entry, i) => (gradients.every((gradient) => gradient[i] * entry > 0) ? entry : 0)),
+    ]);
+    if (!steady) throw error;
+    checkPivot(job, steady, distribution.quantile(0.5));
+    return steady;
+  }
 }

@@ -77,9 +77,13 @@ function isBalanced(job: Job, ratio: number, outer: number, correction: Nested['
   return (correction === 'pilot' ? 16 : 2) * ratio ** 2 <= error;
 }
 
-/** About c^⅕. With very few draws a payoff that is mostly zero can tie every loss, and the pilot then sees no noise. */
-function fewestInner(budget: number): number {
-  return 2 ** Math.max(Math.floor(Math.log2(budget) / 5), 1);
+/**
+ * With very few draws, a payoff that is mostly zero can tie every loss, and the pilot then sees no noise. So plain draws
+ * start at c^⅕. Sobol draws start at c^⅓: their noise falls so fast that more of them cost little accuracy, and they
+ * guard against a kink in the loss's density, where no correction works.
+ */
+function fewestInner({ settings }: Job, budget: number): number {
+  return 2 ** Math.max(Math.floor(Math.log2(budget) / (settings.innerSampler === 'sobol' ? 3 : 5)), 1);
 }
 
 /** The pilot draws from the proposal, since it is the tail's noise that counts. With none, the split is the first guess. */
@@ -92,7 +96,7 @@ export function splitBudget(job: Job, proposal?: Proposal): Split {
   const outerFor = (inner: number): number =>
     samples ?? Math.floor(budget / drawsPerScenario(layersOf(inner, biasCorrection)));
 
-  let inner = Math.max(asked ?? fewestInner(samples ? DEFAULT_BUDGET : budget), biasCorrection === 'none' ? 1 : 2);
+  let inner = Math.max(asked ?? fewestInner(job, samples ? DEFAULT_BUDGET : budget), biasCorrection === 'none' ? 1 : 2);
   if (biasCorrection === 'jackknife') inner += inner % 2;
   let pilotDraws = 0;
   const fewestOuter = Math.max(

@@ -6,7 +6,7 @@ import { inverseNormal, normalCdf } from '../../numerics/special.js';
 import { addScaled, clamp, range } from '../../numerics/vectors.js';
 import { orthonormalise, principalDirections } from '../../sampling/directions.js';
 import { PLAIN } from '../../sampling/proposal.js';
-import { checkPivot } from './glr-conditions.js';
+import { choosePivot } from './glr-conditions.js';
 
 import { finalMixture, reachTails, tailsOf } from './importance.js';
 import type { Job } from '../job.js';
@@ -96,8 +96,7 @@ export function tune(job: Job, layer: Layer, samples: number, mayShift: boolean)
   tuning.proposal = { directions: pilot.directions, mixture: shifts ? finalMixture(pilot, shapes, insists) : [] };
   tuning.pilotSamples += pilot.losses.length;
   if (pivots) {
-    tuning.pivot = pilot.directions[0];
-    checkPivot(job, tuning.pivot, pilot.distribution.quantile(0.5));
+    tuning.pivot = choosePivot(pilot);
   }
   if (trims) tuning.floor = floorOf(shapes, pilot.distribution, samples);
   return tuning;

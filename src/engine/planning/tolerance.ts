@@ -1,8 +1,8 @@
 // Runs to an accuracy. A run that stopped as soon as its own interval looked narrow would favour intervals that are too
 // narrow. So each round only sizes the next, as in Stein's two-stage rule, and the result comes from a fresh round that
 // was expected to pass.
-import { criticalValue, deviationsOf } from '../../estimators/confidence.js';
-import { clamp, norm } from '../../numerics/vectors.js';
+import { criticalValue, standardErrorOf } from '../../estimators/confidence.js';
+import { clamp } from '../../numerics/vectors.js';
 import { thinnestTail } from './batching.js';
 import type { Job } from '../job.js';
 import type { Outcome } from '../output/outcome.js';
@@ -42,7 +42,7 @@ export function excessOf(job: Job, { values, spread }: Outcome): number {
   const { relative = 0, absolute = 0 } = job.request.sampling.tolerance ?? {};
   const excesses = values.map(({ estimate, replicates }) => {
     if (!replicates.length) return Infinity;
-    const halfWidth = criticalValue(spread) * norm(deviationsOf(replicates, spread));
+    const halfWidth = criticalValue(spread) * standardErrorOf(replicates, spread);
     return halfWidth && halfWidth / Math.max(absolute, relative * Math.abs(estimate));
   });
   return Math.max(...excesses);

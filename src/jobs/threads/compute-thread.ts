@@ -10,6 +10,7 @@ import {
   type Step,
   type Task,
   type TaskOutput,
+  warmUp,
 } from '../../engine/steps.js';
 import type { Outcome } from '../../store/jobs.js';
 import { completeResult, encodeJson, prepare, type PreparedJob, type Tables } from '../preparation.js';
@@ -60,6 +61,10 @@ const handlers = {
 
   start(source: JobSource): NextStep {
     return takeStep(source, ({ job }) => startJob(job));
+  },
+
+  warmUp(source: JobSource): void {
+    warmUp(preparedJob(source).job);
   },
 
   runTasks({ source, tasks }: { source: JobSource; tasks: Task[] }): TaskOutput[] {

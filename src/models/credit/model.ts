@@ -29,6 +29,8 @@ export function buildCredit(input: CreditInput): Model {
     parts: obligors.map(({ id, group }) => ({ id, group })),
     cost: costOf(kinds, obligors.length, correlation),
     discrete: true,
+    rareEvents: () =>
+      obligors.map((obligor) => ({ id: obligor.id, probability: obligor.pd, loss: lossOnDefault(obligor) })),
     roughness: 'the loss jumps at each default',
     jumpReach: (columns) => largestJump(obligors, columns),
     describe(columns) {

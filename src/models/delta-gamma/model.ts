@@ -1,4 +1,5 @@
 import { BLOCK } from '../../numerics/block.js';
+import { sum } from '../../numerics/vectors.js';
 import { buildCorrelation } from '../correlation/correlation.js';
 import { checkSymmetric, indexIds } from '../fields.js';
 import type { Model, Part } from '../model.js';
@@ -33,6 +34,8 @@ export function buildDeltaGamma(input: DeltaGammaInput): Model {
       nanosecondsPerScenario: 0.1 * multiplications + 2 * ids.length + (scaleOf ? 20 : 0),
       bytes: 8 * (5 * BLOCK * ids.length + 4 * multiplications),
     },
+    resolution:
+      1e-13 * sum(factors.map(({ delta, mean, volatility }) => Math.abs(delta) * (Math.abs(mean) + volatility))),
     describe: (columns) => correlation.describe(columns),
     open: (scratch) => new DeltaGammaSimulator(scratch, input, correlation, scaleOf),
   };

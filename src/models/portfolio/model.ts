@@ -1,3 +1,4 @@
+import { sum } from '../../numerics/vectors.js';
 import { buildCorrelation } from '../correlation/correlation.js';
 import type { Columns, Model } from '../model.js';
 import type { ParameterFamily } from '../parameters.js';
@@ -29,6 +30,7 @@ export function buildPortfolio(input: PortfolioInput): Model {
     ...scenarios,
     families: [...familiesOf(input), ...scenarios.families],
     parts: input.positions.map(({ id, group }) => ({ id, group })),
+    resolution: resolutionOf(input, book),
     describe(columns) {
       const { warnings = [], findings } = scenarios.describe?.(columns) ?? {};
       const fitted = fit?.report();
@@ -38,6 +40,15 @@ export function buildPortfolio(input: PortfolioInput): Model {
       };
     },
   };
+}
+
+/** What the tables' fit and rounding may leave of a perfect hedge. A book that cannot hedge itself has no such noise. */
+function resolutionOf({ positions }: PortfolioInput, { assets }: Book): number {
+  const notionals = assets.flatMap(({ spot, positions: held }) =>
+    held.map(({ index, quantity }) => Math.abs(quantity) * (positions[index].type === 'digital' ? 1 : spot)),
+  );
+  const largest = notionals.reduce((most, notional) => Math.max(most, notional), 0);
+  return 1e-9 * Math.min(largest, sum(notionals) - largest);
 }
 
 function familiesOf({ assets, positions, history }: PortfolioInput): ParameterFamily[] {
