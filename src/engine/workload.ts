@@ -110,6 +110,7 @@ export function workloadOf(job: Sizeable): Workload {
     items: model.parts?.length ?? 0,
     milliseconds:
       (NANOSECONDS.perJob +
+        (model.cost.nanosecondsToPrepare ?? 0) +
         nanoseconds +
         (columnCount ? 4 : 1) * replicates * (model.cost.nanosecondsPerBatch ?? 0) +
         (NANOSECONDS.perColumn * sumBytes) / 8) /

@@ -93,6 +93,8 @@ export interface OuterState {
 /** Rough needs, for planning and for limits. */
 export interface Cost {
   nanosecondsPerScenario: number;
+  /** What each thread spends on the model once, such as fitting its tables. */
+  nanosecondsToPrepare?: number;
   /** What a batch costs before its first scenario, such as a chain's warm-up. */
   nanosecondsPerBatch?: number;
   /** The scratch memory of one simulator, without the block's normals. */

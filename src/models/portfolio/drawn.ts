@@ -16,6 +16,8 @@ import { priceByTables } from './pricing-plan.js';
 import { QUIET_DRAWS, simulatorOf } from './simulator.js';
 import { Today } from './valuation/today.js';
 
+const NANOSECONDS_TO_FIT_POSITION = 35_000;
+
 /** The families that change no event's probability. */
 const STILL_FAMILIES = new Set(['quantity', 'impliedVolatility', 'shockVolatility', 'shockCorrelation']);
 
@@ -37,6 +39,7 @@ export function drawn(book: Book, correlation: Correlation): Omit<Model, 'parts'
     families: correlation.families,
     cost: {
       ...together(diffusion.cost, pricingCost(book, diffusion.layout, true)),
+      nanosecondsToPrepare: NANOSECONDS_TO_FIT_POSITION * positions.length,
       nanosecondsPerBatch: nanosecondsPerStream(positions),
     },
     nesting: isNested ? { nanosecondsPerDraw: nanosecondsPerDraw(positions, horizon) } : undefined,

@@ -12,7 +12,7 @@ const TAIL = memory.data<f64>([
 ]);
 
 /** exp(−x²/2). @inline */
-function bell(x: v128): v128 {
+export function bell(x: v128): v128 {
   return expLanes(f64x2.mul(f64x2.mul(x, x), both(-0.5)));
 }
 
@@ -21,13 +21,18 @@ export function normalPdfLanes(x: v128): v128 {
   return f64x2.mul(bell(x), both(0.3989422804014327));
 }
 
-/** Any x. Relative error under 3e-16·(10 + x²) down to −37, below which the result underflows. @inline */
-export function normalCdfLanes(x: v128): v128 {
+/** Φ(x), given `height` = exp(−x²/2). @inline */
+export function cdfFromBell(x: v128, height: v128): v128 {
   const distance = f64x2.pmin(f64x2.abs(x), both(40));
   const reciprocal = f64x2.div(both(1), f64x2.add(distance, both(5)));
   const t = f64x2.mul(f64x2.sub(distance, both(5)), reciprocal);
   const t8 = eighthPower(t);
   const polynomial = multiplyAdd(multiplyAdd(septic(t, TAIL + 128), t8, septic(t, TAIL + 64)), t8, septic(t, TAIL));
-  const tail = f64x2.mul(f64x2.mul(polynomial, reciprocal), bell(distance));
+  const tail = f64x2.mul(f64x2.mul(polynomial, reciprocal), height);
   return v128.bitselect(tail, f64x2.sub(both(1), tail), f64x2.lt(x, both(0)));
+}
+
+/** Any x. Relative error under 3e-16·(10 + x²) down to −37, below which the result underflows. @inline */
+export function normalCdfLanes(x: v128): v128 {
+  return cdfFromBell(x, bell(x));
 }
