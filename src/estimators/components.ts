@@ -16,6 +16,7 @@ import type { EstimatorRow, GradientMethod, Term } from './rows.js';
 export interface GradientSettings {
   method: GradientMethod;
   samples: number;
+  isDependent?: boolean;
   /** For `kernel`: the bandwidth at a loss. */
   kernelBandwidth?: (loss: number) => number;
 }
@@ -109,7 +110,7 @@ function quantileComponent(quantile: Quantile, size: number, pooled: Distributio
       ];
     }
     if (settings.method === 'batching') {
-      const miniBatches = { survival, size: miniBatchSize(settings.samples, survival) };
+      const miniBatches = { survival, size: miniBatchSize(settings.samples, survival, settings.isDependent) };
       return [{ row: { ...quadraticOn(pooled).rows[0], miniBatches }, coefficient: size }];
     }
     return [{ row: fitBy(view, settings).rows[0], coefficient: size }];
@@ -153,12 +154,12 @@ function exceedanceComponent(threshold: number, pooled: Distribution, facts: Sam
     [{ centre: threshold, bandwidth, coefficients: [1.5 / bandwidth, 0, -0.5 / bandwidth] }],
   );
 
-  function gradient(view: Distribution, { method, samples, kernelBandwidth }: GradientSettings): Term[] {
+  function gradient(view: Distribution, { method, samples, isDependent, kernelBandwidth }: GradientSettings): Term[] {
     if (method === 'glr') return [{ row: glrRow(jumps, pooled), coefficient: 1 }];
     if (method === 'batching') {
       const moments = view.samples.map((sample) => kernelMoments(sample, threshold, bandwidth));
       const density = mean(moments.map(([m0, , m2]) => (1.5 * m0 - 0.5 * m2) / bandwidth));
-      const miniBatches = { survival, size: miniBatchSize(samples, survival) };
+      const miniBatches = { survival, size: miniBatchSize(samples, survival, isDependent) };
       const picked = { row: { pathwise: fourthOrder, jumps: NO_WEIGHT, miniBatches }, coefficient: density };
       return [picked, { row: { pathwise: NO_WEIGHT, jumps }, coefficient: 1 }];
     }

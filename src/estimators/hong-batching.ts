@@ -2,8 +2,9 @@
 import { massAt, type SortedSample } from './distribution.js';
 
 /** Its bias is of order 1/size and its variance of order size/n. A power of two keeps Sobol points balanced. */
-export function miniBatchSize(samples: number, survival: number): number {
-  const wanted = Math.max(Math.sqrt(samples), 5 / Math.min(survival, 1 - survival));
+export function miniBatchSize(samples: number, survival: number, isDependent = false): number {
+  // A run of a dependent series must be long beside its memory, or its quantile is far from the true one.
+  const wanted = Math.max(samples ** (isDependent ? 3 / 4 : 1 / 2), 5 / Math.min(survival, 1 - survival));
   return 2 ** Math.round(Math.log2(Math.min(wanted, samples)));
 }
 
