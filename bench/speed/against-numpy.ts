@@ -1,9 +1,9 @@
 import { estimateFor } from '../../test/support/reference-cases.js';
 import { mean, rounded } from '../studies.js';
-import { timeJob, withService } from './timing.js';
+import { timeJobs, withService } from './timing.js';
 import { baselineMs, requestOf, withSampling } from './workloads.js';
 
-const SEEDS = 38;
+const SEEDS = 22;
 const WORKLOADS = [
   { name: 'book', target: '2×', estimate: { measure: 1, parameter: 'rate' }, label: 'CVaR by rate' },
   { name: 'desk', target: '10×', estimate: { measure: 1 }, label: 'CVaR' },
@@ -13,10 +13,11 @@ const WORKLOADS = [
 export async function* againstNumpy() {
   for (const { name, target, estimate, label } of WORKLOADS) {
     const request = requestOf(name);
-    const theirs = baselineMs(name);
-    const [plain, tuned] = await withService({}, async ({ client }) => [
-      await timeJob(client, request, 15),
-      await timeJob(client, withSampling(request, { method: 'auto' }), SEEDS),
+    let theirs = Infinity;
+    const timeBaseline = (run) => (theirs = run % 8 === 4 ? Math.min(theirs, baselineMs(name)) : theirs);
+    const [[plain], [tuned]] = await withService({}, async ({ client }) => [
+      await timeJobs([[client, request]], 16, timeBaseline),
+      await timeJobs([[client, withSampling(request, { method: 'auto' })]], SEEDS),
     ]);
     yield [
       `${name}, plain sampling`,

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { rounded } from '../studies.js';
-import { timeJob, withService } from './timing.js';
+import { timeJobs, withService } from './timing.js';
 import { multiplied, requestOf, wideDesk, withSampling } from './workloads.js';
 
 /** Linux only. */
@@ -18,10 +18,12 @@ export async function* scaling() {
     ['assets and options, by one correlation', wideDesk(desk, 200, 0.3), wideDesk(desk, 2000, 0.3)],
   ];
   for (const [name, ...requests] of pairs) {
-    const [small, large] = await withService({}, async ({ client }) => [
-      await timeJob(client, requests[0], 5),
-      await timeJob(client, requests[1], 3),
-    ]);
+    const [small, large] = await withService({}, ({ client }) =>
+      timeJobs(
+        requests.map((request) => [client, request]),
+        2,
+      ),
+    );
     yield [
       `ten times the ${name}`,
       `${rounded(large.ms)} ms over ${rounded(small.ms)} ms: ${(large.ms / small.ms).toFixed(1)}×`,

@@ -17,6 +17,9 @@ import { isOutOfMemory, ThreadPool } from './threads/pool.js';
 /** Anything larger goes to threads of its own, so that a small request never waits behind it. */
 const LIGHT_BYTES = 512 * 1024;
 
+/** A thread that has read a large body holds its garbage until it ends, and the job that follows needs the memory. */
+const HEAVY_IDLE_MS = 1_500;
+
 const LONGEST_CHECK_SECONDS = 120;
 
 export interface Submission {
@@ -45,7 +48,7 @@ export class Intake {
   ) {
     const module = new URL('./threads/intake-thread', import.meta.url);
     this.light = new ThreadPool(module, { threads: 2, warm: Number(warm), heapBytes: limits.maxJobBytes });
-    this.heavy = new ThreadPool(module, { threads: 2, heapBytes: limits.maxJobBytes });
+    this.heavy = new ThreadPool(module, { threads: 2, heapBytes: limits.maxJobBytes, idleMs: HEAVY_IDLE_MS });
   }
 
   async submit({ owner, body, idempotencyKey, schedule, requestId }: Submission): Promise<Receipt> {

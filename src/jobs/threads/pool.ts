@@ -16,6 +16,8 @@ export interface PoolOptions {
   warm?: number;
   /** A thread whose JavaScript heap passes this dies, and the process lives. */
   heapBytes?: number;
+  /** How long a thread beyond the warm ones is kept with nothing to do. */
+  idleMs?: number;
 }
 
 export interface CallOptions {
@@ -31,14 +33,14 @@ export class ThreadPool<Served extends Handlers> {
   readonly threads: number;
 
   /** `module` is the URL of the module, without its extension. */
-  constructor(module: URL, { threads, warm = 0, heapBytes }: PoolOptions) {
+  constructor(module: URL, { threads, warm = 0, heapBytes, idleMs = IDLE_MS }: PoolOptions) {
     this.threads = threads;
     this.piscina = new Piscina({
       filename: module.href + EXTENSION,
       execArgv: EXTENSION === '.ts' ? ['--import', 'tsx'] : [],
       minThreads: warm,
       maxThreads: threads,
-      idleTimeout: IDLE_MS,
+      idleTimeout: idleMs,
       recordTiming: false,
       resourceLimits: { maxOldGenerationSizeMb: heapBytes && Math.ceil(heapBytes / MEGABYTE) },
     });
