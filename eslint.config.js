@@ -3,7 +3,10 @@ import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 /** Each folder of src imports only from those before it. */
-const LAYERS = 'numerics sampling models estimators engine tables datasets store jobs report http cli'.split(' ');
+const LAYERS = [
+  ...['problems', 'schemas', 'numerics', 'sampling', 'autodiff', 'market', 'pricing', 'instruments', 'scenarios'],
+  ...['models', 'estimators', 'engine', 'tables', 'datasets', 'store', 'jobs', 'report', 'http', 'cli'],
+];
 const PURE_LAYERS = LAYERS.slice(0, LAYERS.indexOf('engine') + 1);
 
 const layerRules = LAYERS.map((layer, index) => {

@@ -1,5 +1,5 @@
 // The library: the engine, with no server and no Redis.
-import { parseWith } from './engine/parse.js';
+import { parseWith } from './schemas/parse.js';
 import { prepareJob } from './engine/job.js';
 import { type InlineRequestInput, inlineRequestSchema } from './engine/request.js';
 import type { Result } from './engine/result.js';
@@ -8,7 +8,7 @@ import { completeResult, withSeed } from './jobs/preparation.js';
 
 export { type InlineRequestInput as JobRequest, inlineRequestSchema as requestSchema } from './engine/request.js';
 export { type MeasureResult, type Region, type Result, resultSchema } from './engine/result.js';
-export { type Fault, RequestError, type Warning } from './models/problem.js';
+export { type Fault, RequestError, type Warning } from './problems/problem.js';
 
 export interface ComputeOptions {
   /** Called with the fraction of the work that is done, from 0 to 1. */

@@ -2,10 +2,10 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { datasetNames, type JobRequest } from '../datasets/request.js';
-import { parseWith } from '../engine/parse.js';
+import { parseWith } from '../schemas/parse.js';
 import { unpinned } from '../jobs/pinning.js';
 import type { Tables } from '../jobs/preparation.js';
-import { quote, quoteSome, RequestError } from '../models/problem.js';
+import { quote, quoteSome, RequestError } from '../problems/problem.js';
 import { encodeTable, readOptionsSchema, readTable } from '../tables/read-table.js';
 import { UsageError } from './usage.js';
 

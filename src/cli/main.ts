@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // The `tailgrad` command. Each of its words loads only what it needs.
 import { parseArgs } from 'node:util';
-import { quote, RequestError } from '../models/problem.js';
+import { quote, RequestError } from '../problems/problem.js';
 import { VERSION } from '../version.js';
 import { EXIT_CODES, HELP, UsageError } from './usage.js';
 

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Presets, SingleBar } from 'cli-progress';
 import { type JobRequest, requestSchema } from '../datasets/request.js';
-import { parseWith } from '../engine/parse.js';
+import { parseWith } from '../schemas/parse.js';
 import type { Result } from '../engine/result.js';
 import { computeJob } from '../engine/steps.js';
 import { checkWorkload, type Limits } from '../jobs/limits.js';

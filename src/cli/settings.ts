@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import type { ApiKey } from '../http/auth.js';
 import { type Limits, MEGABYTE } from '../jobs/limits.js';
-import { quote } from '../models/problem.js';
+import { quote } from '../problems/problem.js';
 import { UsageError } from './usage.js';
 
 const DAY_SECONDS = 86_400;

@@ -1,7 +1,7 @@
 // A model's list from a dataset: an item for each row, checked by the same schema as an inline item.
 import type { z } from 'zod';
-import { parseWith } from '../engine/parse.js';
-import { pointerTo, quote, quoteSome, refuse, RequestError } from '../models/problem.js';
+import { parseWith } from '../schemas/parse.js';
+import { pointerTo, quote, quoteSome, refuse, RequestError } from '../problems/problem.js';
 import { fold, isGap } from '../tables/cells.js';
 import { parseNumber } from '../tables/numbers.js';
 import type { Column } from '../tables/table.js';

@@ -1,5 +1,5 @@
 // A symmetric matrix from a dataset, put in the order of the model's ids.
-import { quote } from '../models/problem.js';
+import { quote } from '../problems/problem.js';
 import type { Column } from '../tables/table.js';
 import { NameIndex } from './name-index.js';
 import type { MatrixReference } from './request.js';

@@ -1,5 +1,5 @@
 // Arranges the rows of a wide or a long table as scenarios, oldest first, each once.
-import { type Path, quote, quoteSome, refuse } from '../models/problem.js';
+import { type Path, quote, quoteSome, refuse } from '../problems/problem.js';
 import { isGap } from '../tables/cells.js';
 import { formatClock } from '../tables/dates.js';
 import { parseNumber } from '../tables/numbers.js';

@@ -1,5 +1,5 @@
 // Where a request names datasets: in its model, or in a field of its model.
-import { pointerTo } from '../models/problem.js';
+import { pointerTo } from '../problems/problem.js';
 import type { JobRequest } from './request.js';
 
 const REFERRING_FIELDS = new Set(['assets', 'positions', 'factors', 'obligors', 'correlation', 'gamma', 'history']);

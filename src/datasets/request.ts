@@ -1,10 +1,10 @@
 // The public request: the engine's own, with a reference to a table allowed wherever data can be bulky.
 import { z } from 'zod';
 import { inlineRequestSchema } from '../engine/request.js';
-import { correlationFields, correlationForms } from '../models/correlation/schema.js';
+import { correlationFields, correlationForms } from '../scenarios/correlation/schema.js';
 import { creditSchema } from '../models/credit/schema.js';
 import { deltaGammaSchema } from '../models/delta-gamma/schema.js';
-import { amount, textRecord } from '../models/fields.js';
+import { amount, textRecord } from '../schemas/fields.js';
 import { formulaSchema } from '../models/formula/schema.js';
 import { historySchema, portfolioSchema } from '../models/portfolio/schema.js';
 import { scenariosSchema, seriesPositionSchema } from '../models/scenarios/schema.js';

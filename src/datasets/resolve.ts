@@ -3,7 +3,7 @@ import type { InlineRequest } from '../engine/request.js';
 import { obligorSchema } from '../models/credit/schema.js';
 import { factorSchema } from '../models/delta-gamma/schema.js';
 import { assetSchema, positionSchema } from '../models/portfolio/schema.js';
-import { type Fault, RequestError, type Warning } from '../models/problem.js';
+import { type Fault, RequestError, type Warning } from '../problems/problem.js';
 import type { Table } from '../tables/table.js';
 import { resolveHistory } from './history.js';
 import { resolveList } from './lists.js';

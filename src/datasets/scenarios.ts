@@ -1,7 +1,7 @@
 // The `scenarios` model from a dataset.
 import type { z } from 'zod';
-import { checkProbabilities, idField } from '../models/fields.js';
-import { type Path, quote, refuse } from '../models/problem.js';
+import { checkProbabilities, idField } from '../schemas/fields.js';
+import { type Path, quote, refuse } from '../problems/problem.js';
 import type { ScenariosInput } from '../models/scenarios/schema.js';
 import { resolveList } from './lists.js';
 import { longPanel, type Panel, widePanel } from './panel.js';

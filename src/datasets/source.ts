@@ -1,6 +1,6 @@
 // One dataset as a request reads it: columns by name, rows by condition, and faults that say where they are.
-import { amount } from '../models/fields.js';
-import { type Path, quote, quoteSome, refuse, type Warning } from '../models/problem.js';
+import { amount } from '../schemas/fields.js';
+import { type Path, quote, quoteSome, refuse, type Warning } from '../problems/problem.js';
 import { fold, isGap, writtenText } from '../tables/cells.js';
 import { parseDate } from '../tables/dates.js';
 import { parseNumber } from '../tables/numbers.js';

@@ -1,5 +1,5 @@
 // Reads a panel's numbers. A gap is refused or its scenario is dropped: it is never a zero.
-import { quote, type Warning } from '../models/problem.js';
+import { quote, type Warning } from '../problems/problem.js';
 import { namesDates } from '../tables/cells.js';
 import { listRows } from '../tables/reading.js';
 import { labelOf, NO_ROW, type Panel, type Series } from './panel.js';

@@ -1,7 +1,7 @@
 import { type Shape, shapeOf } from '../estimators/measures.js';
-import type { Columns, Model } from '../models/model.js';
-import { identityOf, ParameterSpace } from '../models/parameters.js';
-import { quote, refuse } from '../models/problem.js';
+import type { RequestedOutputs, Model } from '../models/model.js';
+import { identityOf, ParameterSpace } from '../schemas/parameters.js';
+import { quote, refuse } from '../problems/problem.js';
 import { buildModel } from '../models/registry.js';
 import { range } from '../numerics/vectors.js';
 import { checkGroups } from './output/contributions.js';
@@ -17,7 +17,7 @@ export interface Job {
   model: Model;
   settings: Settings;
   shapes: Shape[];
-  columns: Columns;
+  columns: RequestedOutputs;
   /** The parameters and then, if contributions are wanted, the parts. */
   columnCount: number;
   /** The places, among the parameters, of those in the sensitivities' region. */
@@ -25,7 +25,7 @@ export interface Job {
   workload: Workload;
 }
 
-function regionOf(request: InlineRequest, space: ParameterSpace, { parameters }: Columns): number[] {
+function regionOf(request: InlineRequest, space: ParameterSpace, { parameters }: RequestedOutputs): number[] {
   const path = ['confidence', 'region'];
   if (!request.confidence.region) return range(parameters.length);
   const places = new Map(parameters.map((parameter, place) => [identityOf(parameter), place]));

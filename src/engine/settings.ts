@@ -2,7 +2,7 @@
 import type { ConfidenceMethod } from '../estimators/batch-replicates.js';
 import type { GradientMethod } from '../estimators/rows.js';
 import type { Model } from '../models/model.js';
-import { quote, refuse } from '../models/problem.js';
+import { quote, refuse } from '../problems/problem.js';
 import type { SamplerName } from '../sampling/stream.js';
 import { refuseGlr } from './passes/glr.js';
 import type { InlineRequest } from './request.js';

@@ -1,6 +1,6 @@
 // A job as a sequence of steps. Each step hands out independent tasks and takes back their outputs. A batch's sums are
 // made within one task and combined in the order of the batches, so how tasks are shared out never changes a bit.
-import { RequestError } from '../models/problem.js';
+import { RequestError } from '../problems/problem.js';
 import { withScratch } from '../numerics/scratch.js';
 import { clamp, range } from '../numerics/vectors.js';
 import type { Proposal } from '../sampling/proposal.js';

@@ -1,7 +1,7 @@
 // E[D | L = centre] by a polynomial fit of D on u = (L − centre)/bandwidth under a Gaussian kernel. Each coefficient of
 // the fit is a weighted sum of the D, so it is a Weighting. From degree 1 up the fit reproduces L itself.
 import { inverse, Matrix } from 'ml-matrix';
-import { BUMP_REACH, type Weighting, weightingOf } from '../models/weighting.js';
+import { KERNEL_REACH, type Weighting, weightingOf } from '../models/weighting.js';
 import { normalPdfAll } from '../numerics/kernels.js';
 import { withScratch } from '../numerics/scratch.js';
 import { mean, range, sampleVariance, sum } from '../numerics/vectors.js';
@@ -18,8 +18,8 @@ const ROUGH_SHAPE = 0.03;
 
 /** Σ probability·φ(u)·uᵏ for k = 0 … 4. */
 export function kernelMoments(sample: SortedSample, centre: number, bandwidth: number): number[] {
-  const first = countAtLeast(sample, centre + BUMP_REACH * bandwidth);
-  const count = countAtLeast(sample, centre - BUMP_REACH * bandwidth) - first;
+  const first = countAtLeast(sample, centre + KERNEL_REACH * bandwidth);
+  const count = countAtLeast(sample, centre - KERNEL_REACH * bandwidth) - first;
   return withScratch((scratch) => {
     const [offsets, kernel] = [scratch.doubles(count), scratch.doubles(count)];
     for (let i = 0; i < count; i++) offsets[i] = (sample.losses[first + i] - centre) / bandwidth;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { amount } from '../models/fields.js';
+import { amount } from '../schemas/fields.js';
 
 /** A probability strictly between 0 and 1, with help for someone who wrote a percentage. */
 export function levelField(description: string): z.ZodNumber {

@@ -1,6 +1,6 @@
 // Every measure but `exceedance` is a distortion: the i-th largest loss gets the weight g(Sᵢ) − g(Sᵢ₋₁), where Sᵢ is the
 // probability of the first i.
-import { type Path, refuse } from '../models/problem.js';
+import { type Path, refuse } from '../problems/problem.js';
 import { countWhile } from '../numerics/sorting.js';
 import { inverseNormal, normalCdf } from '../numerics/special.js';
 import type { Measure } from './measure-schema.js';

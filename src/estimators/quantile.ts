@@ -1,5 +1,5 @@
 // What the pooled sample says about one quantile: how sure it is, and what the distribution looks like round it.
-import { BUMP_REACH } from '../models/weighting.js';
+import { KERNEL_REACH } from '../models/weighting.js';
 import { mean, sampleVariance } from '../numerics/vectors.js';
 import { Distribution, tieRange } from './distribution.js';
 import { isRough } from './local-fit.js';
@@ -136,7 +136,7 @@ function bandwidthAt(
   bandwidth = Math.max(bandwidth, facts.discrete ? Math.max(...gaps) : Math.min(...gaps));
   const fewest = Math.min(FEWEST_POINTS_IN_BANDWIDTH, pooled.size / 2);
   while (pooled.countAtLeast(loss - bandwidth) - pooled.countAtLeast(loss + bandwidth) < fewest) bandwidth *= 1.2;
-  return loss > facts.floor ? Math.min(bandwidth, (loss - facts.floor) / BUMP_REACH) : bandwidth;
+  return loss > facts.floor ? Math.min(bandwidth, (loss - facts.floor) / KERNEL_REACH) : bandwidth;
 }
 
 export function examineQuantile(pooled: Distribution, wantedSurvival: number, facts: SampleFacts): Quantile {

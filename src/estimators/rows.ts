@@ -1,10 +1,10 @@
 // An estimate of a gradient is a recipe: a linear combination of weighted sums that the second pass will make.
-import type { Row } from '../models/model.js';
+import type { WeightFunction } from '../models/model.js';
 import { addScaled } from '../numerics/vectors.js';
 
 export type GradientMethod = 'auto' | 'kernel' | 'batching' | 'glr';
 
-export interface EstimatorRow extends Row {
+export interface EstimatorRow extends WeightFunction {
   /** Hong's estimator: the weights go to the quantile of each run of `size` scenarios, whatever its loss. */
   miniBatches?: { survival: number; size: number };
   /** GLR: the weights are a score times the influence function of `pathwise`, less its value at this loss. */

@@ -32,7 +32,7 @@ export function softenKink(sharp: Weighting, distribution: Distribution, loss: n
       }
     }
   }
-  const fit = localFit(distribution, loss, bandwidth, 2).terms.map(({ bumps }) => bumps[0].coefficients);
+  const fit = localFit(distribution, loss, bandwidth, 2).terms.map(({ kernels }) => kernels[0].coefficients);
   const [c0, c1, c2] = range(3).map((j) =>
     dot(
       fit.map((term) => term[j]),

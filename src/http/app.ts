@@ -4,7 +4,7 @@ import { setMaxListeners } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import fastify, { type FastifyBaseLogger, LogController } from 'fastify';
 import type { z } from 'zod';
-import { parseWith } from '../engine/parse.js';
+import { parseWith } from '../schemas/parse.js';
 import type { Services } from '../jobs/services.js';
 import { ThreadPool } from '../jobs/threads/pool.js';
 import { JobEvents } from '../store/events.js';

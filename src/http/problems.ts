@@ -3,7 +3,7 @@ import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { megabytes } from '../jobs/limits.js';
-import { quote, RequestError } from '../models/problem.js';
+import { quote, RequestError } from '../problems/problem.js';
 import { outageOf } from '../store/connection.js';
 import type { Failure } from '../store/job-record.js';
 

@@ -1,6 +1,6 @@
 // Checks what callers send, and makes jobs and datasets of it.
 import { randomUUID } from 'node:crypto';
-import { quote, quoteSome, refuse, RequestError } from '../models/problem.js';
+import { quote, quoteSome, refuse, RequestError } from '../problems/problem.js';
 import type { DatasetRecord } from '../store/datasets.js';
 import { type JobFacts, type JobRecord, newRecord } from '../store/job-record.js';
 import type { EarlierJob, Idempotency } from '../store/jobs.js';

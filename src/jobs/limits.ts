@@ -1,6 +1,6 @@
 // The stated limits. Each is a setting, and a refusal names the one that was passed.
 import type { Job } from '../engine/job.js';
-import { refuse } from '../models/problem.js';
+import { refuse } from '../problems/problem.js';
 import type { Quota } from '../store/jobs.js';
 
 export const MEGABYTE = 2 ** 20;

@@ -4,7 +4,7 @@ import type { JobRequest } from '../datasets/request.js';
 import { resolveRequest } from '../datasets/resolve.js';
 import { type Job, prepareJob } from '../engine/job.js';
 import type { Result } from '../engine/result.js';
-import { refuse, RequestError, type Warning } from '../models/problem.js';
+import { refuse, RequestError, type Warning } from '../problems/problem.js';
 import { decodeTable } from '../tables/stored.js';
 
 /** Far above any request, and far below what would overflow the stack of code that walks one. */

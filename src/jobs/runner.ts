@@ -3,7 +3,7 @@ import { type Job as QueueJob, WaitingChildrenError, WaitingError } from 'bullmq
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { ENGINE_VERSION } from '../engine/version.js';
-import { RequestError } from '../models/problem.js';
+import { RequestError } from '../problems/problem.js';
 import type { JobEvents } from '../store/events.js';
 import type { Failure, JobRecord } from '../store/job-record.js';
 import type { Outcome } from '../store/jobs.js';

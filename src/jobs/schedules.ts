@@ -1,7 +1,7 @@
 // Schedules. The store says what each is, and a BullMQ job scheduler says when, once however many replicas run.
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
-import { RequestError } from '../models/problem.js';
+import { RequestError } from '../problems/problem.js';
 import type { JobFacts } from '../store/job-record.js';
 import { digest } from '../store/keys.js';
 import type { ScheduleRecord } from '../store/schedules.js';

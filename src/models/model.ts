@@ -1,20 +1,12 @@
 // The contract between the engine and a model. A model makes losses and weighted sums of their derivatives, and knows
 // no measure. Arrays are scratch memory in a block's layout (see numerics/block.ts).
 import type { Scratch } from '../numerics/scratch.js';
-import type { Addresses, SamplerName, Stream } from '../sampling/stream.js';
-import type { ParameterFamily, Parameter } from './parameters.js';
-import type { Warning } from './problem.js';
+import type { SamplerName, Stream } from '../sampling/stream.js';
+import type { ParameterFamily, Parameter } from '../schemas/parameters.js';
+import type { Warning } from '../problems/problem.js';
+import type { Block } from '../scenarios/block.js';
+import type { CorrelationRepair } from '../scenarios/correlation/correlation.js';
 import type { Weighting } from './weighting.js';
-
-/**
- * BLOCK scenarios of one batch, in ascending order of index. Columns from `count` on repeat the last scenario, so that a
- * kernel may work on whole rows. A scenario's loss depends on its normals and its address alone, never on its column.
- */
-export interface Block extends Addresses {
-  count: number;
-  /** `dimension` rows of independent standard normals; the leading rows are the most evenly spread. Read only. */
-  normals: Float64Array;
-}
 
 export interface WeightedBlock extends Block {
   /** One row: the losses of the first pass. */
@@ -25,7 +17,7 @@ export interface WeightedBlock extends Block {
   weights: Float64Array;
 }
 
-export interface Row {
+export interface WeightFunction {
   /** The block's weights are its masses times this, unless the estimator picks scenarios by another rule. */
   pathwise: Weighting;
   /** The weighting whose influence function values a jump of the loss. */
@@ -33,7 +25,7 @@ export interface Row {
 }
 
 /** What the second pass adds up. */
-export interface Columns {
+export interface RequestedOutputs {
   parameters: readonly Parameter[];
   contributions: boolean;
 }
@@ -60,7 +52,7 @@ export interface Simulator {
   /** Where the loss has noise that the normals do not explain: its mean given them, for finding the tail's direction. */
   smoothLosses?(block: Block, out: Float64Array): void;
   /** Its blocks all come from one stream. It allocates from `scratch`, and is finished before that is freed. */
-  accumulator(scratch: Scratch, rows: readonly Row[], columns: Columns): Accumulator;
+  accumulator(scratch: Scratch, rows: readonly WeightFunction[], columns: RequestedOutputs): Accumulator;
   /**
    * Today's value. Where it is simulated, each stream has its own estimate and uses it in its losses, so that its error
    * shows in the spread of the batches.
@@ -109,7 +101,7 @@ export interface Nesting {
 
 /** What a model worked out that the user should see; it appears in the result under `model`. */
 export interface ModelFindings {
-  correlationRepair?: { smallestEigenvalue: number; largestChange: number; distance: number; matrix: number[][] };
+  correlationRepair?: CorrelationRepair;
   fitted?: { returns: number; assets: { id: string; spot: number; volatility: number }[]; correlation?: number[][] };
 }
 
@@ -137,8 +129,8 @@ export interface Model {
    * For a model that conditions on jumps to get these columns: the largest jump of one scenario's loss (Infinity if it
    * has no bound). The second pass then also visits scenarios that far from any weight.
    */
-  jumpReach?(columns: Columns): number;
+  jumpReach?(columns: RequestedOutputs): number;
   /** Called once the run is over, so it may use what `open` prepared. */
-  describe?(columns: Columns): { warnings?: Warning[]; findings?: ModelFindings };
+  describe?(columns: RequestedOutputs): { warnings?: Warning[]; findings?: ModelFindings };
   open(scratch: Scratch, inner?: InnerDraws): Simulator;
 }

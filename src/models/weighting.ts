@@ -5,18 +5,18 @@ import type { Scratch } from '../numerics/scratch.js';
 
 import { normalCdf, normalPdf } from '../numerics/special.js';
 
-/** A bump is zero beyond this many bandwidths. */
-export const BUMP_REACH = 4.5;
+/** A kernel is zero beyond this many bandwidths. */
+export const KERNEL_REACH = 4.5;
 
 /** φ(u)·(c₀ + c₁u + c₂u²), where u = (loss − centre)/bandwidth and φ is the normal density. */
-export interface Bump {
+export interface Kernel {
   centre: number;
   bandwidth: number;
   coefficients: readonly [number, number, number];
 }
 
 /**
- * A step function plus bumps. To first order a measure is the mean of an influence function H(loss), and a weighting is
+ * A step function plus kernels. To first order a measure is the mean of an influence function H(loss), and a weighting is
  * the slope H′. So a scenario's pathwise derivative counts by its probability times `weightAt`, and a jump of the loss
  * from a to b counts by `influenceAt(b) − influenceAt(a)`.
  */
@@ -27,13 +27,13 @@ export interface Weighting {
   heights: Float64Array;
   /** The integral of the steps from the first edge to each edge. */
   integrals: Float64Array;
-  bumps: Bump[];
+  kernels: Kernel[];
 }
 
-export function weightingOf(edges: ArrayLike<number>, heights: ArrayLike<number>, bumps: Bump[] = []): Weighting {
+export function weightingOf(edges: ArrayLike<number>, heights: ArrayLike<number>, kernels: Kernel[] = []): Weighting {
   const integrals = new Float64Array(edges.length);
   for (let k = 1; k < edges.length; k++) integrals[k] = integrals[k - 1] + heights[k] * (edges[k] - edges[k - 1]);
-  return { edges: Float64Array.from(edges), heights: Float64Array.from(heights), integrals, bumps };
+  return { edges: Float64Array.from(edges), heights: Float64Array.from(heights), integrals, kernels };
 }
 
 /** How many edges lie at or under the loss. A search with no branch and no callback, since it runs once a scenario. */
@@ -45,39 +45,39 @@ function stepOf(edges: Float64Array, loss: number): number {
   return step;
 }
 
-export function weightAt({ edges, heights, bumps }: Weighting, loss: number): number {
+export function weightAt({ edges, heights, kernels }: Weighting, loss: number): number {
   let weight = heights[stepOf(edges, loss)];
-  for (const { centre, bandwidth, coefficients } of bumps) {
+  for (const { centre, bandwidth, coefficients } of kernels) {
     const u = (loss - centre) / bandwidth;
-    if (Math.abs(u) < BUMP_REACH)
+    if (Math.abs(u) < KERNEL_REACH)
       weight += normalPdf(u) * (coefficients[0] + u * (coefficients[1] + u * coefficients[2]));
   }
   return weight;
 }
 
 /** The integral of `weightAt`, up to a constant. */
-export function influenceAt({ edges, heights, integrals, bumps }: Weighting, loss: number): number {
+export function influenceAt({ edges, heights, integrals, kernels }: Weighting, loss: number): number {
   const step = stepOf(edges, loss);
   const edge = Math.max(step - 1, 0);
   let influence = edges.length ? integrals[edge] + heights[step] * (loss - edges[edge]) : heights[0] * loss;
-  for (const { centre, bandwidth, coefficients } of bumps) {
+  for (const { centre, bandwidth, coefficients } of kernels) {
     const u = (loss - centre) / bandwidth;
-    if (u <= -BUMP_REACH) continue;
+    if (u <= -KERNEL_REACH) continue;
     const [c0, c1, c2] = coefficients;
-    influence += bandwidth * (u >= BUMP_REACH ? c0 + c2 : (c0 + c2) * normalCdf(u) - (c1 + c2 * u) * normalPdf(u));
+    influence += bandwidth * (u >= KERNEL_REACH ? c0 + c2 : (c0 + c2) * normalCdf(u) - (c1 + c2 * u) * normalPdf(u));
   }
   return influence;
 }
 
 /** The losses outside which the weight is zero; [Infinity, −Infinity] if it is zero everywhere. */
-export function supportOf({ edges, heights, bumps }: Weighting): [number, number] {
+export function supportOf({ edges, heights, kernels }: Weighting): [number, number] {
   const first = heights.findIndex((height) => height !== 0);
   const last = heights.findLastIndex((height) => height !== 0);
   let lowest = first < 0 ? Infinity : (edges[first - 1] ?? -Infinity);
   let highest = first < 0 ? -Infinity : (edges[last] ?? Infinity);
-  for (const { centre, bandwidth } of bumps) {
-    lowest = Math.min(lowest, centre - BUMP_REACH * bandwidth);
-    highest = Math.max(highest, centre + BUMP_REACH * bandwidth);
+  for (const { centre, bandwidth } of kernels) {
+    lowest = Math.min(lowest, centre - KERNEL_REACH * bandwidth);
+    highest = Math.max(highest, centre + KERNEL_REACH * bandwidth);
   }
   return [lowest, highest];
 }
@@ -86,11 +86,11 @@ export function supportOf({ edges, heights, bumps }: Weighting): [number, number
 export class BlockWeights {
   private readonly losses: Float64Array;
   private readonly offsets: Float64Array;
-  private readonly kernel: Float64Array;
-  private kernelOf?: Bump;
+  private readonly densities: Float64Array;
+  private kernelOf?: Kernel;
 
   constructor(scratch: Scratch) {
-    [this.losses, this.offsets, this.kernel] = [scratch.rows(1), scratch.rows(1), scratch.rows(1)];
+    [this.losses, this.offsets, this.densities] = [scratch.rows(1), scratch.rows(1), scratch.rows(1)];
   }
 
   setLosses(losses: Float64Array): void {
@@ -99,28 +99,28 @@ export class BlockWeights {
   }
 
   /** out = mass·weight */
-  write(out: Float64Array, { edges, heights, bumps }: Weighting, masses: Float64Array): void {
-    const { losses, offsets, kernel } = this;
+  write(out: Float64Array, { edges, heights, kernels }: Weighting, masses: Float64Array): void {
+    const { losses, offsets, densities } = this;
     if (!edges.length && heights[0] === 0) out.fill(0);
     else for (let s = 0; s < BLOCK; s++) out[s] = masses[s] * heights[stepOf(edges, losses[s])];
-    for (const bump of bumps) {
-      this.prepareKernel(bump);
-      const [c0, c1, c2] = bump.coefficients;
-      for (let s = 0; s < BLOCK; s++) out[s] += masses[s] * kernel[s] * (c0 + offsets[s] * (c1 + offsets[s] * c2));
+    for (const kernel of kernels) {
+      this.prepareKernel(kernel);
+      const [c0, c1, c2] = kernel.coefficients;
+      for (let s = 0; s < BLOCK; s++) out[s] += masses[s] * densities[s] * (c0 + offsets[s] * (c1 + offsets[s] * c2));
     }
   }
 
-  private prepareKernel(bump: Bump): void {
-    const { centre, bandwidth } = bump;
+  private prepareKernel(kernel: Kernel): void {
+    const { centre, bandwidth } = kernel;
     if (this.kernelOf?.centre === centre && this.kernelOf.bandwidth === bandwidth) return;
-    const { losses, offsets, kernel } = this;
+    const { losses, offsets, densities } = this;
     for (let s = 0; s < BLOCK; s++) offsets[s] = (losses[s] - centre) / bandwidth;
-    normalPdfAll(kernel, offsets);
+    normalPdfAll(densities, offsets);
     for (let s = 0; s < BLOCK; s++) {
-      const isInReach = Number(Math.abs(offsets[s]) < BUMP_REACH);
-      kernel[s] *= isInReach;
+      const isInReach = Number(Math.abs(offsets[s]) < KERNEL_REACH);
+      densities[s] *= isInReach;
       offsets[s] *= isInReach;
     }
-    this.kernelOf = bump;
+    this.kernelOf = kernel;
   }
 }

@@ -1,6 +1,6 @@
 // A job or a result as one page that needs nothing else: no script, no font, no image.
 import type { Result } from '../engine/result.js';
-import type { Fault } from '../models/problem.js';
+import type { Fault } from '../problems/problem.js';
 import { contributionsSection, distributionSection, regionsSection, sensitivitiesSection } from './figures.js';
 import { describeSampling } from './format.js';
 import { html, type Html } from './html.js';

@@ -1,7 +1,7 @@
 // Connections to Redis, and what counts as Redis being unavailable.
 import { Redis, type RedisOptions } from 'ioredis';
 import type { Logger } from 'pino';
-import { RequestError } from '../models/problem.js';
+import { RequestError } from '../problems/problem.js';
 
 /** Above this size a value travels on its own connection, so that polls do not queue behind it. */
 const BULK_BYTES = 256 * 1024;

@@ -1,4 +1,4 @@
-import type { Fault } from '../models/problem.js';
+import type { Fault } from '../problems/problem.js';
 import { checkFormat } from './keys.js';
 
 export const JOB_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;

@@ -1,7 +1,7 @@
 // Unpacking within a limit. A workbook is a zip archive, and some vendors zip or gzip their CSV files.
 import { gunzipSync } from 'node:zlib';
 import yauzl from 'yauzl';
-import { RequestError } from '../models/problem.js';
+import { RequestError } from '../problems/problem.js';
 import { refuseFile } from './reading.js';
 
 const MOST_ENTRIES = 10_000;

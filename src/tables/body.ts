@@ -1,5 +1,5 @@
 // Gathers the rows of data into columns, and leaves out notes, totals and repeated headers.
-import { quote } from '../models/problem.js';
+import { quote } from '../problems/problem.js';
 import { countFilled } from './cells.js';
 import { addsUp, isAside, isNamedSummary, isTotal, firstText, mayBeNote, mayBeTotal } from './footer.js';
 import type { Header } from './header.js';

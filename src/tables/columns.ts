@@ -1,5 +1,5 @@
 // Settles how each column is read. Its own cells decide; where they cannot, the rest of the file does; else it is refused.
-import { quote, quoteSome } from '../models/problem.js';
+import { quote, quoteSome } from '../problems/problem.js';
 
 import { isGap, writtenText } from './cells.js';
 import { type DateForm, type DateOrder, formatClock, parseDate } from './dates.js';

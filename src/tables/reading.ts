@@ -1,5 +1,5 @@
 // What the steps of reading one file share.
-import { RequestError } from '../models/problem.js';
+import { RequestError } from '../problems/problem.js';
 import type { ReadOptions } from './options.js';
 import type { Guess, Table } from './table.js';
 

@@ -1,6 +1,6 @@
 // A sheet of an xlsx workbook as rows of cells.
 
-import { quote, quoteSome } from '../models/problem.js';
+import { quote, quoteSome } from '../problems/problem.js';
 import { cleanCell, cleanText, fold, kindOf } from './cells.js';
 import { formatClock } from './dates.js';
 import { STORED_NUMBER } from './numbers.js';

@@ -1,6 +1,6 @@
 import { requestSchema } from '../../src/datasets/request.js';
 import { resolveRequest } from '../../src/datasets/resolve.js';
-import { parseWith } from '../../src/engine/parse.js';
+import { parseWith } from '../../src/schemas/parse.js';
 import { failureOf, read } from '../tables/support.js';
 
 export function parseModel(model) {

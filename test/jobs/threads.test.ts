@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { bitsOf } from '../../bench/client.js';
 import { requestSchema } from '../../src/datasets/request.js';
-import { parseWith } from '../../src/engine/parse.js';
+import { parseWith } from '../../src/schemas/parse.js';
 import { groupTasks, openComputePool, runStep, shareSource } from '../../src/jobs/local-run.js';
 import { encodeJson } from '../../src/jobs/preparation.js';
 import { largeBuffersIn } from '../../src/jobs/threads/protocol.js';

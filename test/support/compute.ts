@@ -1,8 +1,8 @@
 import { prepareJob } from '../../src/engine/job.js';
-import { parseWith } from '../../src/engine/parse.js';
+import { parseWith } from '../../src/schemas/parse.js';
 import { inlineRequestSchema } from '../../src/engine/request.js';
 import { computeJob } from '../../src/engine/steps.js';
-import { RequestError } from '../../src/models/problem.js';
+import { RequestError } from '../../src/problems/problem.js';
 
 /** A checked job, with seed 1 unless the request has its own. */
 export function prepare(input) {

@@ -1,7 +1,8 @@
 // Drives a model directly, block by block, with no engine in between.
-import type { Block, InnerDraws, Model } from '../../src/models/model.js';
-import { ParameterSpace } from '../../src/models/parameters.js';
-import { RequestError } from '../../src/models/problem.js';
+import type { Block } from '../../src/scenarios/block.js';
+import type { InnerDraws, Model } from '../../src/models/model.js';
+import { ParameterSpace } from '../../src/schemas/parameters.js';
+import { RequestError } from '../../src/problems/problem.js';
 import { weightAt, type Weighting, weightingOf } from '../../src/models/weighting.js';
 import { BLOCK } from '../../src/numerics/block.js';
 import { uniformsToNormals } from '../../src/numerics/normal-draws.js';

@@ -1,8 +1,8 @@
 // The one checker of analytic derivatives: it moves each parameter in the request, and differences a weighted sum of the
 // losses on the same draws.
 import { expect } from 'vitest';
-import { parseWith } from '../../src/engine/parse.js';
-import { ParameterSpace } from '../../src/models/parameters.js';
+import { parseWith } from '../../src/schemas/parse.js';
+import { ParameterSpace } from '../../src/schemas/parameters.js';
 import { buildModel, modelSchema } from '../../src/models/registry.js';
 import { weightingOf } from '../../src/models/weighting.js';
 import { BLOCK } from '../../src/numerics/block.js';

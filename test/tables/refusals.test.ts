@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { RequestError } from '../../src/models/problem.js';
+import { RequestError } from '../../src/problems/problem.js';
 import { decodeTable, describeTable } from '../../src/tables/read-table.js';
 import { contentOf, failureOf, read, workbook } from './support.js';
 

@@ -1,6 +1,6 @@
 import { strToU8, zipSync } from 'fflate';
 import { expect } from 'vitest';
-import { RequestError } from '../../src/models/problem.js';
+import { RequestError } from '../../src/problems/problem.js';
 import { isGap, writtenText } from '../../src/tables/cells.js';
 import { formatClock } from '../../src/tables/dates.js';
 import { parseNumber } from '../../src/tables/numbers.js';

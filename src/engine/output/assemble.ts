@@ -2,7 +2,7 @@
 import type { Replicated } from '../../estimators/batch-replicates.js';
 import { type Coordinate, criticalValue, standardErrorOf } from '../../estimators/confidence.js';
 import { resampleCounts } from '../../estimators/resampling.js';
-import type { Warning } from '../../models/problem.js';
+import type { Warning } from '../../problems/problem.js';
 import { clamp, dot, mean, range } from '../../numerics/vectors.js';
 import { uniformSequence } from '../../sampling/uniforms.js';
 import { type Group, groupsOf, spreadRemainders } from './contributions.js';

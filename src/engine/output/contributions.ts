@@ -1,5 +1,5 @@
 import type { Part } from '../../models/model.js';
-import { quote, refuse } from '../../models/problem.js';
+import { quote, refuse } from '../../problems/problem.js';
 import { addScaled, sum } from '../../numerics/vectors.js';
 
 const UNGROUPED = '(ungrouped)';

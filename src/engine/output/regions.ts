@@ -5,7 +5,7 @@ import {
   MOST_ELLIPSOID_COMPONENTS,
   type Spread,
 } from '../../estimators/confidence.js';
-import type { Warning } from '../../models/problem.js';
+import type { Warning } from '../../problems/problem.js';
 import type { Region } from '../result.js';
 
 export interface RegionComponent extends Coordinate {

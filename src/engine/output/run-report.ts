@@ -2,7 +2,7 @@
 import type { Replicated } from '../../estimators/batch-replicates.js';
 import { standardErrorOf, type Spread } from '../../estimators/confidence.js';
 import { countAtLeast, Distribution, massAt } from '../../estimators/distribution.js';
-import { quote, type Warning } from '../../models/problem.js';
+import { quote, type Warning } from '../../problems/problem.js';
 import { dot, mean, norm, sampleVariance, sum } from '../../numerics/vectors.js';
 import { shiftInModel } from '../../sampling/proposal.js';
 import type { BatchSample } from '../passes/first-pass.js';

@@ -2,7 +2,7 @@
 import { curveWeighting } from '../../estimators/curve-weights.js';
 import type { Distribution } from '../../estimators/distribution.js';
 import type { Curve } from '../../estimators/measures.js';
-import { quote, type Warning } from '../../models/problem.js';
+import { quote, type Warning } from '../../problems/problem.js';
 import { influenceAt } from '../../models/weighting.js';
 import type { Job } from '../job.js';
 

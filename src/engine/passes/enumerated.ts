@@ -3,7 +3,8 @@
 import { type Component, componentsOf, gradientOn, valueOn } from '../../estimators/components.js';
 import { Distribution, sortSample } from '../../estimators/distribution.js';
 import { resampleCounts } from '../../estimators/resampling.js';
-import type { Block, OuterState, Simulator } from '../../models/model.js';
+import type { Block } from '../../scenarios/block.js';
+import type { OuterState, Simulator } from '../../models/model.js';
 import { weightAt, weightingOf } from '../../models/weighting.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { type Scratch, withScratch } from '../../numerics/scratch.js';

@@ -11,7 +11,7 @@ import {
 } from '../../estimators/resampling.js';
 import { type EstimatorRow, rowsOfBatch, RowSums } from '../../estimators/rows.js';
 import type { GivenScenarios } from '../../models/model.js';
-import type { Warning } from '../../models/problem.js';
+import type { Warning } from '../../problems/problem.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { dot, range, sum } from '../../numerics/vectors.js';
 import { PLAIN } from '../../sampling/proposal.js';

@@ -2,8 +2,9 @@
 // along the pivot and primes for ∂/∂s, ∂E[H(L)]/∂θ = E[H(L)·(Ψ·∂L/∂θ − (∂L/∂θ)′/L′)], where Ψ = s/L′ + L″/L′².
 // The primes are central differences, so the model gives nothing but losses and pathwise derivatives.
 import type { EstimatorRow } from '../../estimators/rows.js';
-import type { Accumulator, Block, Simulator, WeightedBlock } from '../../models/model.js';
-import { refuse } from '../../models/problem.js';
+import type { Block } from '../../scenarios/block.js';
+import type { Accumulator, Simulator, WeightedBlock } from '../../models/model.js';
+import { refuse } from '../../problems/problem.js';
 import { influenceAt } from '../../models/weighting.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { multiplyBlock } from '../../numerics/kernels.js';

@@ -1,5 +1,6 @@
-import type { Block, Simulator } from '../../models/model.js';
-import { refuse } from '../../models/problem.js';
+import type { Block } from '../../scenarios/block.js';
+import type { Simulator } from '../../models/model.js';
+import { refuse } from '../../problems/problem.js';
 import { BLOCK } from '../../numerics/block.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { NormalSampler, type Proposal } from '../../sampling/proposal.js';

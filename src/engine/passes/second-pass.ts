@@ -1,6 +1,7 @@
 // The second pass draws the scenarios that have a weight again, and lets the model add up their derivatives.
 import type { EstimatorRow } from '../../estimators/rows.js';
-import type { Block, WeightedBlock } from '../../models/model.js';
+import type { Block } from '../../scenarios/block.js';
+import type { WeightedBlock } from '../../models/model.js';
 import { BlockWeights } from '../../models/weighting.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { addRowProducts } from '../../numerics/kernels.js';

@@ -1,10 +1,10 @@
 // GLR integrates by parts along the pivot. That needs a loss that rises all the way, and a density φ(s)/L′ that vanishes
 // at each end which a measure sums towards.
-import { RequestError } from '../../models/problem.js';
+import { RequestError } from '../../problems/problem.js';
 import { orthonormalise } from '../../sampling/directions.js';
 import { lossGradients } from './loss-gradients.js';
 import type { PilotSample } from './pilot-sample.js';
-import type { Block } from '../../models/model.js';
+import type { Block } from '../../scenarios/block.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { normalPdf } from '../../numerics/special.js';
 import { mean, range } from '../../numerics/vectors.js';

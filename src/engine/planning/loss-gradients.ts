@@ -1,6 +1,7 @@
 // The loss's gradient in the normals, by central differences on common random numbers.
-import type { Block, Simulator } from '../../models/model.js';
-import { RequestError } from '../../models/problem.js';
+import type { Block } from '../../scenarios/block.js';
+import type { Simulator } from '../../models/model.js';
+import { RequestError } from '../../problems/problem.js';
 import { BLOCK } from '../../numerics/block.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { dot } from '../../numerics/vectors.js';

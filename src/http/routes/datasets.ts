@@ -1,7 +1,7 @@
 import multipart from '@fastify/multipart';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { refuse } from '../../models/problem.js';
+import { refuse } from '../../problems/problem.js';
 import type { DatasetRecord } from '../../store/datasets.js';
 import { readOptionsSchema, tableSummarySchema } from '../../tables/read-table.js';
 import type { App, Context } from '../context.js';

@@ -1,7 +1,7 @@
 // The module of the threads that read and check what callers send, off the event loop.
 import { datasetNames, renameDatasets, requestSchema } from '../../datasets/request.js';
 import type { Job } from '../../engine/job.js';
-import { parseWith } from '../../engine/parse.js';
+import { parseWith } from '../../schemas/parse.js';
 import { digest } from '../../store/keys.js';
 import { describeTable, encodeTable, type ReadOptions, readTable, type TableSummary } from '../../tables/read-table.js';
 import { checkWorkload, type Limits } from '../limits.js';

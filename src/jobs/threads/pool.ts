@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Piscina } from 'piscina';
-import { RequestError } from '../../models/problem.js';
+import { RequestError } from '../../problems/problem.js';
 import { MEGABYTE } from '../limits.js';
 import { type Call, type Handlers, largeBuffersIn, type Reply } from './protocol.js';
 

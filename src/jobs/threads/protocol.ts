@@ -1,6 +1,6 @@
 // What passes between a pool and its threads. An error's class does not survive the trip, so errors travel as data.
 import { move, transferableSymbol, valueSymbol } from 'piscina';
-import { type Fault, RequestError } from '../../models/problem.js';
+import { type Fault, RequestError } from '../../problems/problem.js';
 
 /** Smaller buffers are cheaper to copy than to transfer. */
 const TRANSFER_FROM_BYTES = 64 * 1024;

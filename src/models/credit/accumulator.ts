@@ -3,8 +3,8 @@
 //   ∂/∂c = Σ mass·p(X)·W(L₋ᵢ + c), which gives the contribution, exposure and lgd;
 //   ∂/∂θ = Σ mass·∂p(X)/∂θ·(H(L₋ᵢ + c) − H(L₋ᵢ)) for θ = pd or assetCorrelation.
 import type { Scratch } from '../../numerics/scratch.js';
-import type { BlockMap } from '../correlation/factorisation.js';
-import type { Accumulator, Columns, Row, WeightedBlock } from '../model.js';
+import type { BlockMap } from '../../scenarios/correlation/factorisation.js';
+import type { Accumulator, RequestedOutputs, WeightFunction, WeightedBlock } from '../model.js';
 import type { Weighting } from '../weighting.js';
 import { type Book, lossOnDefault } from './book.js';
 import { Chunk, chunkSize } from './chunk.js';
@@ -40,8 +40,8 @@ export class CreditAccumulator implements Accumulator {
   constructor(
     scratch: Scratch,
     private readonly simulation: Simulation,
-    private readonly rows: readonly Row[],
-    private readonly columns: Columns,
+    private readonly rows: readonly WeightFunction[],
+    private readonly columns: RequestedOutputs,
   ) {
     const { book, sectors } = simulation;
     const count = book.obligors.length;
@@ -129,6 +129,8 @@ export class CreditAccumulator implements Accumulator {
 }
 
 /** As the mean's weight is, up to rounding. */
-function isConstant({ heights, bumps }: Weighting): boolean {
-  return bumps.length === 0 && heights.every((height) => Math.abs(height - heights[0]) <= 1e-9 * Math.abs(heights[0]));
+function isConstant({ heights, kernels }: Weighting): boolean {
+  return (
+    kernels.length === 0 && heights.every((height) => Math.abs(height - heights[0]) <= 1e-9 * Math.abs(heights[0]))
+  );
 }

@@ -1,6 +1,6 @@
 // What the columns of a second pass ask of each obligor.
-import type { Columns } from '../model.js';
-import { quoteSome, type Warning } from '../problem.js';
+import type { RequestedOutputs } from '../model.js';
+import { quoteSome, type Warning } from '../../problems/problem.js';
 import { lossOnDefault } from './book.js';
 import { type JumpFamily, type Kind, probabilitySlope } from './kinds.js';
 import type { ObligorInput } from './schema.js';
@@ -14,7 +14,7 @@ export function isJumpFamily(family: string): family is JumpFamily {
   return family === 'pd' || family === 'assetCorrelation';
 }
 
-export function wantedBy({ parameters, contributions }: Columns, obligorCount: number): Wanted {
+export function wantedBy({ parameters, contributions }: RequestedOutputs, obligorCount: number): Wanted {
   const wanted = {
     amount: new Uint8Array(obligorCount).fill(Number(contributions)),
     pd: new Uint8Array(obligorCount),
@@ -24,7 +24,10 @@ export function wantedBy({ parameters, contributions }: Columns, obligorCount: n
   return wanted;
 }
 
-export function largestJump(obligors: readonly ObligorInput[], { parameters, contributions }: Columns): number {
+export function largestJump(
+  obligors: readonly ObligorInput[],
+  { parameters, contributions }: RequestedOutputs,
+): number {
   const involved = contributions ? obligors : parameters.map(({ index }) => obligors[index]);
   return involved.reduce((largest, obligor) => Math.max(largest, lossOnDefault(obligor)), 0);
 }
@@ -33,7 +36,7 @@ export function largestJump(obligors: readonly ObligorInput[], { parameters, con
 export function boundaryWarnings(
   obligors: readonly ObligorInput[],
   kinds: readonly Kind[],
-  columns: Columns,
+  columns: RequestedOutputs,
 ): Warning[] {
   const kindOf = new Array<Kind>(obligors.length);
   for (const kind of kinds) for (const member of kind.members) kindOf[member] = kind;

@@ -1,6 +1,6 @@
 // Obligors that differ only in size are of one kind, and share their conditional probability of default.
 import { inverseNormal, normalCdf, normalPdf } from '../../numerics/special.js';
-import { quote, quoteSome, refuse } from '../problem.js';
+import { quote, quoteSome, refuse } from '../../problems/problem.js';
 import type { ObligorInput } from './schema.js';
 
 /** t = intercept − slope·X */

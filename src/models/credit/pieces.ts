@@ -1,8 +1,8 @@
 // The rows' weights and influence functions as straight pieces between common knots. A sum of any of them over many
 // scenarios then needs only two moments of the loss for each piece.
 import { clamp, range } from '../../numerics/vectors.js';
-import type { Row } from '../model.js';
-import { BUMP_REACH, influenceAt, weightAt, type Weighting, weightingOf } from '../weighting.js';
+import type { WeightFunction } from '../model.js';
+import { KERNEL_REACH, influenceAt, weightAt, type Weighting, weightingOf } from '../weighting.js';
 
 export interface Pieces {
   /** Where each piece ends, exclusive. The last is Infinity. */
@@ -12,7 +12,7 @@ export interface Pieces {
   influences: number[];
 }
 
-/** A chord then stays within 0.2% of a Gaussian bump's height, and its errors cancel over the bump. */
+/** A chord then stays within 0.2% of a Gaussian kernel's height, and its errors cancel over the kernel. */
 const KNOTS_PER_BANDWIDTH = 8;
 /** Up to this many steps are kept as they are. */
 const MOST_EXACT_STEPS = 256;
@@ -21,7 +21,7 @@ const MERGED_SPREAD = 0.004;
 /** A distortion's heights average 1. Those far under it are merged as if they were this high. */
 const SMALL_HEIGHT = 0.1;
 
-export function piecesOf(rows: readonly Row[], needs: { weights: boolean; influences: boolean }): Pieces {
+export function piecesOf(rows: readonly WeightFunction[], needs: { weights: boolean; influences: boolean }): Pieces {
   const pathwise = needs.weights ? rows.map((row) => merged(row.pathwise)) : [];
   const jumps = needs.influences ? rows.map((row) => merged(row.jumps)) : [];
   const knots = knotsOf([...pathwise, ...jumps]);
@@ -34,7 +34,7 @@ export function piecesOf(rows: readonly Row[], needs: { weights: boolean; influe
 
 /** The influence function keeps its value at the edges that remain. */
 function merged(weighting: Weighting): Weighting {
-  const { edges, heights, integrals, bumps } = weighting;
+  const { edges, heights, integrals, kernels } = weighting;
   if (edges.length <= MOST_EXACT_STEPS) return weighting;
   const [keptEdges, keptHeights] = [[edges[0]], [heights[0]]];
   for (let start = 0, end = 1; end < edges.length; end++) {
@@ -48,14 +48,14 @@ function merged(weighting: Weighting): Weighting {
     keptHeights.push(end > start + 1 && width > 0 ? mean : height);
     start = end;
   }
-  return weightingOf(keptEdges, [...keptHeights, heights[edges.length]], bumps);
+  return weightingOf(keptEdges, [...keptHeights, heights[edges.length]], kernels);
 }
 
-/** Every edge, and a grid over every bump. Where bumps overlap, they share the finest grid. */
+/** Every edge, and a grid over every kernel. Where kernels overlap, they share the finest grid. */
 function knotsOf(weightings: Weighting[]): number[] {
-  const half = BUMP_REACH * KNOTS_PER_BANDWIDTH;
+  const half = KERNEL_REACH * KNOTS_PER_BANDWIDTH;
   const candidates = weightings
-    .flatMap(({ bumps }) => bumps)
+    .flatMap(({ kernels }) => kernels)
     .flatMap(({ centre, bandwidth }) => {
       const spacing = bandwidth / KNOTS_PER_BANDWIDTH;
       return range(2 * half + 1).map((k) => ({
@@ -85,11 +85,11 @@ function chords(f: (loss: number) => number, knots: number[]): [number, number][
 }
 
 function weightLines(weighting: Weighting, knots: number[]): number[] {
-  const { heights, bumps } = weighting;
+  const { heights, kernels } = weighting;
   if (knots.length === 0) return [heights[0], 0];
-  const steps = { ...weighting, bumps: [] };
-  const onlyBumps = weightingOf([], [0], bumps);
-  const inner = chords((loss) => weightAt(onlyBumps, loss), knots).flatMap(([intercept, slope], k) => [
+  const steps = { ...weighting, kernels: [] };
+  const onlyKernels = weightingOf([], [0], kernels);
+  const inner = chords((loss) => weightAt(onlyKernels, loss), knots).flatMap(([intercept, slope], k) => [
     intercept + weightAt(steps, knots[k]),
     slope,
   ]);

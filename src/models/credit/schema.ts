@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { correlationFields } from '../correlation/schema.js';
-import { amount, groupField, idField } from '../fields.js';
+import { correlationFields } from '../../scenarios/correlation/schema.js';
+import { amount, groupField, idField } from '../../schemas/fields.js';
 
 const fraction = z.number().min(0).max(1, 'Give a decimal from 0 to 1: 2% is 0.02.');
 

@@ -1,7 +1,7 @@
 import { BLOCK } from '../../numerics/block.js';
 import { sum } from '../../numerics/vectors.js';
-import { buildCorrelation } from '../correlation/correlation.js';
-import { checkSymmetric, indexIds } from '../fields.js';
+import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
+import { checkSymmetric, indexIds } from '../../schemas/fields.js';
 import type { Model, Part } from '../model.js';
 import type { DeltaGammaInput } from './schema.js';
 import { DeltaGammaSimulator } from './simulator.js';

@@ -2,11 +2,12 @@
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { addRowProducts, multiplyBlock } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
-import type { Correlation } from '../correlation/correlation.js';
-import type { BlockMap } from '../correlation/factorisation.js';
-import { CorrelationGradient } from '../correlation/gradient.js';
-import type { Accumulator, Block, Columns, Row, Simulator, WeightedBlock } from '../model.js';
-import type { Parameter } from '../parameters.js';
+import type { Correlation } from '../../scenarios/correlation/correlation.js';
+import type { BlockMap } from '../../scenarios/correlation/factorisation.js';
+import { CorrelationGradient } from '../../scenarios/correlation/gradient.js';
+import type { Block } from '../../scenarios/block.js';
+import type { Accumulator, RequestedOutputs, WeightFunction, Simulator, WeightedBlock } from '../model.js';
+import type { Parameter } from '../../schemas/parameters.js';
 import type { DeltaGammaInput } from './schema.js';
 
 export class DeltaGammaSimulator implements Simulator {
@@ -39,7 +40,11 @@ export class DeltaGammaSimulator implements Simulator {
     });
   }
 
-  accumulator(scratch: Scratch, rows: readonly Row[], { parameters, contributions }: Columns): Accumulator {
+  accumulator(
+    scratch: Scratch,
+    rows: readonly WeightFunction[],
+    { parameters, contributions }: RequestedOutputs,
+  ): Accumulator {
     const { factors, constant } = this.input;
     const byCorrelation = new CorrelationGradient(scratch, this.correlation, parameters, rows.length);
     const slopes = scratch.rows(byCorrelation.wanted ? factors.length : 0);

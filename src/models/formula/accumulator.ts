@@ -1,7 +1,8 @@
 import { BLOCK } from '../../numerics/block.js';
 import { addRowProducts } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
-import type { Accumulator, Block } from '../model.js';
+import type { Block } from '../../scenarios/block.js';
+import type { Accumulator } from '../model.js';
 import type { Node } from './graph.js';
 
 /** Fills a row of `out` for each parameter with the derivative of each scenario's loss. */

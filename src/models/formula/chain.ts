@@ -5,7 +5,7 @@ import { uniformsToNormals } from '../../numerics/normal-draws.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { LANE, type Stream } from '../../sampling/stream.js';
 import { RandomUniforms } from '../../sampling/uniforms.js';
-import type { Block } from '../model.js';
+import type { Block } from '../../scenarios/block.js';
 import type { Evaluator, Gradient } from './accumulator.js';
 import { type Node, Stage } from './graph.js';
 import { Machine } from './machine.js';

@@ -1,6 +1,6 @@
 // Reads a request's names and expressions, and checks what needs no knowledge of how they depend on each other.
-import { checkProbabilities } from '../fields.js';
-import { type Path, quote, quoteSome, refuse } from '../problem.js';
+import { checkProbabilities } from '../../schemas/fields.js';
+import { type Path, quote, quoteSome, refuse } from '../../problems/problem.js';
 import { LIMITS } from './limits.js';
 import { type Expression, parseExpression } from './parser.js';
 import type { DistributionInput, FormulaInput } from './schema.js';

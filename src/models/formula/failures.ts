@@ -1,5 +1,5 @@
 import { Operation } from '../../numerics/assembly/formula/codes.js';
-import { refuse } from '../problem.js';
+import { refuse } from '../../problems/problem.js';
 import { type OperationNode, Stage } from './graph.js';
 
 /** Says why an operation has no finite result for the operands a and b. */

@@ -1,6 +1,6 @@
 // A formula as a graph of operations. Each node is worked out no more often than what it depends on changes.
 import type { Operation } from '../../numerics/assembly/formula/codes.js';
-import type { Path } from '../problem.js';
+import type { Path } from '../../problems/problem.js';
 import type { Variate } from './variates.js';
 
 /** When a node is worked out. It belongs to the latest stage among its operands. */

@@ -1,6 +1,6 @@
 // An input is its variate, moved and scaled by ordinary operations, so its arguments get their derivatives for free.
 import { Operation } from '../../numerics/assembly/formula/codes.js';
-import { quote } from '../problem.js';
+import { quote } from '../../problems/problem.js';
 import type { InputDeclaration } from './declarations.js';
 import { type Graph, type Node, type Site, Stage } from './graph.js';
 import type { DistributionInput } from './schema.js';

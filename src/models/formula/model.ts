@@ -1,7 +1,7 @@
 import { BLOCK } from '../../numerics/block.js';
 import { type Scratch, withScratch } from '../../numerics/scratch.js';
 import type { Cost, InnerDraws, Model, Simulator } from '../model.js';
-import { refuse } from '../problem.js';
+import { refuse } from '../../problems/problem.js';
 import { type Evaluator, gradientAccumulator } from './accumulator.js';
 import { chainEvaluator } from './chain.js';
 import { Stage } from './graph.js';

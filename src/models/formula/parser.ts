@@ -3,7 +3,7 @@
 // signed  = ("+" | "-") signed | primary ["^" signed]
 // primary = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
 import { Operation } from '../../numerics/assembly/formula/codes.js';
-import { quote } from '../problem.js';
+import { quote } from '../../problems/problem.js';
 import { LIMITS } from './limits.js';
 import { refuseAt, type Source, type Span, type Token, tokenise } from './tokens.js';
 

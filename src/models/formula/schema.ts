@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { amount, textRecord } from '../fields.js';
+import { amount, textRecord } from '../../schemas/fields.js';
 import { LIMITS } from './limits.js';
 
 const expression = z.union([amount, z.string().min(1).max(LIMITS.characters)]);

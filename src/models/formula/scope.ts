@@ -1,4 +1,4 @@
-import { quote, refuse } from '../problem.js';
+import { quote, refuse } from '../../problems/problem.js';
 import type { Declaration } from './declarations.js';
 import { type Graph, type Node, Stage } from './graph.js';
 import type { InputBuilder } from './inputs.js';

@@ -1,4 +1,4 @@
-import { type Path, quote, refuse } from '../problem.js';
+import { type Path, quote, refuse } from '../../problems/problem.js';
 
 /** An expression as the user wrote it, and its place in the request. */
 export interface Source {

@@ -2,7 +2,7 @@
 import { Operation } from '../../numerics/assembly/formula/codes.js';
 import { sum } from '../../numerics/vectors.js';
 import type { OuterState } from '../model.js';
-import { quote } from '../problem.js';
+import { quote } from '../../problems/problem.js';
 import { type DrawNode, Stage } from './graph.js';
 import type { Program } from './program.js';
 

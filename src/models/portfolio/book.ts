@@ -1,6 +1,6 @@
 // The request, checked and arranged by asset.
-import { indexIds } from '../fields.js';
-import { type Path, quote, quoteSome, refuse } from '../problem.js';
+import { indexIds } from '../../schemas/fields.js';
+import { type Path, quote, quoteSome, refuse } from '../../problems/problem.js';
 import type { Instrument } from './instruments/instrument.js';
 import { buildInstrument } from './instruments/registry.js';
 import type { AssetInput, PortfolioInput, PositionInput } from './schema.js';

@@ -1,8 +1,8 @@
 // A book under scenarios drawn from lognormal prices.
 import { lazy } from '../../numerics/lazy.js';
-import type { Correlation } from '../correlation/correlation.js';
-import type { Columns, Model } from '../model.js';
-import { quote } from '../problem.js';
+import type { Correlation } from '../../scenarios/correlation/correlation.js';
+import type { RequestedOutputs, Model } from '../model.js';
+import { quote } from '../../problems/problem.js';
 import { type Book, positionsOf } from './book.js';
 import { nanosecondsPerDraw, nanosecondsPerStream, pricingCost, together } from './cost.js';
 import { barrierJumps, hasLiveBarrier } from './gradients/barrier-jumps.js';
@@ -30,7 +30,7 @@ export function drawn(book: Book, correlation: Correlation): Omit<Model, 'parts'
   const boundaries = lazy(() => boundariesOf(book, diffusion));
   const greeksFor = greeksCache(valued);
   const canJump = positions.some((position) => hasLiveBarrier(position) || hasLiveStep(position, horizon));
-  const needsJumps = ({ parameters }: Columns): boolean =>
+  const needsJumps = ({ parameters }: RequestedOutputs): boolean =>
     canJump && parameters.some(({ family }) => !STILL_FAMILIES.has(family));
   const isNested = positions.some(({ nested }) => nested);
 

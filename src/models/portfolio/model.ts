@@ -1,8 +1,8 @@
 import { sum } from '../../numerics/vectors.js';
-import { buildCorrelation } from '../correlation/correlation.js';
-import type { Columns, Model } from '../model.js';
-import type { ParameterFamily } from '../parameters.js';
-import { quote, type Warning } from '../problem.js';
+import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
+import type { RequestedOutputs, Model } from '../model.js';
+import type { ParameterFamily } from '../../schemas/parameters.js';
+import { quote, type Warning } from '../../problems/problem.js';
 import { type Book, buildBook } from './book.js';
 import { drawn } from './drawn.js';
 import { isAtShockLimit } from './gradients/accumulator.js';
@@ -70,7 +70,7 @@ function familiesOf({ assets, positions, history }: PortfolioInput): ParameterFa
   ];
 }
 
-function shockWarnings(book: Book, { parameters }: Columns): Warning[] {
+function shockWarnings(book: Book, { parameters }: RequestedOutputs): Warning[] {
   return parameters
     .filter((parameter) => isAtShockLimit(parameter, book))
     .map(({ name }) => ({

@@ -1,5 +1,5 @@
 // Which positions are looked up in tables, and which are priced afresh in every scenario.
-import { withTape } from './autodiff/tape.js';
+import { withTape } from '../../autodiff/tape.js';
 import type { Asset, Book, Position } from './book.js';
 import { suitsTable, type Table, TableFitter } from './lookup/fit.js';
 import type { Valued } from './valuation/revalue.js';

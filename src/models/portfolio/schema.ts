@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { correlationFields } from '../correlation/schema.js';
-import { amount, groupField, idField } from '../fields.js';
+import { correlationFields } from '../../scenarios/correlation/schema.js';
+import { amount, groupField, idField } from '../../schemas/fields.js';
 
 const MOST_FIXINGS = 4096;
 

@@ -3,9 +3,9 @@ import { addRowProducts } from '../../numerics/kernels.js';
 import { lazy } from '../../numerics/lazy.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { addScaled } from '../../numerics/vectors.js';
-import { indexIds } from '../fields.js';
-import type { Accumulator, Columns, Model, Row } from '../model.js';
-import { refuse } from '../problem.js';
+import { indexIds } from '../../schemas/fields.js';
+import type { Accumulator, RequestedOutputs, Model, WeightFunction } from '../model.js';
+import { refuse } from '../../problems/problem.js';
 import type { ScenariosInput } from './schema.js';
 import { tableOf } from './table.js';
 
@@ -29,7 +29,11 @@ export function buildScenarios(input: ScenariosInput): Model {
   });
 
   /** Every column is a multiple of a weighted sum of one series. */
-  function accumulator(scratch: Scratch, rows: readonly Row[], { parameters, contributions }: Columns): Accumulator {
+  function accumulator(
+    scratch: Scratch,
+    rows: readonly WeightFunction[],
+    { parameters, contributions }: RequestedOutputs,
+  ): Accumulator {
     const columns = [
       ...parameters.map(({ family, index }) => ({
         series: derivativeByName.get(family) ?? unitLosses[index],

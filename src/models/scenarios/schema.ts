@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { amount, groupField, idField, textRecord } from '../fields.js';
+import { amount, groupField, idField, textRecord } from '../../schemas/fields.js';
 
 export const seriesPositionSchema = z
   .strictObject({

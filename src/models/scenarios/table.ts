@@ -1,6 +1,6 @@
 // From the caller's series, with their gaps, to the loss of one unit of each position in each scenario.
-import { checkProbabilities } from '../fields.js';
-import { type Path, quote, refuse, type Warning } from '../problem.js';
+import { checkProbabilities } from '../../schemas/fields.js';
+import { type Path, quote, refuse, type Warning } from '../../problems/problem.js';
 import type { ScenariosInput } from './schema.js';
 
 export interface ScenarioTable {

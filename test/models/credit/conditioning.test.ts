@@ -7,7 +7,7 @@ import { credit, distributionOf, type Loan, probabilityGiven } from './books.js'
 
 /** As CVaR weighs a loss with an atom at its VaR. */
 const tailFrom = (atom: number) => weightingOf([atom * (1 - 1e-12), atom * (1 + 1e-12)], [0, 7, 20]);
-const bumpAt = (centre: number, bandwidth: number) =>
+const kernelAt = (centre: number, bandwidth: number) =>
   weightingOf([], [0], [{ centre, bandwidth, coefficients: [1.5, 0.3, -0.5] }]);
 
 /** Of f(loan) by one field, as a central difference. */
@@ -53,7 +53,7 @@ describe('the sums are those of the formulas, taken one obligor and one scenario
   it.each([
     ['steps, exactly', [tailFrom(64), tailFrom(7), EVERYWHERE], 1e-8],
     ['the mean alone, exactly', [EVERYWHERE], 1e-8],
-    ['bumps that overlap', [bumpAt(60, 9), bumpAt(70, 25), tailFrom(65)], 2e-3],
+    ['kernels that overlap', [kernelAt(60, 9), kernelAt(70, 25), tailFrom(65)], 2e-3],
     ['thousands of steps', [distortion], 2e-3],
   ])('for %s', (_, weightings, tolerance) => {
     const found = sumsOf(credit(loans), { wrt: 'all', contributions: true, weightings }, scenarios);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { LIMITS } from '../../../src/models/formula/limits.js';
 import { parseExpression, type Term } from '../../../src/models/formula/parser.js';
-import { RequestError } from '../../../src/models/problem.js';
+import { RequestError } from '../../../src/problems/problem.js';
 import { Operation } from '../../../src/numerics/assembly/formula/codes.js';
 import { lossesOf, refusalOf } from '../../support/drive-model.js';
 import { formula } from './formula.js';

@@ -1,7 +1,7 @@
 // Runs a portfolio without the engine, so that a test sees the model's own losses and sums.
 import { expect } from 'vitest';
-import { parseWith } from '../../../src/engine/parse.js';
-import { ParameterSpace } from '../../../src/models/parameters.js';
+import { parseWith } from '../../../src/schemas/parse.js';
+import { ParameterSpace } from '../../../src/schemas/parameters.js';
 import { buildPortfolio } from '../../../src/models/portfolio/model.js';
 import { portfolioSchema } from '../../../src/models/portfolio/schema.js';
 import { influenceAt, weightAt, weightingOf } from '../../../src/models/weighting.js';

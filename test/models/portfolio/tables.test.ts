@@ -1,7 +1,7 @@
 // Look-ups against full revaluation by a pricer that shares no code with the model.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseWith } from '../../../src/engine/parse.js';
+import { parseWith } from '../../../src/schemas/parse.js';
 import { buildBook } from '../../../src/models/portfolio/book.js';
 import { priceByTables } from '../../../src/models/portfolio/pricing-plan.js';
 import { portfolioSchema } from '../../../src/models/portfolio/schema.js';

@@ -1,6 +1,6 @@
 import type { Scratch } from '../../../numerics/scratch.js';
-import type { Accumulator, Row, WeightedBlock } from '../../model.js';
-import type { Parameter } from '../../parameters.js';
+import type { Accumulator, WeightFunction, WeightedBlock } from '../../model.js';
+import type { Parameter } from '../../../schemas/parameters.js';
 import type { Book } from '../book.js';
 import type { PathSource } from '../paths/layout.js';
 import type { Pricer } from '../pricer.js';
@@ -34,7 +34,7 @@ export class PortfolioAccumulator implements Accumulator {
 
   constructor(
     scratch: Scratch,
-    private readonly rows: readonly Row[],
+    private readonly rows: readonly WeightFunction[],
     private readonly parts: AccumulatorParts,
   ) {
     const { pricer, greeks, correlations, jumps } = parts;

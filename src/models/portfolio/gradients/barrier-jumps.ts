@@ -2,7 +2,7 @@
 // As it falls it hits the levels in turn, nearest first, each with the derivative of its own probability.
 import { BLOCK } from '../../../numerics/block.js';
 import { influenceAt } from '../../weighting.js';
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import type { Asset, Book, Position } from '../book.js';
 import type { Watch } from '../instruments/instrument.js';
 import type { AssetPath } from '../paths/layout.js';

@@ -1,6 +1,6 @@
 // Where the loss steps: the prices and times at which digitals are decided by the horizon.
-import type { Real } from '../autodiff/real.js';
-import { withTape } from '../autodiff/tape.js';
+import type { Real } from '../../../autodiff/real.js';
+import { withTape } from '../../../autodiff/tape.js';
 import type { Asset, Book, Position } from '../book.js';
 import type { Step } from '../instruments/instrument.js';
 import { bridgeCovariance } from '../paths/bridge.js';

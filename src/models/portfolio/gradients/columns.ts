@@ -1,4 +1,4 @@
-import type { Columns } from '../../model.js';
+import type { RequestedOutputs } from '../../model.js';
 import type { Quantity } from '../valuation/sinks.js';
 
 /** Where each derivative and each contribution goes in a row of the accumulator's answer. */
@@ -8,7 +8,7 @@ export class ColumnIndex {
   private readonly places = new Map<string, Map<number, number>>();
 
   constructor(
-    readonly columns: Columns,
+    readonly columns: RequestedOutputs,
     positionCount: number,
   ) {
     const { parameters, contributions } = columns;
@@ -25,7 +25,7 @@ export class ColumnIndex {
     return this.columns.contributions ? this.columns.parameters.length + index : undefined;
   }
 
-  isFor({ parameters, contributions }: Columns): boolean {
+  isFor({ parameters, contributions }: RequestedOutputs): boolean {
     const known = this.columns.parameters;
     if (contributions !== this.columns.contributions || parameters.length !== known.length) return false;
     return parameters === known || parameters.every(({ name }, i) => name === known[i].name);

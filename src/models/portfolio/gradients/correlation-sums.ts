@@ -1,11 +1,11 @@
 // The derivatives by correlations, which act through the drivers and through the bridges.
 import { rowsOf } from '../../../numerics/block.js';
 import type { Scratch } from '../../../numerics/scratch.js';
-import { CorrelationGradient } from '../../correlation/gradient.js';
-import type { Block } from '../../model.js';
-import type { Parameter } from '../../parameters.js';
-import { addProduct, addRow } from '../autodiff/row-kernels.js';
-import type { Sink } from '../autodiff/tape.js';
+import { CorrelationGradient } from '../../../scenarios/correlation/gradient.js';
+import type { Block } from '../../../scenarios/block.js';
+import type { Parameter } from '../../../schemas/parameters.js';
+import { addProduct, addRow } from '../../../autodiff/row-kernels.js';
+import type { Sink } from '../../../autodiff/tape.js';
 import type { BridgeGradient } from '../paths/bridge.js';
 import type { Diffusion, DiffusionSource } from '../paths/diffusion.js';
 import type { Sinks } from '../valuation/sinks.js';

@@ -1,11 +1,11 @@
 // The derivatives and the contributions of a table's positions, as piecewise polynomials on the table's own pieces.
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
-import type { Columns } from '../../model.js';
-import { withTape } from '../autodiff/tape.js';
+import type { RequestedOutputs } from '../../model.js';
+import { withTape } from '../../../autodiff/tape.js';
 import { positionsOf } from '../book.js';
 import { pathThrough } from '../paths/layout.js';
 import type { Table } from '../lookup/fit.js';
-import { CHEBYSHEV_NODES, driversAt, interpolator } from '../lookup/pieces.js';
+import { CHEBYSHEV_NODES, driversAt, interpolator } from '../../../numerics/piecewise.js';
 import { revalue, type Valued } from '../valuation/revalue.js';
 import { ASSET_FAMILIES, POSITION_FAMILIES, type Sinks } from '../valuation/sinks.js';
 import { ColumnIndex } from './columns.js';
@@ -72,7 +72,7 @@ export class TableGreeks {
 }
 
 /** Keeps the derivatives from one batch to the next, for as long as the same columns are asked for. */
-export function greeksCache(valued: Valued): (columns: Columns) => TableGreeks {
+export function greeksCache(valued: Valued): (columns: RequestedOutputs) => TableGreeks {
   let greeks: TableGreeks | undefined;
   return (columns) => {
     if (greeks?.index.isFor(columns)) return greeks;

@@ -3,11 +3,17 @@
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
 import { addRowProducts } from '../../../numerics/kernels.js';
 import { type Scratch, withScratch } from '../../../numerics/scratch.js';
-import { withTape } from '../autodiff/tape.js';
+import { withTape } from '../../../autodiff/tape.js';
 import { type Paths, pathThrough } from '../paths/layout.js';
 import type { Prepared } from '../pricer.js';
 import type { Table } from '../lookup/fit.js';
-import { addMoments, addPiecewise, derivativeOf, isOutOfReach, type SparseWeights } from '../lookup/pieces.js';
+import {
+  addMoments,
+  addPiecewise,
+  derivativeOf,
+  isOutOfReach,
+  type SparseWeights,
+} from '../../../numerics/piecewise.js';
 import { revalue } from '../valuation/revalue.js';
 import type { Sums } from './sums.js';
 import type { TableGreeks } from './table-greeks.js';

@@ -1,8 +1,8 @@
 // Spots, volatilities and the correlation, estimated from past prices where the request leaves them out.
 import { dot, norm } from '../../../numerics/vectors.js';
-import type { CorrelationInput } from '../../correlation/schema.js';
+import type { CorrelationInput } from '../../../scenarios/correlation/schema.js';
 import type { ModelFindings } from '../../model.js';
-import { refuse } from '../../problem.js';
+import { refuse } from '../../../problems/problem.js';
 import { ageWeights, type History } from './window.js';
 import type { AssetInput, PortfolioInput } from '../schema.js';
 

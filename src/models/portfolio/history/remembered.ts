@@ -3,7 +3,8 @@
 import { BLOCK } from '../../../numerics/block.js';
 import { withScratch } from '../../../numerics/scratch.js';
 import type { Stream } from '../../../sampling/stream.js';
-import type { Accumulator, Block, Columns, Simulator } from '../../model.js';
+import type { Block } from '../../../scenarios/block.js';
+import type { Accumulator, RequestedOutputs, Simulator } from '../../model.js';
 import type { ColumnIndex } from '../gradients/columns.js';
 import { MOST_BYTES_KEPT } from '../gradients/table-greeks.js';
 import type { PathSource } from '../paths/layout.js';
@@ -17,7 +18,7 @@ export interface Replaying {
   pricer: Pricer;
   source: PathSource;
   count: number;
-  indexOf(columns: Columns): ColumnIndex;
+  indexOf(columns: RequestedOutputs): ColumnIndex;
 }
 
 /** `width` numbers for each scenario, worked out for BLOCK neighbours at a time. */

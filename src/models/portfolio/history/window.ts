@@ -1,6 +1,6 @@
 // The assets' past prices, checked and cut to the window.
 import { sum } from '../../../numerics/vectors.js';
-import { quote, refuse, type Warning } from '../../problem.js';
+import { quote, refuse, type Warning } from '../../../problems/problem.js';
 import type { AssetInput, HistoryInput, PortfolioInput } from '../schema.js';
 
 /** A horizon may miss a whole number of rows by this share without a warning: 0.04 years are 10 trading days. */

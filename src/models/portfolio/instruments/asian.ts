@@ -1,5 +1,5 @@
 import { sum } from '../../../numerics/vectors.js';
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import type { Terms } from '../schema.js';
 import { black, discountOf, intrinsic, logDriftOf, signOf } from './black-scholes.js';
 import { logPricesOf, splitFixings } from './inner-path.js';

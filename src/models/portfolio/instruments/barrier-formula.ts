@@ -1,6 +1,6 @@
 // Reiner and Rubinstein's formulas for a barrier that has not been hit, with the letters of Haug's
 // "The Complete Guide to Option Pricing Formulas".
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import { discountOf, forwardOf, logDriftOf } from './black-scholes.js';
 import type { Market } from './instrument.js';
 

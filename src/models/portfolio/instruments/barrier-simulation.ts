@@ -1,6 +1,6 @@
 // The inner simulation of a barrier that has not been hit. Only the final price is drawn. Given that, the hit is a
 // probability, and so the payoff has no jump.
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import type { BarrierTerms } from './barrier-formula.js';
 import { discountOf, finalLogPriceOf, intrinsic, logDriftOf } from './black-scholes.js';
 import type { InnerMean, Market } from './instrument.js';

@@ -1,4 +1,4 @@
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import type { Terms } from '../schema.js';
 import { barrierValue } from './barrier-formula.js';
 import { simulateBarrier } from './barrier-simulation.js';

@@ -1,7 +1,7 @@
 // What the instruments share: the risk-neutral lognormal price.
 import { BLOCK } from '../../../numerics/block.js';
-import type { Real } from '../autodiff/real.js';
-import { kernels } from '../autodiff/row-kernels.js';
+import type { Real } from '../../../autodiff/real.js';
+import { kernels } from '../../../autodiff/row-kernels.js';
 import type { Market } from './instrument.js';
 
 /** Stands in for a standard deviation of 0 as a divisor. */

@@ -1,4 +1,4 @@
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import type { Terms } from '../schema.js';
 import { discountOf, finalLogPriceOf, probabilityAbove, signOf } from './black-scholes.js';
 import type { Instrument, Market } from './instrument.js';

@@ -1,4 +1,4 @@
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import { logDriftOf } from './black-scholes.js';
 import type { Market } from './instrument.js';
 

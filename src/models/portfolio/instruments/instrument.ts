@@ -1,5 +1,5 @@
 // What an instrument is told, and what it must say. All values are for one unit.
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 
 /** What is known at a time of valuation: today, the horizon, or an expiry before it. */
 export interface Market {

@@ -1,4 +1,4 @@
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import type { Terms } from '../schema.js';
 import { discountOf, signOf } from './black-scholes.js';
 import { logPricesOf, splitFixings } from './inner-path.js';

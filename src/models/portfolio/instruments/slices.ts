@@ -1,5 +1,5 @@
 // Inner draws that are spent only where a payoff is not 0. Far out of the money, plain draws would nearly all say nothing.
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import { intrinsic, type Normal, probabilityAbove } from './black-scholes.js';
 
 /** The probabilities that can be turned back into a normal. */

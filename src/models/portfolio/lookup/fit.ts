@@ -2,12 +2,20 @@
 // full revaluation, and a scenario then costs one look-up however many positions there are.
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
 import { normalPdf } from '../../../numerics/special.js';
-import type { Tape } from '../autodiff/tape.js';
+import type { Tape } from '../../../autodiff/tape.js';
 import { type Asset, earlyDatesOf, type Position } from '../book.js';
 import { pathThrough } from '../paths/layout.js';
 import { revalue, type Valued } from '../valuation/revalue.js';
 import { NO_SINKS, type Sinks } from '../valuation/sinks.js';
-import { addPiecewise, CHEBYSHEV_NODES, CHEBYSHEV_PEAKS, driversAt, interpolator, REACH, TERMS } from './pieces.js';
+import {
+  addPiecewise,
+  CHEBYSHEV_NODES,
+  CHEBYSHEV_PEAKS,
+  driversAt,
+  interpolator,
+  REACH,
+  TERMS,
+} from '../../../numerics/piecewise.js';
 
 /** The largest error allowed at a check, as a share of the loss's scale: half of what is promised. */
 const TOLERANCE = 5e-9;

@@ -1,8 +1,8 @@
 // Ways to draw the assets' Brownian bridges at their dates before the horizon. Both are exact, and independent of the
 // drivers. Two bridges have the covariance Σ_ab·(min(s, t) − st/τ).
 import type { Scratch } from '../../../numerics/scratch.js';
-import type { Block } from '../../model.js';
-import type { Parameter } from '../../parameters.js';
+import type { Block } from '../../../scenarios/block.js';
+import type { Parameter } from '../../../schemas/parameters.js';
 
 /** Fills `out` with a block's independent normals, from number `first` on. */
 export type NormalSupply = (out: Float64Array, block: Block, first: number) => void;

@@ -1,6 +1,6 @@
 import { BLOCK } from '../../../numerics/block.js';
 import { withScratch } from '../../../numerics/scratch.js';
-import type { Correlation } from '../../correlation/correlation.js';
+import type { Correlation } from '../../../scenarios/correlation/correlation.js';
 
 /**
  * For each of `assets`, its correlation with every asset. They come from the root R that draws the drivers, as R·Rᵀ,

@@ -6,7 +6,7 @@ import { uniformsToNormals } from '../../../numerics/normal-draws.js';
 import type { Scratch } from '../../../numerics/scratch.js';
 import { LANE } from '../../../sampling/stream.js';
 import { RandomUniforms } from '../../../sampling/uniforms.js';
-import type { Correlation } from '../../correlation/correlation.js';
+import type { Correlation } from '../../../scenarios/correlation/correlation.js';
 import type { Cost } from '../../model.js';
 import type { Asset, Book } from '../book.js';
 import {

@@ -4,11 +4,11 @@ import { rowsOf } from '../../../numerics/block.js';
 import { addRowProducts, multiplyBlock, scaleRows } from '../../../numerics/kernels.js';
 import type { Scratch } from '../../../numerics/scratch.js';
 import { range } from '../../../numerics/vectors.js';
-import type { Correlation } from '../../correlation/correlation.js';
-import { denseFactorisation } from '../../correlation/dense.js';
-import type { BlockMap } from '../../correlation/factorisation.js';
-import type { Parameter } from '../../parameters.js';
-import { addProduct } from '../autodiff/row-kernels.js';
+import type { Correlation } from '../../../scenarios/correlation/correlation.js';
+import { denseFactorisation } from '../../../scenarios/correlation/dense.js';
+import type { BlockMap } from '../../../scenarios/correlation/factorisation.js';
+import type { Parameter } from '../../../schemas/parameters.js';
+import { addProduct } from '../../../autodiff/row-kernels.js';
 import {
   type Bridge,
   bridgeCovariance,

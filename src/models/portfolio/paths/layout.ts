@@ -3,7 +3,7 @@ import { rowsOf } from '../../../numerics/block.js';
 import type { Scratch } from '../../../numerics/scratch.js';
 import { range } from '../../../numerics/vectors.js';
 import { type Asset, type Book, earlyDatesOf, SAME_TIME } from '../book.js';
-import type { Block } from '../../model.js';
+import type { Block } from '../../../scenarios/block.js';
 
 /** The barriers on one side of a spot, from one of their early expiries to the next. They share one uniform draw. */
 export interface Stretch {

@@ -1,9 +1,9 @@
 // Steps every asset from each date to the next. It suits many assets that share their dates.
 import { rowsOf } from '../../../numerics/block.js';
 import { scaleRows } from '../../../numerics/kernels.js';
-import type { Correlation } from '../../correlation/correlation.js';
-import { CorrelationGradient } from '../../correlation/gradient.js';
-import type { Block } from '../../model.js';
+import type { Correlation } from '../../../scenarios/correlation/correlation.js';
+import { CorrelationGradient } from '../../../scenarios/correlation/gradient.js';
+import type { Block } from '../../../scenarios/block.js';
 import { type Bridge, NANOSECONDS_PER_MULTIPLICATION, NANOSECONDS_PER_NORMAL, type Point } from './bridge.js';
 import { ascending } from './layout.js';
 

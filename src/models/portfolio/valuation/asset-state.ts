@@ -1,5 +1,5 @@
-import type { Real } from '../autodiff/real.js';
-import type { Tape } from '../autodiff/tape.js';
+import type { Real } from '../../../autodiff/real.js';
+import type { Tape } from '../../../autodiff/tape.js';
 import type { Asset, Book, Position } from '../book.js';
 import type { Market } from '../instruments/instrument.js';
 import type { AssetPath } from '../paths/layout.js';

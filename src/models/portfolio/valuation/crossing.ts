@@ -1,5 +1,5 @@
 // Whether and when a barrier is hit before the horizon, given the prices at the path's dates.
-import type { Real } from '../autodiff/real.js';
+import type { Real } from '../../../autodiff/real.js';
 import { hitProbability } from '../instruments/barrier-simulation.js';
 import type { Watch } from '../instruments/instrument.js';
 import type { AssetPath } from '../paths/layout.js';

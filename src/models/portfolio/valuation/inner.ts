@@ -4,7 +4,7 @@ import { range } from '../../../numerics/vectors.js';
 import { type Addresses, LANE, type Stream } from '../../../sampling/stream.js';
 import { type DrawSource, drawUniforms, scenarioUniforms } from '../../../sampling/uniforms.js';
 import type { InnerDraws } from '../../model.js';
-import type { Tape } from '../autodiff/tape.js';
+import type { Tape } from '../../../autodiff/tape.js';
 import type { InnerMean } from '../instruments/instrument.js';
 
 export const DRAWS_FOR_TODAY = 8192;

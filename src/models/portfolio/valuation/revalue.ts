@@ -1,6 +1,6 @@
 // Full revaluation: the loss of an asset's positions in a block of scenarios, and its derivatives.
-import type { Real } from '../autodiff/real.js';
-import type { Tape } from '../autodiff/tape.js';
+import type { Real } from '../../../autodiff/real.js';
+import type { Tape } from '../../../autodiff/tape.js';
 import type { Asset, Book } from '../book.js';
 import type { Instrument, Watch } from '../instruments/instrument.js';
 import type { AssetPath } from '../paths/layout.js';

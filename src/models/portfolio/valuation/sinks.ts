@@ -1,4 +1,4 @@
-import type { Sink } from '../autodiff/tape.js';
+import type { Sink } from '../../../autodiff/tape.js';
 
 export const ASSET_FAMILIES = [
   'spot',

@@ -2,8 +2,8 @@
 import { lazy } from '../../../numerics/lazy.js';
 import { mean, sum } from '../../../numerics/vectors.js';
 import type { Stream } from '../../../sampling/stream.js';
-import type { Real } from '../autodiff/real.js';
-import { withTape } from '../autodiff/tape.js';
+import type { Real } from '../../../autodiff/real.js';
+import { withTape } from '../../../autodiff/tape.js';
 import { type Asset, type Book, type Position, positionsOf } from '../book.js';
 import { AssetState, type Holding } from './asset-state.js';
 import { meanToday } from './inner.js';

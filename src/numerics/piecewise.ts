@@ -1,8 +1,8 @@
 // Piecewise polynomials in an asset's driver: the kernels of numerics/assembly/piecewise.ts, and where the nodes lie.
 import { inverse, Matrix } from 'ml-matrix';
-import { BLOCK } from '../../../numerics/block.js';
-import { address, kernelExports, type Scratch } from '../../../numerics/scratch.js';
-import { range } from '../../../numerics/vectors.js';
+import { BLOCK } from './block.js';
+import { address, kernelExports, type Scratch } from './scratch.js';
+import { range } from './vectors.js';
 
 /** The pieces cover drivers up to this size. */
 export const REACH = 8;

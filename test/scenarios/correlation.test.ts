@@ -1,6 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { buildCorrelation } from '../../src/models/correlation/correlation.js';
+import { buildCorrelation } from '../../src/scenarios/correlation/correlation.js';
 import { BLOCK } from '../../src/numerics/block.js';
 import { withScratch } from '../../src/numerics/scratch.js';
 import { inverseNormal } from '../../src/numerics/special.js';

@@ -1,6 +1,6 @@
 // Fields and checks that several models share.
 import { z } from 'zod';
-import { type Path, quote, refuse } from './problem.js';
+import { type Path, quote, refuse } from '../problems/problem.js';
 
 /** Far above any amount of money, and low enough that squares and sums stay finite. */
 const LARGEST_MAGNITUDE = 1e30;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ParameterSpace } from '../../src/models/parameters.js';
+import { ParameterSpace } from '../../src/schemas/parameters.js';
 
 const spaceOf = (ids) =>
   new ParameterSpace([

@@ -1,5 +1,5 @@
 // Parameter names are built from ids and matched whole, never parsed, because an id may hold any character.
-import { type Path, quote, quoteSome, refuse } from './problem.js';
+import { type Path, quote, quoteSome, refuse } from '../problems/problem.js';
 
 export interface ParameterFamily {
   name: string;

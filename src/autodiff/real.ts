@@ -1,4 +1,4 @@
-import { BLOCK } from '../../../numerics/block.js';
+import { BLOCK } from '../numerics/block.js';
 import { type BinaryKernel, kernels, type UnaryKernel } from './row-kernels.js';
 import type { Sink, Tape } from './tape.js';
 

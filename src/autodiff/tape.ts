@@ -1,5 +1,5 @@
 // Reverse-mode differentiation over the scenarios of a block. Each scenario keeps its own derivative.
-import { type Scratch, withScratch } from '../../../numerics/scratch.js';
+import { type Scratch, withScratch } from '../numerics/scratch.js';
 import { type Operand, Real } from './real.js';
 import { addProduct, addRow, kernels } from './row-kernels.js';
 

@@ -1,6 +1,6 @@
 // Turns zod's issues into faults that give the value, the rule and the way out.
 import type { z } from 'zod';
-import { type Fault, type Path, pointerTo, quote, quoteSome, RequestError } from '../models/problem.js';
+import { type Fault, type Path, pointerTo, quote, quoteSome, RequestError } from '../problems/problem.js';
 
 const MOST_FAULTS = 20;
 

@@ -1,5 +1,5 @@
 // The kernels of numerics/assembly that the pricing formulas use. They take the byte offsets of scratch rows.
-import { kernelExports } from '../../../numerics/scratch.js';
+import { kernelExports } from '../numerics/scratch.js';
 
 export type UnaryKernel = (out: number, input: number, count: number) => void;
 export type BinaryKernel = (out: number, left: number, right: number) => void;

@@ -1,10 +1,9 @@
 import { Matrix } from 'ml-matrix';
 import { lazy } from '../../numerics/lazy.js';
 import { dot } from '../../numerics/vectors.js';
-import { checkSymmetric } from '../fields.js';
-import type { Columns, ModelFindings } from '../model.js';
-import type { ParameterFamily } from '../parameters.js';
-import { refuse, type Warning } from '../problem.js';
+import { checkSymmetric } from '../../schemas/fields.js';
+import type { Parameter, ParameterFamily } from '../../schemas/parameters.js';
+import { refuse, type Warning } from '../../problems/problem.js';
 import { denseFactorisation } from './dense.js';
 import type { Factorisation } from './factorisation.js';
 import { loadingsFactorisation } from './loadings.js';
@@ -16,14 +15,22 @@ const PATH = ['model', 'correlation'];
 /** A repair takes up to 200 eigendecompositions. */
 const LARGEST_REPAIR = 500;
 
-type Repair = NonNullable<ModelFindings['correlationRepair']>;
+export interface CorrelationRepair {
+  smallestEigenvalue: number;
+  largestChange: number;
+  distance: number;
+  matrix: number[][];
+}
 
 /** The checked correlation of a model's assets, factors or sectors. */
 export interface Correlation extends Factorisation {
   size: number;
   /** `correlation[A][B]`, and `correlation` itself where it is one number. */
   families: ParameterFamily[];
-  describe(columns: Columns): { warnings: Warning[]; findings: ModelFindings };
+  describe(requested: { parameters: readonly Parameter[] }): {
+    warnings: Warning[];
+    findings: { correlationRepair?: CorrelationRepair };
+  };
 }
 
 export interface CorrelationRequest {
@@ -37,7 +44,7 @@ export function buildCorrelation(request: CorrelationRequest, ids: readonly stri
   const families: ParameterFamily[] = [{ name: 'correlation', ids, pairs: 'distinct', onlyByName: true }];
   if (typeof correlation === 'number') families.unshift({ name: 'correlation', onlyByName: ids.length < 2 });
 
-  function describe({ parameters }: Columns): ReturnType<Correlation['describe']> {
+  function describe({ parameters }: { parameters: readonly Parameter[] }): ReturnType<Correlation['describe']> {
     const warnings: Warning[] = [];
     const correlationRepair = repair?.();
     if (correlationRepair) {
@@ -63,7 +70,7 @@ function factorise(
   input: CorrelationInput,
   size: number,
   mayRepair: boolean,
-): { factorisation: Factorisation; repair?: () => Repair } {
+): { factorisation: Factorisation; repair?: () => CorrelationRepair } {
   if (typeof input === 'number') {
     const smallest = 1 + (size - 1) * input;
     if (smallest > -1e-12) return { factorisation: uniformFactorisation(size, input) };
@@ -103,7 +110,7 @@ function checkRepairable(smallestEigenvalue: number, size: number, mayRepair: bo
   }
 }
 
-function repairOf(given: Matrix, used: Matrix, smallestEigenvalue: number): Repair {
+function repairOf(given: Matrix, used: Matrix, smallestEigenvalue: number): CorrelationRepair {
   const change = Matrix.sub(used, given).abs();
   return {
     smallestEigenvalue,

@@ -3,7 +3,7 @@
 import { BLOCK } from '../../numerics/block.js';
 import { addRowProducts } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
-import type { Parameter } from '../parameters.js';
+import type { Parameter } from '../../schemas/parameters.js';
 import type { Correlation } from './correlation.js';
 import type { BlockMap } from './factorisation.js';
 
