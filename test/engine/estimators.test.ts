@@ -146,7 +146,7 @@ test.each(['sectioning', 'batching', 'jackknife', 'bootstrap'])(
     const z = inverseNormal(0.95);
     const [excess, squaredExcess] = [normalPdf(z) - 0.05 * z, 0.05 * (1 + z * z) - z * normalPdf(z)];
     const theory = (13 ** 2 * (squaredExcess - excess ** 2)) / 0.05 ** 2 / 2 ** 13;
-    expect(mean(results.map(({ measures }) => measures[1].standardError ** 2)) / theory).toBeCloseTo(1, 0.3);
+    expect(mean(results.map(({ measures }) => measures[1].standardError ** 2)) / theory).toBeNear(1, { within: 0.25 });
     expect(results[0].run.estimators.confidence).toBe(method);
   },
 );

@@ -65,7 +65,9 @@ test.each([
   expectEstimate(result.measures[0], 13 * normalShortfall(0.99), 0.3);
 
   const { edges, probabilities } = result.distribution;
-  expect(sum(probabilities.slice(0, 30))).toBeCloseTo(normalCdf(edges[30] / 13) - normalCdf(edges[0] / 13), 1.5);
+  expect(sum(probabilities.slice(0, 30))).toBeNear(normalCdf(edges[30] / 13) - normalCdf(edges[0] / 13), {
+    within: 0.015,
+  });
 });
 
 test('a loss that only extreme draws leave undefined runs without shifts', () => {
@@ -117,7 +119,9 @@ test.each([
   expectEstimate(result.measures[0].sensitivities[0], 1, 1e-9);
   expect(result.run.nested.budget).toBeLessThanOrEqual(2 ** 20);
   const corrected = biasCorrection === 'pilot' ? deviation : 2 * Math.sqrt(1 + 1 / 8) - Math.sqrt(1 + 1 / 4);
-  expect(result.run.nested.estimatedBias[0]).toBeCloseTo((Math.sqrt(1 + 1 / 8) - corrected) * normalShortfall(0.9), 2);
+  expect(result.run.nested.estimatedBias[0]).toBeNear((Math.sqrt(1 + 1 / 8) - corrected) * normalShortfall(0.9), {
+    within: 0.005,
+  });
   if (biasCorrection === 'none') expect(warningCodes(result)).toEqual(['nested-bias']);
 });
 

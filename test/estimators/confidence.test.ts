@@ -14,7 +14,7 @@ const ERROR = Math.sqrt(6 / 11 / 12);
 test("the ellipsoid is Hotelling's, whatever the units", () => {
   const { radiusSquared, covariance, precision, rank } = ellipsoidOf([wave(1, 1e-5), wave(2, 1e9)], SPREAD);
   expect(rank).toBe(2);
-  expect(radiusSquared).toBeCloseTo(((2 * 11) / 10) * 4.1028, 3); // F(2, 10; 0.95) from tables
+  expect(radiusSquared).toBeNear(((2 * 11) / 10) * 4.1028, { within: 0.0005 }); // F(2, 10; 0.95) from tables
   expect(covariance[1][1] / (1e9 * ERROR) ** 2).toBeCloseTo(1, 12);
   expect(precision[0][0] * (1e-5 * ERROR) ** 2).toBeCloseTo(1, 12);
 });
@@ -25,7 +25,7 @@ test('tied and constant components lower the rank, and the precision is a genera
     SPREAD,
   );
   expect(rank).toBe(1);
-  expect(Math.sqrt(radiusSquared)).toBeCloseTo(2.201, 3); // t(11; 0.975) from tables
+  expect(Math.sqrt(radiusSquared)).toBeNear(2.201, { within: 0.0005 }); // t(11; 0.975) from tables
   const matrix = new Matrix(covariance);
   expect(matrix.mmul(new Matrix(precision)).mmul(matrix).sub(matrix).abs().max()).toBeLessThan(1e-12);
 });
@@ -40,6 +40,6 @@ test('more components than the replicates can tell apart have no ellipsoid', () 
 });
 
 test("the box runs from one interval's width, for equal components, to Šidák's, for independent ones", () => {
-  expect(boxOf([wave(1), wave(1)], SPREAD)[0][1] / ERROR).toBeCloseTo(2.201, 1.3);
-  expect(boxOf([wave(1), wave(2)], SPREAD)[0][1] / ERROR).toBeCloseTo(2.586, 1.3); // t(11; 0.98734)
+  expect(boxOf([wave(1), wave(1)], SPREAD)[0][1] / ERROR).toBeNear(2.201, { within: 0.025 });
+  expect(boxOf([wave(1), wave(2)], SPREAD)[0][1] / ERROR).toBeNear(2.586, { within: 0.025 }); // t(11; 0.98734)
 });

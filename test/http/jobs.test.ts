@@ -51,7 +51,7 @@ describe('submitting and polling', () => {
     const { json } = await call('POST', '/v1/jobs', body, { ...wait, 'content-type': 'application/json' });
     expect(json.result.measures[0].sensitivities[0]).toMatchObject({
       parameter: '__proto__',
-      estimate: expect.closeTo(99.5),
+      estimate: expect.closeTo(99.5, 9),
     });
   });
 

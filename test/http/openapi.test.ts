@@ -117,7 +117,7 @@ describe('a client generated from the specification', () => {
       expectToFit([...reply, 'content', type, 'schema'], body);
     });
     // The 99% quantile of a normal loss whose standard deviation is 20.
-    expect(estimate).toBeCloseTo(20 * 2.3263479, 1);
+    expect(estimate).toBeNear(20 * 2.3263479, { within: 0.05 });
     const operations = Object.entries(spec.paths).flatMap(([path, methods]) =>
       Object.keys(methods).map((method) => `${method} ${path}`),
     );

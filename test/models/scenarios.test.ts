@@ -92,7 +92,7 @@ test('a dependent series gets the long-run standard error of an AR(1)', () => {
     model: lossSeries(series, { dependent: true }),
     measures: [{ type: 'mean' }],
   }).measures;
-  expect(standardError * (1 - 0.9) * Math.sqrt(series.length)).toBeCloseTo(1, 0.4);
+  expect(standardError * (1 - 0.9) * Math.sqrt(series.length)).toBeNear(1, { within: 0.19 });
 });
 
 test('derivatives by the quantities match finite differences', () => {

@@ -28,7 +28,7 @@ test('a report has every part, and asks for nothing from outside', async () => {
     'Joint confidence regions',
     'The run, and how to replay it',
   ]);
-  expect(Number(texts('.measures td')[1])).toBeCloseTo(result.measures[0].estimate, 2);
+  expect(Number(texts('.measures td')[1])).toBeNear(result.measures[0].estimate, { within: 0.005 });
   expect(texts('svg text').join()).toMatch(/VaR 99%: \d.*ACME.*delta\[BOLT\]/);
   for (const words of ['Use more scenarios.', 'options', '/v1/jobs/job-1/request']) expect(text).toContain(words);
   expect(markup).not.toMatch(/<script|<link|<img|\b(src|href)=|url\(|@import/);

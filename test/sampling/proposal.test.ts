@@ -41,7 +41,7 @@ test('turned, shifted and weighted, the draws are standard normal', () => {
           z[i] * z[j],
     ),
   ]);
-  expect(mass).toBeCloseTo(1, 2);
-  expect(tail / normalCdf(-3.5)).toBeCloseTo(1, 2);
-  pairs.forEach(([i, j], k) => expect(moments[k]).toBeCloseTo(Number(i === j), 1.5));
+  expect(mass).toBeNear(1, { within: 0.005 });
+  expect(tail / normalCdf(-3.5)).toBeNear(1, { within: 0.005 });
+  pairs.forEach(([i, j], k) => expect(moments[k]).toBeNear(Number(i === j), { within: 0.015 }));
 });

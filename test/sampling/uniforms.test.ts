@@ -88,7 +88,7 @@ test('scrambled points are still a net: one in every box of volume 1/n', () => {
 
 test("the scramble has the variance of Owen's: 1/(12n³) for the mean of a coordinate", () => {
   const errors = range(2000).map((batch) => mean(draw('sobol', 1, range(64), { ...STREAM, batch })[0]) - 0.5);
-  expect(12 * 64 ** 3 * mean(errors.map((error) => error ** 2))).toBeCloseTo(1, 0.5);
+  expect(12 * 64 ** 3 * mean(errors.map((error) => error ** 2))).toBeNear(1, { within: 0.15 });
 });
 
 test("each scenario's inner Sobol draws are stratified", () => {

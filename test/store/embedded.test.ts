@@ -59,7 +59,9 @@ describe('with only Node', () => {
     await eventually(() => expect(service.server.lines.join()).toContain('nothing survives a restart'));
     expect(service.server.lines.join()).toContain(`${service.client.url}/docs`);
     const [, body] = /curl .* -d '(.*)'$/m.exec(service.server.lines.join('\n'));
-    expect((await service.client.compute(JSON.parse(body))).measures[0].estimate).toBeCloseTo(20 * 2.3263479, 1);
+    expect((await service.client.compute(JSON.parse(body))).measures[0].estimate).toBeNear(20 * 2.3263479, {
+      within: 0.05,
+    });
   });
 
   it('runs a job in steps, and a job on a dataset', async () => {

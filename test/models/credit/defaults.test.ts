@@ -50,7 +50,7 @@ describe('the defaults', () => {
       indices: 2 ** 14,
       sampler: 'sobol',
     });
-    expect(mean(losses.map((loss) => Number(loss === 2)))).toBeCloseTo(1 / 3, 2);
+    expect(mean(losses.map((loss) => Number(loss === 2)))).toBeNear(1 / 3, { within: 0.005 });
   });
 
   it('depend on the address, not on the place in a block', () => {

@@ -58,7 +58,7 @@ describe('a credit job', () => {
     expect(Math.abs(certain.estimate - 7)).toBeLessThanOrEqual(4 * certain.standardError + 1e-9);
     expect([impossible.estimate, empty.estimate]).toEqual([0, 0]);
     expect(cvar.sensitivities.map(({ estimate }) => estimate)).toEqual([null, 0]);
-    expect(mean.sensitivities[0].estimate).toBeCloseTo(9, 1);
+    expect(mean.sensitivities[0].estimate).toBeNear(9, { within: 0.05 });
     expect(warnings.map(({ code }) => code)).toContain('parameter-at-boundary');
   });
 });

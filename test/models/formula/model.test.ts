@@ -126,7 +126,7 @@ describe('steady state', () => {
   it('has the variance and the autocorrelation of an AR(1)', () => {
     const model = formula({ ...walk, update: { x: '0.6 * x + z' }, steps: undefined, steadyState: { warmup: 100 } });
     const series = lossesOf(model, { indices: 100_000 });
-    expect(sampleVariance(series)).toBeCloseTo(1 / (1 - 0.36), 1);
+    expect(sampleVariance(series)).toBeNear(1 / (1 - 0.36), { within: 0.05 });
     expect(Math.abs(dot(series.slice(1), series) / dot(series, series) - 0.6)).toBeLessThan(0.01);
   });
 });

@@ -45,7 +45,7 @@ describe('without a closed form', () => {
   it('prices an Asian whose fixings so far put it in the money for good as a forward', () => {
     const call = { ...SIMULATED['arithmetic Asian call'], strike: 20, fixings: [0.25, 0.5], pastFixings: [100] };
     const average = (100 * (1 + Math.exp(0.03 * 0.25) + Math.exp(0.03 * 0.5))) / 3;
-    expect(presentValueOf(bookOf([call]))).toBeCloseTo(Math.exp(-0.025) * (average - 20), 2);
+    expect(presentValueOf(bookOf([call]))).toBeNear(Math.exp(-0.025) * (average - 20), { within: 0.005 });
     expect(presentValueOf(bookOf([{ ...call, right: 'put' }]))).toBe(0);
   });
 });
