@@ -1,16 +1,35 @@
-// Piecewise polynomials in an asset's driver: the kernels of numerics/assembly/piecewise.ts, and where the nodes lie.
+// Tables of a smooth function of x on an interval, by piecewise Chebyshev interpolation. The interval is cut into equal
+// pieces. On each, the function is replaced by the polynomial of degree 7 that agrees with it at the 8 Chebyshev nodes:
+//   p(x) = c₀ + c₁u + … + c₇u⁷, where u, from −½ to ½, is the distance from the piece's middle in piece widths.
+// For a piece of width h the error is at most 2·(h/4)⁸·max|f⁽⁸⁾|/8!, so halving the pieces divides it by about 256.
+//
+// A table is an array of the 8 coefficients of each piece in turn, so 16 pieces fill a row of a block. `tabulate` works
+// on one number at a time; the other functions work on a row of them, with the kernels of assembly/piecewise.ts.
 import { inverse, Matrix } from 'ml-matrix';
 import { BLOCK } from './block.js';
 import { address, kernelExports, type Scratch } from './scratch.js';
-import { range } from './vectors.js';
+import { clamp, range } from './vectors.js';
 
-/** The pieces cover drivers up to this size. */
-export const REACH = 8;
-/** A piece's coefficients, and its nodes. */
+export interface Interval {
+  lower: number;
+  upper: number;
+}
+
+const centreOf = ({ lower, upper }: Interval): number => (lower + upper) / 2;
+const halfWidthOf = ({ lower, upper }: Interval): number => (upper - lower) / 2;
+
+/** The number of a piece's coefficients, and of its nodes. */
 export const TERMS = 8;
 
 interface Kernels {
-  addPiecewise(out: number, points: number, coefficients: number, pieces: number, reach: number): number;
+  addPiecewise(
+    out: number,
+    points: number,
+    coefficients: number,
+    pieces: number,
+    halfWidth: number,
+    centre: number,
+  ): number;
   transformPieces(values: number, matrix: number, pieces: number): void;
   addPieceMoments(
     moments: number,
@@ -20,53 +39,105 @@ interface Kernels {
     places: number,
     count: number,
     pieces: number,
-    reach: number,
+    halfWidth: number,
+    centre: number,
   ): number;
 }
 
 const kernels = kernelExports as Kernels;
 
-/** Places in a piece, which runs from −½ to ½. */
+/** The values of u at which a piece agrees with the function. */
 export const CHEBYSHEV_NODES = range(TERMS).map((k) => -0.5 * Math.cos((Math.PI * (k + 0.5)) / TERMS));
-/** Between the nodes and at the left end: where an interpolant's error peaks. */
-export const CHEBYSHEV_PEAKS = range(TERMS).map((k) => -0.5 * Math.cos((Math.PI * k) / TERMS) + (k ? 0 : 1e-9));
 
+/** Moves a point at the left end of a piece just inside it, so that rounding cannot put it in the piece before. */
+const JUST_INSIDE = 1e-9;
+/** The values of u at which the error of interpolation peaks: between the nodes, and at the left end. */
+export const CHEBYSHEV_PEAKS = range(TERMS).map((k) => -0.5 * Math.cos((Math.PI * k) / TERMS) + (k ? 0 : JUST_INSIDE));
+
+/** The inverse of the nodes' Vandermonde matrix, by columns: entry TERMS·node + power. */
 const VALUES_TO_COEFFICIENTS = inverse(new Matrix(CHEBYSHEV_NODES.map((u) => range(TERMS).map((power) => u ** power))))
   .transpose()
   .to1DArray();
 
-/** The drivers at the given places in every piece. A function of `rows` rows has 16 pieces in each. */
-export function driversAt(scratch: Scratch, places: readonly number[], rows: number): Float64Array {
-  const drivers = scratch.rows(rows);
-  const width = (2 * REACH * TERMS) / drivers.length;
-  for (let i = 0; i < drivers.length; i++) {
-    drivers[i] = (Math.floor(i / TERMS) + 0.5 + places[i % TERMS]) * width - REACH;
-  }
-  return drivers;
+/**
+ * A quick stand-in for a slow, smooth `f`. A piece is fitted when it is first needed, and an x outside the interval is
+ * taken at the nearer end.
+ */
+export function tabulate(f: (x: number) => number, { lower, upper }: Interval, pieces: number): (x: number) => number {
+  const piecesPerUnit = pieces / (upper - lower);
+  const fitted = new Array<number[] | undefined>(pieces).fill(undefined);
+  const fit = (piece: number): number[] =>
+    coefficientsThrough(CHEBYSHEV_NODES.map((u) => f(lower + (piece + 0.5 + u) / piecesPerUnit)));
+  return (x) => {
+    const position = (clamp(x, lower, upper) - lower) * piecesPerUnit;
+    const piece = Math.min(Math.floor(position), pieces - 1);
+    const coefficients = (fitted[piece] ??= fit(piece));
+    const u = position - piece - 0.5;
+    let value = 0;
+    for (let power = TERMS - 1; power >= 0; power--) value = value * u + coefficients[power];
+    return value;
+  };
 }
 
-/** Turns values at the nodes into coefficients, in place. */
+/** The first value is taken out and added back to c₀, so that its size adds no rounding to the higher powers. */
+function coefficientsThrough(values: number[]): number[] {
+  const coefficients = new Array<number>(TERMS).fill(0);
+  coefficients[0] = values[0];
+  for (let node = 1; node < TERMS; node++) {
+    for (let power = 0; power < TERMS; power++) {
+      coefficients[power] += (values[node] - values[0]) * VALUES_TO_COEFFICIENTS[TERMS * node + power];
+    }
+  }
+  return coefficients;
+}
+
+/** The x at each of 8 values of u, such as CHEBYSHEV_NODES, in every piece of a table of `rows` rows. */
+export function pointsAt(scratch: Scratch, interval: Interval, offsets: readonly number[], rows: number): Float64Array {
+  const points = scratch.rows(rows);
+  const width = ((interval.upper - interval.lower) * TERMS) / points.length;
+  for (let i = 0; i < points.length; i++) {
+    points[i] = interval.lower + (Math.floor(i / TERMS) + 0.5 + offsets[i % TERMS]) * width;
+  }
+  return points;
+}
+
+/** Makes a function that turns the values at the nodes of any number of pieces into their coefficients, in place. */
 export function interpolator(scratch: Scratch): (values: Float64Array) => void {
   const matrix = address(scratch.copy(VALUES_TO_COEFFICIENTS));
   return (values) => kernels.transformPieces(address(values), matrix, values.length / TERMS);
 }
 
-export function derivativeOf(coefficients: Float64Array): Float64Array {
-  const piecesPerUnit = coefficients.length / TERMS / (2 * REACH);
+/** The table of dp/dx. */
+export function derivativeOf({ lower, upper }: Interval, coefficients: Float64Array): Float64Array {
+  const piecesPerUnit = coefficients.length / TERMS / (upper - lower);
   return coefficients.map((_, i) => {
     const power = (i + 1) % TERMS;
     return power === 0 ? 0 : power * coefficients[i + 1] * piecesPerUnit;
   });
 }
 
-export function isOutOfReach(driver: number): boolean {
-  return !(Math.abs(driver) < REACH);
+/** Whether `addPiecewise` and `addMoments` leave this x out. They leave out the two ends, and NaN, as well. */
+export function isOutside(interval: Interval, x: number): boolean {
+  return !(Math.abs(x - centreOf(interval)) < halfWidthOf(interval));
 }
 
-/** Adds the function of a row of drivers to `out`. True if a driver was out of reach, and so added nothing. */
-export function addPiecewise(out: Float64Array, drivers: Float64Array, coefficients: Float64Array): boolean {
+/** out += p(x), for a row of x. Returns whether any x was outside the interval, and so added nothing. */
+export function addPiecewise(
+  out: Float64Array,
+  x: Float64Array,
+  interval: Interval,
+  coefficients: Float64Array,
+): boolean {
   const pieces = coefficients.length / TERMS;
-  return kernels.addPiecewise(out.byteOffset, drivers.byteOffset, coefficients.byteOffset, pieces, REACH) !== 0;
+  const anyOutside = kernels.addPiecewise(
+    out.byteOffset,
+    x.byteOffset,
+    coefficients.byteOffset,
+    pieces,
+    halfWidthOf(interval),
+    centreOf(interval),
+  );
+  return anyOutside !== 0;
 }
 
 /** A block of weights, and the places of those that are not zero. */
@@ -77,18 +148,28 @@ export interface SparseWeights {
 }
 
 /**
- * Adds up weight·uᵏ on each piece, so that the weighted sum of any piecewise function is the product of these moments
- * with its coefficients. For each row of the function, `moments` has as many rows as the weights. True as above.
+ * For a row of x, adds weight·uᵏ to the k-th moment of the piece that holds each x. Then Σ weight·p(x), for any table p
+ * on the same pieces, is the dot product of the moments with its coefficients. For each row of the table, `moments` has
+ * as many rows as the weights have. Returns whether any x was outside the interval, and so added nothing.
  */
 export function addMoments(
   moments: Float64Array,
-  drivers: Float64Array,
+  x: Float64Array,
+  interval: Interval,
   { weights, places, count }: SparseWeights,
 ): boolean {
   const rows = weights.length / BLOCK;
   const pieces = moments.length / rows / TERMS;
-  const [target, points] = [moments.byteOffset, drivers.byteOffset];
-  return (
-    kernels.addPieceMoments(target, points, weights.byteOffset, rows, places.byteOffset, count, pieces, REACH) !== 0
+  const anyOutside = kernels.addPieceMoments(
+    moments.byteOffset,
+    x.byteOffset,
+    weights.byteOffset,
+    rows,
+    places.byteOffset,
+    count,
+    pieces,
+    halfWidthOf(interval),
+    centreOf(interval),
   );
+  return anyOutside !== 0;
 }

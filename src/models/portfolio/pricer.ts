@@ -6,8 +6,8 @@ import type { InnerDraws } from '../model.js';
 import { withTape } from '../../autodiff/tape.js';
 import { type Paths, pathThrough } from './paths/layout.js';
 import type { PricingPlan } from './pricing-plan.js';
-import type { Table } from './lookup/fit.js';
-import { addPiecewise, isOutOfReach } from '../../numerics/piecewise.js';
+import { DRIVER_RANGE, type Table } from './lookup/fit.js';
+import { addPiecewise, isOutside } from '../../numerics/piecewise.js';
 import { InnerSimulation } from './valuation/inner.js';
 import { revalue, type Valuation, type Valued } from './valuation/revalue.js';
 import { NO_SINKS } from './valuation/sinks.js';
@@ -42,7 +42,7 @@ export class Pricer {
     out.fill(0);
     plan.tables.forEach((table, i) => {
       const { driver } = paths.assets[table.asset.index];
-      if (addPiecewise(out, driver, this.coefficients[i])) this.addOutOfReach(table, driver, out);
+      if (addPiecewise(out, driver, DRIVER_RANGE, this.coefficients[i])) this.addOutOfReach(table, driver, out);
     });
     if (!plan.direct.length) return;
     this.withValuation(block, (valuation) => {
@@ -54,7 +54,7 @@ export class Pricer {
     withTape((tape) => {
       const losses = tape.scratch.rows(1);
       revalue({ ...this.prepared, tape }, asset, pathThrough(driver), NO_SINKS, losses);
-      for (let s = 0; s < BLOCK; s++) if (isOutOfReach(driver[s])) out[s] += losses[s];
+      for (let s = 0; s < BLOCK; s++) if (isOutside(DRIVER_RANGE, driver[s])) out[s] += losses[s];
     });
   }
 }

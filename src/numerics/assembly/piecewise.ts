@@ -1,31 +1,35 @@
-// Piecewise polynomials of degree 7 on equal pieces of [−reach, reach). A piece has 8 coefficients, lowest power first,
-// in u, the distance from its middle in piece widths. So 16 pieces fill one row of a block.
+// Piecewise polynomials c₀ + c₁u + … + c₇u⁷ on an even number of equal pieces of the interval centre ± halfWidth, where
+// u is the distance from a piece's middle in piece widths. ../piecewise.ts describes the tables, and its `tabulate` is
+// the plain version.
 import { both, multiplyAdd, pinned, ROW_BYTES } from './lanes/arithmetic';
 
 const PIECE_BYTES: usize = 64;
 /** Adding it to a small whole number leaves that number in the low bits. */
 const TWO_TO_52: f64 = 4503599627370496.0;
 
-// What `locate` finds for each scenario: its piece, u², and the pair (1, u), which is (0, 0) out of reach.
+// What `locate` finds for each scenario: its piece, u², and the pair (1, u), which is (0, 0) outside the interval.
 const PIECES = memory.data(1024, 16);
 const SQUARES = memory.data(1024, 16);
 const LOW_POWERS = memory.data(2048, 16);
 
-/** True if a point is out of reach. */
-function locate(points: usize, pieces: i32, reach: f64): bool {
-  const scale = pinned(both(<f64>pieces / (2 * reach)));
+/** Finds the piece of each of a row of points. Returns whether any is outside the interval. */
+function locate(points: usize, pieces: i32, halfWidth: f64, centre: f64): bool {
+  const scale = pinned(both(<f64>pieces / (2 * halfWidth)));
+  const origin = pinned(both(centre));
   const middle = pinned(both(<f64>pieces / 2 + TWO_TO_52));
   const half = pinned(both(0.5));
   const unit = pinned(both(1));
-  const upper = pinned(both(reach));
-  const lower = pinned(both(-reach));
+  const limit = pinned(both(halfWidth));
+  const lastStart = pinned(both(<f64>pieces / 2 - 1));
+  const firstStart = pinned(both(-(<f64>pieces) / 2));
   let allInside = i64x2.splat(-1);
   for (let at: usize = 0; at < ROW_BYTES; at += 16) {
-    const x = v128.load(points + at);
-    const inside = v128.and(f64x2.lt(x, upper), f64x2.gt(x, lower));
+    const x = f64x2.sub(v128.load(points + at), origin);
+    const inside = f64x2.lt(f64x2.abs(x), limit);
     allInside = v128.and(allInside, inside);
     const place = f64x2.mul(v128.and(x, inside), scale);
-    const start = f64x2.floor(place);
+    // Rounding may carry a point that is just inside the interval past its end.
+    const start = f64x2.pmax(f64x2.pmin(f64x2.floor(place), lastStart), firstStart);
     const u = v128.and(f64x2.sub(f64x2.sub(place, start), half), inside);
     const one = v128.and(unit, inside);
     v128.store(PIECES + at, f64x2.add(start, middle));
@@ -45,9 +49,16 @@ function evenAndOdd(coefficients: usize, at: usize): v128 {
   return f64x2.mul(all, v128.load(2 * at, LOW_POWERS));
 }
 
-/** out += p(x) for a row of x. An x out of reach adds nothing, and the result says whether there was one. */
-export function addPiecewise(out: usize, points: usize, coefficients: usize, pieces: i32, reach: f64): bool {
-  const anyOutside = locate(points, pieces, reach);
+/** out += p(x) for a row of x. Returns whether any x was outside the interval, and so added nothing. */
+export function addPiecewise(
+  out: usize,
+  points: usize,
+  coefficients: usize,
+  pieces: i32,
+  halfWidth: f64,
+  centre: f64,
+): bool {
+  const anyOutside = locate(points, pieces, halfWidth, centre);
   for (let at: usize = 0; at < ROW_BYTES; at += 16) {
     const first = evenAndOdd(coefficients, at);
     const second = evenAndOdd(coefficients, at + 8);
@@ -57,10 +68,10 @@ export function addPiecewise(out: usize, points: usize, coefficients: usize, pie
   return anyOutside;
 }
 
-/** Replaces each piece's 8 values by matrix·values. The 8 × 8 matrix is stored by columns. */
+/** Replaces each piece's 8 values by its coefficients, matrix·values. The 8 × 8 matrix is stored by columns. */
 export function transformPieces(values: usize, matrix: usize, pieces: i32): void {
   for (let piece = values; piece < values + <usize>pieces * PIECE_BYTES; piece += PIECE_BYTES) {
-    // The matrix interpolates, so a constant can go around it, and add no rounding to the higher powers.
+    // The first value is taken out and added back to c₀, so that its size adds no rounding to the higher powers.
     const base = load<f64>(piece);
     let a = f64x2(base, 0);
     let b = both(0);
@@ -83,8 +94,8 @@ export function transformPieces(values: usize, matrix: usize, pieces: i32): void
 
 /**
  * Adds weight·uᵏ to the moments of the piece that holds x, for each listed place in a block of weights. The moments have
- * a row for each row of weights, for the first 16 pieces, then for the next 16. An x out of reach is left out, and the
- * result says whether there was one.
+ * a row for each row of weights, for the first 16 pieces, then for the next 16. Returns whether any x was outside the
+ * interval, and so added nothing.
  */
 export function addPieceMoments(
   moments: usize,
@@ -94,9 +105,10 @@ export function addPieceMoments(
   places: usize,
   count: i32,
   pieces: i32,
-  reach: f64,
+  halfWidth: f64,
+  centre: f64,
 ): bool {
-  const anyOutside = locate(points, pieces, reach);
+  const anyOutside = locate(points, pieces, halfWidth, centre);
   for (let i: usize = 0; i < <usize>count; i++) {
     const offset = load<u32>(places + 4 * i) << 3;
     const at = offset & (ROW_BYTES - 1);

@@ -4,8 +4,8 @@ import type { RequestedOutputs } from '../../model.js';
 import { withTape } from '../../../autodiff/tape.js';
 import { positionsOf } from '../book.js';
 import { pathThrough } from '../paths/layout.js';
-import type { Table } from '../lookup/fit.js';
-import { CHEBYSHEV_NODES, driversAt, interpolator } from '../../../numerics/piecewise.js';
+import { DRIVER_RANGE, type Table } from '../lookup/fit.js';
+import { CHEBYSHEV_NODES, interpolator, pointsAt } from '../../../numerics/piecewise.js';
 import { revalue, type Valued } from '../valuation/revalue.js';
 import { ASSET_FAMILIES, POSITION_FAMILIES, type Sinks } from '../valuation/sinks.js';
 import { ColumnIndex } from './columns.js';
@@ -54,7 +54,7 @@ export class TableGreeks {
     const positions = asset.positions.slice(first, first + POSITIONS_PER_SHEET);
     return withTape((tape) => {
       const { scratch } = tape;
-      const nodes = rowsOf(driversAt(scratch, CHEBYSHEV_NODES, coefficients.length / BLOCK), row);
+      const nodes = rowsOf(pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_NODES, coefficients.length / BLOCK), row);
       const values = scratch.rows(1 + ASSET_FAMILIES.length + (1 + POSITION_FAMILIES.length) * positions.length);
       const columns: number[] = [];
       const sinks: Sinks = {

@@ -6,14 +6,8 @@ import { type Scratch, withScratch } from '../../../numerics/scratch.js';
 import { withTape } from '../../../autodiff/tape.js';
 import { type Paths, pathThrough } from '../paths/layout.js';
 import type { Prepared } from '../pricer.js';
-import type { Table } from '../lookup/fit.js';
-import {
-  addMoments,
-  addPiecewise,
-  derivativeOf,
-  isOutOfReach,
-  type SparseWeights,
-} from '../../../numerics/piecewise.js';
+import { DRIVER_RANGE, type Table } from '../lookup/fit.js';
+import { addMoments, addPiecewise, derivativeOf, isOutside, type SparseWeights } from '../../../numerics/piecewise.js';
 import { revalue } from '../valuation/revalue.js';
 import type { Sums } from './sums.js';
 import type { TableGreeks } from './table-greeks.js';
@@ -32,7 +26,7 @@ export class TableSums {
     this.tables = prepared.plan.tables.map((table) => ({
       table,
       moments: scratch.doubles(sums.rowCount * table.coefficients.length),
-      slope: sums.index.hasCorrelations ? scratch.copy(derivativeOf(table.coefficients)) : undefined,
+      slope: sums.index.hasCorrelations ? scratch.copy(derivativeOf(DRIVER_RANGE, table.coefficients)) : undefined,
     }));
   }
 
@@ -43,8 +37,8 @@ export class TableSums {
     for (const { table, moments, slope } of this.tables) {
       const { driver } = paths.assets[table.asset.index];
       const slopeRow = slopes && rowsOf(slopes, table.asset.index);
-      if (slope && slopeRow) addPiecewise(slopeRow, driver, slope);
-      if (addMoments(moments, driver, sparse)) this.addOutOfReach(table, driver, weights, slopeRow);
+      if (slope && slopeRow) addPiecewise(slopeRow, driver, DRIVER_RANGE, slope);
+      if (addMoments(moments, driver, DRIVER_RANGE, sparse)) this.addOutOfReach(table, driver, weights, slopeRow);
     }
   }
 
@@ -77,9 +71,11 @@ export class TableSums {
 
   private addOutOfReach({ asset }: Table, driver: Float64Array, weights: Float64Array, slopeRow?: Float64Array): void {
     withTape((tape) => {
-      const outside = tape.scratch.copy(weights.map((weight, at) => (isOutOfReach(driver[at % BLOCK]) ? weight : 0)));
+      const outside = tape.scratch.copy(
+        weights.map((weight, at) => (isOutside(DRIVER_RANGE, driver[at % BLOCK]) ? weight : 0)),
+      );
       const addSlope = (slope: Float64Array): void => {
-        for (let s = 0; slopeRow && s < BLOCK; s++) if (isOutOfReach(driver[s])) slopeRow[s] += slope[s];
+        for (let s = 0; slopeRow && s < BLOCK; s++) if (isOutside(DRIVER_RANGE, driver[s])) slopeRow[s] += slope[s];
       };
       const sinks = { ...this.sums.sinksUnder(outside), ofDriver: () => addSlope };
       revalue({ ...this.prepared, tape }, asset, pathThrough(driver), sinks);

@@ -11,12 +11,14 @@ import {
   addPiecewise,
   CHEBYSHEV_NODES,
   CHEBYSHEV_PEAKS,
-  driversAt,
   interpolator,
-  REACH,
+  type Interval,
+  pointsAt,
   TERMS,
 } from '../../../numerics/piecewise.js';
 
+/** The drivers that the tables cover. */
+export const DRIVER_RANGE: Interval = { lower: -8, upper: 8 };
 /** The largest error allowed at a check, as a share of the loss's scale: half of what is promised. */
 const TOLERANCE = 5e-9;
 /** What rounding may leave of the amounts that were added up. */
@@ -82,7 +84,8 @@ export class TableFitter {
     this.interpolate(values);
     this.revalueAt(asset, peaks, exact, () => NO_SINKS);
     fitted.fill(0);
-    for (let row = 0; row < peaks.length / BLOCK; row++) addPiecewise(rowsOf(fitted, row), rowsOf(peaks, row), values);
+    for (let row = 0; row < peaks.length / BLOCK; row++)
+      addPiecewise(rowsOf(fitted, row), rowsOf(peaks, row), DRIVER_RANGE, values);
     for (let i = 0; i < exact.length; i++) {
       const allowed = TOLERANCE * Math.max(scale, Math.abs(exact[i] - values[values.length / 2])) + noise[i];
       if (!(Math.abs(fitted[i] - exact[i]) <= allowed)) return undefined;
@@ -102,8 +105,11 @@ export class TableFitter {
     const known = this.grids.get(rows);
     if (known) return known;
     const { scratch } = this.tape;
-    const [nodes, peaks] = [driversAt(scratch, CHEBYSHEV_NODES, rows), driversAt(scratch, CHEBYSHEV_PEAKS, rows)];
-    const probabilities = nodes.map((driver) => (normalPdf(driver) * 2 * REACH) / nodes.length);
+    const [nodes, peaks] = [
+      pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_NODES, rows),
+      pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_PEAKS, rows),
+    ];
+    const probabilities = nodes.map((driver) => (normalPdf(driver) * 2 * DRIVER_RANGE.upper) / nodes.length);
     const [values, exact, fitted, noise] = [0, 0, 0, 0].map(() => scratch.rows(rows));
     const grid = { nodes, peaks, probabilities, values, exact, fitted, noise };
     this.grids.set(rows, grid);

@@ -1,0 +1,76 @@
+// Expected values come from the function that is tabulated, and from the error bound of Chebyshev interpolation.
+import { expect, test } from 'vitest';
+import { BLOCK } from '../../src/numerics/block.js';
+import {
+  addMoments,
+  addPiecewise,
+  CHEBYSHEV_NODES,
+  derivativeOf,
+  interpolator,
+  isOutside,
+  pointsAt,
+  tabulate,
+} from '../../src/numerics/piecewise.js';
+import { withScratch } from '../../src/numerics/scratch.js';
+import { dot, range } from '../../src/numerics/vectors.js';
+
+const INTERVAL = { lower: -3, upper: 17 };
+const ROWS = 2;
+const PIECES = 16 * ROWS;
+const WIDTH = 20 / PIECES;
+/** 2·(h/4)⁸·max|f⁽⁸⁾|/8! for f = sin. */
+const ERROR_BOUND = (2 * (WIDTH / 4) ** 8) / 40_320;
+const POINTS = range(BLOCK).map((s) => -3 + (20 * (s + 0.37)) / BLOCK);
+
+function sineTable(scratch) {
+  const table = scratch.copy(pointsAt(scratch, INTERVAL, CHEBYSHEV_NODES, ROWS).map(Math.sin));
+  interpolator(scratch)(table);
+  return table;
+}
+
+function lookUp(scratch, table, points) {
+  const out = scratch.rows(1);
+  const anyOutside = addPiecewise(out, scratch.copy(points), INTERVAL, table);
+  return { values: [...out], anyOutside };
+}
+
+const largestError = (values, f) => Math.max(...values.map((value, s) => Math.abs(value - f(POINTS[s]))));
+
+test('the plain table is within the error bound, and takes an x outside at the nearer end', () => {
+  const sine = tabulate(Math.sin, INTERVAL, PIECES);
+  expect(largestError(POINTS.map(sine), Math.sin)).toBeLessThan(ERROR_BOUND);
+  expect(Math.abs(sine(-50) - Math.sin(-3))).toBeLessThan(ERROR_BOUND);
+  expect(Math.abs(sine(Infinity) - Math.sin(17))).toBeLessThan(ERROR_BOUND);
+});
+
+test('the kernel agrees with the plain table, and its derivative with that of the function', () => {
+  withScratch((scratch) => {
+    const table = sineTable(scratch);
+    const { values, anyOutside } = lookUp(scratch, table, POINTS);
+    expect(anyOutside).toBe(false);
+    expect(largestError(values, tabulate(Math.sin, INTERVAL, PIECES))).toBeLessThan(1e-14);
+    // The error is close to a multiple of T₈, whose slope on a piece is at most 2·8²/h.
+    const slopes = lookUp(scratch, scratch.copy(derivativeOf(INTERVAL, table)), POINTS).values;
+    expect(largestError(slopes, Math.cos)).toBeLessThan((128 / WIDTH) * ERROR_BOUND);
+  });
+});
+
+test.each([-3, 17, 1e9, NaN])('the kernel leaves out x = %d, and says so', (x) => {
+  withScratch((scratch) => {
+    const { values, anyOutside } = lookUp(scratch, sineTable(scratch), POINTS.with(5, x));
+    expect([isOutside(INTERVAL, x), anyOutside, values[5]]).toEqual([true, true, 0]);
+  });
+});
+
+test('the moments give the weighted sum of a table', () => {
+  withScratch((scratch) => {
+    const weights = scratch.copy(range(BLOCK).map((s) => s % 3));
+    const nonZero = range(BLOCK).filter((s) => weights[s] !== 0);
+    const places = scratch.words(BLOCK);
+    places.set(nonZero);
+    const moments = scratch.rows(ROWS);
+    addMoments(moments, scratch.copy(POINTS), INTERVAL, { weights, places, count: nonZero.length });
+    const error = dot(moments, sineTable(scratch)) - dot(weights, POINTS.map(Math.sin));
+    expect(Math.abs(error)).toBeLessThan(BLOCK * ERROR_BOUND);
+  });
+});
