@@ -42,7 +42,7 @@ function checkGiven({ sampling, confidence }: InlineRequest, count: number): voi
 
 function checkDrawn({ sampling }: InlineRequest, model: Model): void {
   const { tolerance, nested, samples, batches = 1 } = sampling;
-  if (model.sequential) {
+  if (model.scenarios.kind === 'chain') {
     const reason = 'a steady state is one dependent chain, which only plain pseudo-random numbers can drive';
     if (sampling.method === 'sobol') refuseOption(sampling, 'method', reason);
     if (sampling.importance === true) refuseOption(sampling, 'importance', reason);
@@ -54,7 +54,7 @@ function checkDrawn({ sampling }: InlineRequest, model: Model): void {
   }
   if (nested?.budget && samples) refuseOption(sampling, 'samples', '"nested.budget" stands in for it');
   const least = Math.max(batches, 2) * Math.max(nested?.inner ?? 2, 2) * 2;
-  if (model.nesting && !samples && (nested?.budget ?? DEFAULT_BUDGET) < least) {
+  if (model.scenarios.kind === 'nested' && !samples && (nested?.budget ?? DEFAULT_BUDGET) < least) {
     refuse(
       ['sampling', 'nested', 'budget'],
       `A budget of ${nested?.budget ?? DEFAULT_BUDGET} leaves too few outer scenarios. Give at least ${least}.`,
@@ -64,14 +64,14 @@ function checkDrawn({ sampling }: InlineRequest, model: Model): void {
 
 function checkGradientMethod(method: GradientMethod, model: Model): void {
   const path = ['sensitivities', 'method'];
-  if (method === 'batching' && model.discrete) {
+  if (method === 'batching' && model.loss.discrete) {
     refuse(path, 'The "batching" estimator needs a continuous loss, and this one takes separate values. Use "auto".');
   }
   if (method !== 'glr') return;
   const reason =
-    model.roughness ??
-    (model.discrete ? 'the loss takes separate values' : undefined) ??
-    (model.nesting ? 'the loss is itself an estimate' : undefined) ??
+    model.loss.roughness ??
+    (model.loss.discrete ? 'the loss takes separate values' : undefined) ??
+    (model.scenarios.kind === 'nested' ? 'the loss is itself an estimate' : undefined) ??
     (model.dimension === 0 ? 'the scenarios are not drawn from independent normals' : undefined);
   if (reason) refuseGlr(`a loss that is smooth in its random inputs, but ${reason}`);
 }
@@ -79,7 +79,7 @@ function checkGradientMethod(method: GradientMethod, model: Model): void {
 /** Enumeration is the default where it can be done, unless an option asks for what only drawn scenarios have. */
 function canEnumerate({ sampling, sensitivities, confidence }: InlineRequest, model: Model): boolean {
   const { nested = {} } = sampling;
-  const states = model.nesting?.states?.length ?? Infinity;
+  const states = (model.scenarios.kind === 'nested' ? model.scenarios.states : undefined)?.length ?? Infinity;
   return (
     (nested.budget ?? DEFAULT_BUDGET) >= 6 * states &&
     ![nested.inner, sampling.samples, sampling.batches, sampling.tolerance, sampling.importance === true].some(
@@ -94,14 +94,14 @@ function canEnumerate({ sampling, sensitivities, confidence }: InlineRequest, mo
 export function settingsOf(request: InlineRequest, model: Model): Settings {
   const { sampling } = request;
   const gradientMethod = request.sensitivities?.method ?? 'auto';
-  if (sampling.nested && !model.nesting)
+  if (sampling.nested && model.scenarios.kind !== 'nested')
     refuseOption(sampling, 'nested', 'nothing in the model is valued by an inner simulation');
-  if (model.given) checkGiven(request, model.given.count);
+  if (model.scenarios.kind === 'given') checkGiven(request, model.scenarios.count);
   else checkDrawn(request, model);
   checkGradientMethod(gradientMethod, model);
 
-  const source = model.given ? 'given' : canEnumerate(request, model) ? 'enumerated' : 'drawn';
-  const sampler = sampling.method === 'mc' || model.sequential ? 'mc' : 'sobol';
+  const source = model.scenarios.kind === 'given' ? 'given' : canEnumerate(request, model) ? 'enumerated' : 'drawn';
+  const sampler = sampling.method === 'mc' || model.scenarios.kind === 'chain' ? 'mc' : 'sobol';
   const canShift = source === 'drawn' && model.dimension > 0;
   return {
     source,

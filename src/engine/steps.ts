@@ -79,7 +79,9 @@ function batchingOfRound(job: Job, search: Search, isShifted: boolean): Batching
 function firstStep(job: Job, mayShift: boolean): Step {
   const { samples: asked, tolerance } = job.request.sampling;
   const splitBy = (proposal?: Proposal): Split =>
-    job.model.nesting ? splitBudget(job, proposal) : { layers: [ONLY_LAYER], outer: wantedSamples(job) };
+    job.model.scenarios.kind === 'nested'
+      ? splitBudget(job, proposal)
+      : { layers: [ONLY_LAYER], outer: wantedSamples(job) };
   const guess = splitBy();
   // With a tolerance, the pilot is sized for a modest run and not for the cap.
   const tuning = tune(job, guess.layers[0], tolerance ? Math.min(guess.outer, 2 ** 16) : guess.outer, mayShift);
@@ -124,7 +126,12 @@ export function startJob(job: Job): Step {
 
 /** Does the model's slow preparation, so that a thread can have it behind it when its first task comes. */
 export function warmUp(job: Job): void {
-  withScratch((scratch) => job.model.open(scratch, job.model.nesting && { draws: 1, replica: 0, sampler: 'mc' }));
+  withScratch((scratch) =>
+    job.model.open(
+      scratch,
+      job.model.scenarios.kind === 'nested' ? { draws: 1, replica: 0, sampler: 'mc' } : undefined,
+    ),
+  );
 }
 
 export function runTask(job: Job, task: Task): TaskOutput {

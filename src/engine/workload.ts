@@ -38,7 +38,8 @@ function weightedShare({ shapes, settings }: Sizeable): number {
 
 /** Both passes, for one scenario with this many inner draws. */
 export function nanosecondsPerScenario(job: Sizeable, innerDraws: number): number {
-  const { cost, dimension, nesting } = job.model;
+  const { cost, dimension, scenarios } = job.model;
+  const nesting = scenarios.kind === 'nested' ? scenarios : undefined;
   const once =
     cost.nanosecondsPerScenario + NANOSECONDS.perNormal * dimension + innerDraws * (nesting?.nanosecondsPerDraw ?? 0);
   const passes = (job.settings.gradientMethod === 'glr' ? 6 : 2) * (nesting ? 2 : 1);
@@ -67,9 +68,10 @@ export function resampleCount(job: Sizeable, count: number): number {
 }
 
 function effortOf(job: Sizeable): { samples: number; scenarios: number; replicates: number; nanoseconds: number } {
-  const { given, nesting } = job.model;
+  const given = job.model.scenarios;
+  const nesting = given.kind === 'nested';
   const { sampling } = job.request;
-  if (given) {
+  if (given.kind === 'given') {
     const replicates = resampleCount(job, given.count);
     return {
       samples: given.count,
@@ -101,10 +103,13 @@ export function workloadOf(job: Sizeable): Workload {
     );
   }
   const estimates = columnCount * shapes.length;
-  const rowsPerBatch = model.given ? 1 : settings.confidenceMethod === 'jackknife' ? replicates : 3;
+  const rowsPerBatch =
+    model.scenarios.kind === 'given' ? 1 : settings.confidenceMethod === 'jackknife' ? replicates : 3;
   const sumBytes = 8 * estimates * replicates * rowsPerBatch;
   const keptBytes =
-    BYTES_PER_KEPT_SCENARIO * scenarios * (model.discrete || model.jumpReach?.(job.columns) ? 1 : weightedShare(job));
+    BYTES_PER_KEPT_SCENARIO *
+    scenarios *
+    (model.loss.discrete || model.loss.jumpReach(job.columns) ? 1 : weightedShare(job));
   return {
     samples,
     items: model.parts?.length ?? 0,
@@ -116,6 +121,6 @@ export function workloadOf(job: Sizeable): Workload {
         (NANOSECONDS.perColumn * sumBytes) / 8) /
       1e6,
     bytes: Math.ceil(simulatorBytes + 1.5 * keptBytes + 1.5 * sumBytes + BYTES_PER_REPORTED_ESTIMATE * estimates),
-    transferBytes: model.given ? 0 : Math.ceil(Math.max(keptBytes, sumBytes)),
+    transferBytes: model.scenarios.kind === 'given' ? 0 : Math.ceil(Math.max(keptBytes, sumBytes)),
   };
 }

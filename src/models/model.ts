@@ -8,23 +8,25 @@ import type { Block } from '../scenarios/block.js';
 import type { CorrelationRepair } from '../scenarios/correlation/correlation.js';
 import type { Weighting } from './weighting.js';
 
+/** A block of scenarios in the second pass, with what each counts for. */
 export interface WeightedBlock extends Block {
   /** One row: the losses of the first pass. */
   losses: Float64Array;
   /** One row: each scenario's probability, likelihood ratio included. Zero from `count` on. */
   masses: Float64Array;
-  /** A row for each of the accumulator's rows: what the scenario's pathwise derivative is multiplied by. */
+  /** A row for each weight function: what each scenario's pathwise derivative is multiplied by. */
   weights: Float64Array;
 }
 
+/** One weighted sum that an estimator asks of a model. */
 export interface WeightFunction {
-  /** The block's weights are its masses times this, unless the estimator picks scenarios by another rule. */
+  /** A block's weights are its masses times this, unless the estimator works them out by another rule. */
   pathwise: Weighting;
-  /** The weighting whose influence function values a jump of the loss. */
+  /** Where the loss can jump from a to b, the jump counts by this weighting's integral from a to b. */
   jumps: Weighting;
 }
 
-/** What the second pass adds up. */
+/** What the second pass adds up: a derivative for each parameter and then, if wanted, a loss for each part. */
 export interface RequestedOutputs {
   parameters: readonly Parameter[];
   contributions: boolean;
@@ -33,8 +35,8 @@ export interface RequestedOutputs {
 export interface Accumulator {
   add(block: WeightedBlock): void;
   /**
-   * A plain array with, for each row, Σ weight·∂loss/∂θ for each parameter (plus the conditioning term of any jump) and
-   * then, if contributions are wanted, Σ weight·loss for each part. NaN marks a derivative that does not exist.
+   * A plain array with, for each weight function, Σ weight·∂loss/∂θ for each parameter (plus the conditioning term of any
+   * jump) and then, if contributions are wanted, Σ weight·loss for each part. NaN marks a derivative that does not exist.
    */
   finish(): Float64Array;
 }
@@ -52,7 +54,7 @@ export interface Simulator {
   /** Where the loss has noise that the normals do not explain: its mean given them, for finding the tail's direction. */
   smoothLosses?(block: Block, out: Float64Array): void;
   /** Its blocks all come from one stream. It allocates from `scratch`, and is finished before that is freed. */
-  accumulator(scratch: Scratch, rows: readonly WeightFunction[], columns: RequestedOutputs): Accumulator;
+  accumulator(scratch: Scratch, weightFunctions: readonly WeightFunction[], outputs: RequestedOutputs): Accumulator;
   /**
    * Today's value. Where it is simulated, each stream has its own estimate and uses it in its losses, so that its error
    * shows in the spread of the batches.
@@ -93,11 +95,47 @@ export interface Cost {
   bytes: number;
 }
 
-export interface Nesting {
-  nanosecondsPerDraw: number;
-  /** Set when the outer states are few enough to enumerate. */
-  states?: OuterState[];
+/** Where a model's scenarios come from. */
+export type Scenarios =
+  /** Each scenario is a function of its own independent normals. */
+  | { kind: 'independent' }
+  /** A batch is one run of a Markov chain: scenario i follows scenario i − 1, and the batches are independent runs. */
+  | { kind: 'chain' }
+  | ({ kind: 'given' } & GivenScenarios)
+  /** Independent scenarios whose loss is the mean of an inner simulation. `states` lists them all, if they are few. */
+  | { kind: 'nested'; nanosecondsPerDraw: number; states?: OuterState[] };
+
+/** An event that brings a loss, and that no shift of the normals can make likely, such as one obligor's default. */
+export interface RareEvent {
+  id: string;
+  probability: number;
+  loss: number;
 }
+
+/** What a model's loss is like. Spread `SMOOTH_LOSS`, and set what differs. */
+export interface LossTraits {
+  /** The loss takes separate values only. */
+  discrete: boolean;
+  /** Why the loss is not twice differentiable in its normals; undefined if it is. GLR is refused with this reason. */
+  roughness: string | undefined;
+  /** A loss nearer to 0 than this is the rounding of a perfect hedge, and counts as 0. */
+  resolution: number;
+  /**
+   * The largest jump of one scenario's loss that the model conditions on to get these outputs: 0 if there is none, and
+   * Infinity if it has no bound. The second pass also visits the scenarios that lie that far from any weight.
+   */
+  jumpReach(outputs: RequestedOutputs): number;
+  /** A run that may have missed one of these says so. */
+  rareEvents(): RareEvent[];
+}
+
+export const SMOOTH_LOSS: LossTraits = {
+  discrete: false,
+  roughness: undefined,
+  resolution: 0,
+  jumpReach: () => 0,
+  rareEvents: () => [],
+};
 
 /** What a model worked out that the user should see; it appears in the result under `model`. */
 export interface ModelFindings {
@@ -113,24 +151,9 @@ export interface Model {
   /** null if the model has no contributions. */
   parts: Part[] | null;
   cost: Cost;
-  given?: GivenScenarios;
-  nesting?: Nesting;
-  /** A batch is one run of a chain: scenario i follows scenario i − 1, and the batches are independent runs. */
-  sequential?: boolean;
-  /** Events that each bring a loss, and that the normals cannot make likely. A run that may have missed one says so. */
-  rareEvents?(): { id: string; probability: number; loss: number }[];
-  /** A loss nearer to 0 than this is the rounding of a perfect hedge, and counts as 0. */
-  resolution?: number;
-  /** The loss takes separate values only. */
-  discrete?: boolean;
-  /** Why the loss is not twice differentiable in its normals, if it is not. GLR is refused with this reason. */
-  roughness?: string;
-  /**
-   * For a model that conditions on jumps to get these columns: the largest jump of one scenario's loss (Infinity if it
-   * has no bound). The second pass then also visits scenarios that far from any weight.
-   */
-  jumpReach?(columns: RequestedOutputs): number;
+  scenarios: Scenarios;
+  loss: LossTraits;
   /** Called once the run is over, so it may use what `open` prepared. */
-  describe?(columns: RequestedOutputs): { warnings?: Warning[]; findings?: ModelFindings };
+  describe(outputs: RequestedOutputs): { warnings?: Warning[]; findings?: ModelFindings };
   open(scratch: Scratch, inner?: InnerDraws): Simulator;
 }

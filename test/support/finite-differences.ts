@@ -36,12 +36,15 @@ function placesOf(input, { family, index, other }, ids) {
 function withBlock(model, inner, work) {
   return withScratch((scratch) => {
     const sampler = new NormalSampler(scratch, 'mc', model.dimension, PLAIN);
-    const count = Math.min(SCENARIOS, model.given?.count ?? SCENARIOS);
+    const count = Math.min(SCENARIOS, model.scenarios.count ?? SCENARIOS);
     const indices = scratch.words(BLOCK);
     for (let s = 0; s < BLOCK; s++) indices[s] = Math.min(s, count - 1);
     const block = { stream: STREAM, indices, count, normals: sampler.normals };
     sampler.draw(block);
-    const simulator = model.open(scratch, model.nesting && { draws: 8, replica: 0, sampler: 'sobol', ...inner });
+    const simulator = model.open(
+      scratch,
+      model.scenarios.kind === 'nested' ? { draws: 8, replica: 0, sampler: 'sobol', ...inner } : undefined,
+    );
     const [losses, masses, weights] = [scratch.rows(1), scratch.rows(1), scratch.rows(2)];
     simulator.losses(block, losses);
     masses.fill(1 / count, 0, count);

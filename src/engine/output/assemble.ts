@@ -142,7 +142,7 @@ export function assembleResult(job: Job, outcome: Outcome): Result {
   const assembler = new Assembler(job, outcome);
   const measures = outcome.values.map((value, index) => assembler.measure(index, value, outcome.columns?.[index]));
 
-  const { warnings: modelWarnings = [], findings = {} } = job.model.describe?.(job.columns) ?? {};
+  const { warnings: modelWarnings = [], findings = {} } = job.model.describe(job.columns);
   const warnings: Warning[] = [...requestWarnings(job), ...modelWarnings, ...outcome.warnings, ...assembler.warnings];
   if (assembler.hasNull && !warnings.some(({ code }) => EXPLAINS_NULL.has(code))) {
     warnings.push({

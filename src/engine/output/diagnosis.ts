@@ -54,9 +54,10 @@ export function thinTailWarnings(
   effectiveSize = Infinity,
 ): Warning[] {
   const needed = Math.max(FEWEST_TAIL_POINTS, FEWEST_TAIL_POINTS_PER_BATCH * batches);
-  const wayOut = job.model.given
-    ? 'Give more scenarios, or ask for a less extreme level.'
-    : `Raise "samples"${job.settings.importance || job.model.sequential ? '' : ', turn on "importance"'} or use fewer batches.`;
+  const wayOut =
+    job.model.scenarios.kind === 'given'
+      ? 'Give more scenarios, or ask for a less extreme level.'
+      : `Raise "samples"${job.settings.importance || job.model.scenarios.kind === 'chain' ? '' : ', turn on "importance"'} or use fewer batches.`;
   return job.request.measures.flatMap(({ type }, measure) => {
     const counts = thresholdsOf(job, measure, pooled).map((loss) => {
       const [atLeast, above] = tieRange(loss).map((edge) => pooled.countAtLeast(edge));
@@ -86,14 +87,14 @@ export function quantileWarnings(job: Job, pooled: Distribution, components: rea
         'has its level within sampling error of a wide gap in the losses. The lower side is reported, and the interval spans the gap. CVaR does not have this trouble.',
       );
     }
-    if (job.model.nesting && !job.model.discrete && quantiles.some(({ isAtom }) => isAtom)) {
+    if (job.model.scenarios.kind === 'nested' && !job.model.loss.discrete && quantiles.some(({ isAtom }) => isAtom)) {
       warn(
         'nested-ties',
         'is a loss that many scenarios share, as when none of their inner draws pays off. If the true loss has no such atom, raise "nested.inner".',
       );
     }
     if (!job.columnCount) return;
-    if (job.model.discrete) {
+    if (job.model.loss.discrete) {
       if (!job.columns.parameters.length || !(quantiles.length || job.shapes[measure].threshold !== undefined)) return;
       warn(
         'smoothed-slope',
@@ -104,7 +105,10 @@ export function quantileWarnings(job: Job, pooled: Distribution, components: rea
         'atom-at-var',
         'is a loss that has a probability of its own. Its sensitivities and contributions are the means over the scenarios with that loss, and hold for small changes only.',
       );
-    } else if (!job.model.given && quantiles.some(({ loss, bandwidth }) => pooled.highest - loss < bandwidth)) {
+    } else if (
+      job.model.scenarios.kind !== 'given' &&
+      quantiles.some(({ loss, bandwidth }) => pooled.highest - loss < bandwidth)
+    ) {
       warn(
         'bounded-near-var',
         'lies close to the largest loss seen, so its sensitivities and contributions rest on one side of it and may be biased.',

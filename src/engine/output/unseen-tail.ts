@@ -25,7 +25,7 @@ function seldomError(
   pooled: Distribution,
   samples: number,
 ): { error: number; id?: string } {
-  const events = model.rareEvents?.().filter(({ probability }) => probability * samples < SELDOM) ?? [];
+  const events = model.loss.rareEvents().filter(({ probability }) => probability * samples < SELDOM);
   if (!events.length) return { error: 0 };
   const weighting = curveWeighting(curve, pooled);
   const [usual, worst] = [pooled.quantile(0.5), { id: events[0].id, variance: 0 }];

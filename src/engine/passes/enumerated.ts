@@ -150,7 +150,7 @@ function resampleState(
 
 export function estimateByEnumeration(job: Job): Outcome {
   const { columnCount } = job;
-  const states = job.model.nesting?.states ?? [];
+  const states = (job.model.scenarios.kind === 'nested' ? job.model.scenarios.states : undefined) ?? [];
   const budget = job.request.sampling.nested?.budget ?? DEFAULT_BUDGET;
   const pilotDraws = Math.max(Math.floor(budget ** PILOT_EXPONENT / states.length), 2);
   const runs = allocate(job, states, pilotDraws, budget).map((draws, k) => resampleState(job, states[k], k, draws));

@@ -204,7 +204,7 @@ function estimate(job: Job, given: GivenScenarios, runner: ScenarioRunner): Outc
 }
 
 export function estimateFromGiven(job: Job): Outcome {
-  const { given } = job.model;
-  if (!given) throw new Error('The model has no given scenarios.');
+  const given = job.model.scenarios;
+  if (given.kind !== 'given') throw new Error('The model has no given scenarios.');
   return withScratch((scratch) => estimate(job, given, new ScenarioRunner(scratch, job, PLAIN, [ONLY_LAYER])));
 }

@@ -24,7 +24,8 @@ export function estimatorsOf(job: Job, pooled: Distribution, samples: number, pi
   const contributions =
     job.columns.contributions && method !== 'auto' ? { method: 'auto' as const, samples } : undefined;
   const scale = (pooled.quantile(0.16) - pooled.quantile(0.84)) / 2 || pooled.highest - pooled.lowest || 1;
-  const isDependent = job.model.sequential ?? job.model.given?.dependent;
+  const isDependent =
+    job.model.scenarios.kind === 'given' ? job.model.scenarios.dependent : job.model.scenarios.kind === 'chain';
   if (method !== 'kernel') return { sensitivities: { method, samples, isDependent }, contributions };
 
   const constants = new Map<number, number>();

@@ -80,7 +80,7 @@ export class ScenarioRunner {
     const first = this.lossesBy(one, block);
     const second = this.lossesBy(other, block);
     const { count } = block;
-    const { resolution = 0 } = this.job.model;
+    const { resolution } = this.job.model.loss;
     for (let s = 0; s < count; s++) {
       const loss = 0.5 * (first[s] + second[s]);
       if (!(Math.abs(loss) < LARGEST_LOSS)) refuseLoss(loss);

@@ -61,7 +61,7 @@ export class Weighing {
     const { directions, mixture } = plan.proposal;
     const shifts = mixture.filter(({ shift }) => shift.some(Boolean));
     const isSmooth =
-      !job.model.discrete &&
+      !job.model.loss.discrete &&
       job.settings.sampler === 'sobol' &&
       shifts.length === 1 &&
       directions.length >= MANY_DIRECTIONS;
@@ -70,7 +70,7 @@ export class Weighing {
       const facts = {
         floor: plan.floor,
         criticalValue: criticalValue(this.spread),
-        discrete: job.model.discrete === true && !plan.nested,
+        discrete: job.model.loss.discrete && !plan.nested,
         isSmooth,
       };
       const components = job.shapes.map((shape) => componentsOf(shape, pooled, facts));
@@ -137,7 +137,7 @@ export class Weighing {
   /** The recipes, and the second pass that they need: layer by layer, and within a layer batch by batch. */
   secondPass(): { recipes: LayerRecipes[]; work: BatchToWeigh[] } {
     const { job, plan } = this;
-    const jumpReach = job.model.jumpReach?.(job.columns) ?? 0;
+    const jumpReach = job.model.loss.jumpReach(job.columns);
     const work: BatchToWeigh[] = [];
     const recipes = this.layers.flatMap(({ views, components }, l): LayerRecipes[] => {
       const { coefficient, biasCoefficient } = plan.layers[l];
@@ -181,7 +181,7 @@ export class Weighing {
       withScratch((scratch) => {
         const runner = new ScenarioRunner(scratch, job, plan.proposal, [plan.layers[l]]);
         const work = range(plan.batches).map((batch) =>
-          this.batchToWeigh(l, batch, rows, job.model.jumpReach?.(job.columns) ?? 0),
+          this.batchToWeigh(l, batch, rows, job.model.loss.jumpReach(job.columns)),
         );
         const byBatch = work.map((batch) =>
           sumRows(runner, { ...batch, selection: batch.selection.subarray(0, words) }),

@@ -25,8 +25,8 @@ export function batchTarget(job: Job, samples: number, isShifted: boolean): { ta
   const tailPoints = samples * Math.max(thinnestTail(job), isShifted ? SHIFTED_TAIL_SHARE : 0);
 
   // Each batch costs a chain its warm-up, and a large book a sum for every column.
-  const areCostly = job.model.sequential === true || job.columnCount > MANY_COLUMNS;
-  let target = areCostly || (job.settings.sampler === 'sobol' && !job.model.given) ? 16 : 32;
+  const areCostly = job.model.scenarios.kind === 'chain' || job.columnCount > MANY_COLUMNS;
+  let target = areCostly || (job.settings.sampler === 'sobol' && job.model.scenarios.kind !== 'given') ? 16 : 32;
   while (target < fewest) target *= 2;
   while (target / 2 >= fewest && tailPoints / target < WANTED_TAIL_POINTS) target /= 2;
   return { target: Math.max(Math.min(target, Math.floor(samples / 2)), 2), fewest };

@@ -66,10 +66,10 @@ export function tune(job: Job, layer: Layer, samples: number, mayShift: boolean)
   const trims =
     samples >= FEWEST_TO_TRIM &&
     settings.gradientMethod === 'auto' &&
-    !model.discrete &&
-    !model.sequential &&
-    !model.nesting &&
-    !model.jumpReach?.(job.columns);
+    !model.loss.discrete &&
+    model.scenarios.kind !== 'chain' &&
+    model.scenarios.kind !== 'nested' &&
+    !model.loss.jumpReach(job.columns);
   const tuning: Tuning = { proposal: PLAIN, floor: -Infinity, pilotSamples: 0 };
   if (!turns && !trims) return tuning;
 

@@ -5,7 +5,7 @@ import type { Scratch } from '../../numerics/scratch.js';
 import { addScaled, sum } from '../../numerics/vectors.js';
 import { buildCorrelation, type Correlation } from '../../scenarios/correlation/correlation.js';
 import { indexIds } from '../../schemas/fields.js';
-import type { Cost, Model, Simulator } from '../model.js';
+import { type Cost, type Model, type Simulator, SMOOTH_LOSS } from '../model.js';
 import { CreditAccumulator } from './accumulator.js';
 import { arrangeBook, type Book, lossOnDefault } from './book.js';
 import { chunkSize } from './chunk.js';
@@ -28,11 +28,15 @@ export function buildCredit(input: CreditInput): Model {
     families: FAMILIES.map((name) => ({ name, ids })),
     parts: obligors.map(({ id, group }) => ({ id, group })),
     cost: costOf(kinds, obligors.length, correlation),
-    discrete: true,
-    rareEvents: () =>
-      obligors.map((obligor) => ({ id: obligor.id, probability: obligor.pd, loss: lossOnDefault(obligor) })),
-    roughness: 'the loss jumps at each default',
-    jumpReach: (columns) => largestJump(obligors, columns),
+    scenarios: { kind: 'independent' },
+    loss: {
+      ...SMOOTH_LOSS,
+      discrete: true,
+      rareEvents: () =>
+        obligors.map((obligor) => ({ id: obligor.id, probability: obligor.pd, loss: lossOnDefault(obligor) })),
+      roughness: 'the loss jumps at each default',
+      jumpReach: (columns) => largestJump(obligors, columns),
+    },
     describe(columns) {
       const { warnings, findings } = correlation.describe(columns);
       return { warnings: [...warnings, ...boundaryWarnings(obligors, kinds, columns)], findings };

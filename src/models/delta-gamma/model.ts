@@ -2,7 +2,7 @@ import { BLOCK } from '../../numerics/block.js';
 import { sum } from '../../numerics/vectors.js';
 import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
 import { checkSymmetric, indexIds } from '../../schemas/fields.js';
-import type { Model, Part } from '../model.js';
+import { type Model, type Part, SMOOTH_LOSS } from '../model.js';
 import type { DeltaGammaInput } from './schema.js';
 import { DeltaGammaSimulator } from './simulator.js';
 import { studentScale } from './student-scale.js';
@@ -34,8 +34,12 @@ export function buildDeltaGamma(input: DeltaGammaInput): Model {
       nanosecondsPerScenario: 0.1 * multiplications + 2 * ids.length + (scaleOf ? 20 : 0),
       bytes: 8 * (5 * BLOCK * ids.length + 4 * multiplications),
     },
-    resolution:
-      1e-13 * sum(factors.map(({ delta, mean, volatility }) => Math.abs(delta) * (Math.abs(mean) + volatility))),
+    scenarios: { kind: 'independent' },
+    loss: {
+      ...SMOOTH_LOSS,
+      resolution:
+        1e-13 * sum(factors.map(({ delta, mean, volatility }) => Math.abs(delta) * (Math.abs(mean) + volatility))),
+    },
     describe: (columns) => correlation.describe(columns),
     open: (scratch) => new DeltaGammaSimulator(scratch, input, correlation, scaleOf),
   };

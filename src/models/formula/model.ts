@@ -1,6 +1,6 @@
 import { BLOCK } from '../../numerics/block.js';
 import { type Scratch, withScratch } from '../../numerics/scratch.js';
-import type { Cost, InnerDraws, Model, Simulator } from '../model.js';
+import { type Cost, type InnerDraws, type Model, type Simulator, SMOOTH_LOSS } from '../model.js';
 import { refuse } from '../../problems/problem.js';
 import { type Evaluator, gradientAccumulator } from './accumulator.js';
 import { chainEvaluator } from './chain.js';
@@ -18,13 +18,14 @@ const NORMAL_NANOSECONDS = 5;
 const SINGLE_STEP_NANOSECONDS = 6;
 
 /** What differs between independent paths and one long chain. */
-type Form = Omit<Model, 'families' | 'parts' | 'open'> & {
+type Form = Pick<Model, 'dimension' | 'scenarios' | 'cost'> & {
+  roughness: string | undefined;
   evaluator: (scratch: Scratch, inner?: InnerDraws) => Evaluator;
 };
 
 export function buildFormula(input: FormulaInput): Model {
   const program = compile(input);
-  const { evaluator, ...traits } = input.steadyState
+  const { evaluator, roughness, ...traits } = input.steadyState
     ? chainForm(program, input.steadyState.warmup)
     : pathForm(program, input);
   // A machine starts by working out all that is constant, and refuses what cannot be.
@@ -35,7 +36,8 @@ export function buildFormula(input: FormulaInput): Model {
     ...traits,
     families: [...program.parameters.keys()].map((name) => ({ name })),
     parts: null,
-    discrete: draws.every(({ variate }) => variate.outcomes),
+    loss: { ...SMOOTH_LOSS, roughness, discrete: draws.every(({ variate }) => variate.outcomes) },
+    describe: () => ({}),
     open: (scratch, inner) => simulatorOf(program, evaluator(scratch, inner)),
   };
 }
@@ -68,6 +70,7 @@ function pathForm(program: Program, { steps = 0, inner = {} }: FormulaInput): Fo
     nanosecondsOf(program, Stage.Start, Stage.End) + steps * nanosecondsOf(program, Stage.Draws, Stage.Step);
   const form: Form = {
     dimension: Math.max(draws.length, 1),
+    scenarios: { kind: 'independent' },
     cost: costOf(program, nanoseconds, storedStates),
     roughness: roughnessOf(program),
     evaluator: (scratch, innerDraws) => new Paths(scratch, program, steps, innerDraws),
@@ -75,7 +78,7 @@ function pathForm(program: Program, { steps = 0, inner = {} }: FormulaInput): Fo
   if (Object.keys(inner).length === 0) return form;
   const nanosecondsPerDraw =
     1 + nanosecondsOf(program, Stage.Inner) + NORMAL_NANOSECONDS * sections[Stage.Inner].draws.length;
-  return { ...form, nesting: { nanosecondsPerDraw, states: enumerate(draws) } };
+  return { ...form, scenarios: { kind: 'nested', nanosecondsPerDraw, states: enumerate(draws) } };
 }
 
 function chainForm(program: Program, warmup: number): Form {
@@ -88,7 +91,7 @@ function chainForm(program: Program, warmup: number): Form {
     SINGLE_STEP_NANOSECONDS * sections[Stage.Step].nodes.length;
   return {
     dimension: 0,
-    sequential: true,
+    scenarios: { kind: 'chain' },
     cost: { ...costOf(program, nanoseconds, partials), nanosecondsPerBatch: warmup * nanoseconds },
     roughness: 'an observation in steady state depends on every draw before it',
     evaluator: (scratch) => chainEvaluator(scratch, program, warmup),

@@ -1,7 +1,7 @@
 // A book under scenarios drawn from lognormal prices.
 import { lazy } from '../../numerics/lazy.js';
 import type { Correlation } from '../../scenarios/correlation/correlation.js';
-import type { RequestedOutputs, Model } from '../model.js';
+import { type Model, type RequestedOutputs, SMOOTH_LOSS } from '../model.js';
 import { quote } from '../../problems/problem.js';
 import { type Book, positionsOf } from './book.js';
 import { nanosecondsPerDraw, nanosecondsPerStream, pricingCost, together } from './cost.js';
@@ -42,9 +42,14 @@ export function drawn(book: Book, correlation: Correlation): Omit<Model, 'parts'
       nanosecondsToPrepare: NANOSECONDS_TO_FIT_POSITION * positions.length,
       nanosecondsPerBatch: nanosecondsPerStream(positions),
     },
-    nesting: isNested ? { nanosecondsPerDraw: nanosecondsPerDraw(positions, horizon) } : undefined,
-    roughness: roughnessOf(book),
-    jumpReach: (columns) => (needsJumps(columns) ? Infinity : 0),
+    scenarios: isNested
+      ? { kind: 'nested', nanosecondsPerDraw: nanosecondsPerDraw(positions, horizon) }
+      : { kind: 'independent' },
+    loss: {
+      ...SMOOTH_LOSS,
+      roughness: roughnessOf(book),
+      jumpReach: (columns) => (needsJumps(columns) ? Infinity : 0),
+    },
     describe: (columns) => correlation.describe(columns),
     open(scratch, inner = QUIET_DRAWS) {
       const pricer = new Pricer(scratch, prepared(), inner);

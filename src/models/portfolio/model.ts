@@ -30,9 +30,9 @@ export function buildPortfolio(input: PortfolioInput): Model {
     ...scenarios,
     families: [...familiesOf(input), ...scenarios.families],
     parts: input.positions.map(({ id, group }) => ({ id, group })),
-    resolution: resolutionOf(input, book),
+    loss: { ...scenarios.loss, resolution: resolutionOf(input, book) },
     describe(columns) {
-      const { warnings = [], findings } = scenarios.describe?.(columns) ?? {};
+      const { warnings = [], findings } = scenarios.describe(columns);
       const fitted = fit?.report();
       return {
         warnings: [...(history?.warnings ?? []), ...warnings, ...shockWarnings(book, columns)],

@@ -1,5 +1,5 @@
 // A book under past returns. The scenarios are fixed, so no event has a probability that moves, and no jump has a term.
-import type { Model } from '../model.js';
+import { type Model, SMOOTH_LOSS } from '../model.js';
 import { type Book, positionsOf } from './book.js';
 import { nanosecondsPerDraw, pricingCost, together } from './cost.js';
 import { greeksCache, MOST_BYTES_KEPT } from './gradients/table-greeks.js';
@@ -22,7 +22,9 @@ export function replayed(book: Book, history: History): Omit<Model, 'parts'> {
   return {
     dimension: 0,
     families: [],
-    given: replay.given,
+    scenarios: { kind: 'given', ...replay.given },
+    loss: SMOOTH_LOSS,
+    describe: () => ({}),
     cost: together(replay.cost, pricingCost(book, replay.layout, false), {
       nanosecondsPerScenario: innerTime,
       bytes: Math.min(8 * replay.given.count * USUAL_COLUMNS_PER_POSITION * positions.length, MOST_BYTES_KEPT),

@@ -4,7 +4,7 @@ import { lazy } from '../../numerics/lazy.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { addScaled } from '../../numerics/vectors.js';
 import { indexIds } from '../../schemas/fields.js';
-import type { Accumulator, RequestedOutputs, Model, WeightFunction } from '../model.js';
+import { type Accumulator, type Model, type RequestedOutputs, SMOOTH_LOSS, type WeightFunction } from '../model.js';
 import { refuse } from '../../problems/problem.js';
 import type { ScenariosInput } from './schema.js';
 import { tableOf } from './table.js';
@@ -56,7 +56,8 @@ export function buildScenarios(input: ScenariosInput): Model {
 
   return {
     dimension: 0,
-    given: { count, probabilities, dependent },
+    scenarios: { kind: 'given', count, probabilities, dependent },
+    loss: SMOOTH_LOSS,
     families: [{ name: 'quantity', ids }, ...names.map((name) => ({ name }))],
     parts: positions,
     cost: {

@@ -150,20 +150,20 @@ describe('inner inputs', () => {
 
   it('come with the outer states, if those are few', () => {
     const fields = { inputs: { a: coin, b: coin }, inner: { x: standard }, loss: 'a + 2 * b + 0 * x' };
-    const states = formula(fields).nesting!.states!;
+    const states = formula(fields).scenarios.states!;
     const inner = { draws: 2, replica: 0, sampler: 'mc' as const };
     expect(lossesOf(formula(fields), { normals: states.map(({ normals }) => normals), inner })).toEqual([0, 2, 1, 3]);
     expect(states.map(({ probability }) => 16 * probability)).toEqual([1, 3, 3, 9]);
 
     const tosses = { ...walk, inputs: { z: coin }, inner: { y: standard }, loss: 'x + y' };
-    expect(formula({ ...tosses, steps: 8 }).nesting!.states).toHaveLength(256);
-    expect(formula({ ...tosses, steps: 9 }).nesting!.states).toBeUndefined();
-    expect(nested.nesting!.states).toBeUndefined();
+    expect(formula({ ...tosses, steps: 8 }).scenarios.states).toHaveLength(256);
+    expect(formula({ ...tosses, steps: 9 }).scenarios.states).toBeUndefined();
+    expect(nested.scenarios.states).toBeUndefined();
   });
 });
 
 it('says whether its loss is discrete, and why it is rough', () => {
-  const traitsOf = (loss: string) => formula({ parameters: { k: 1 }, inputs: { x: standard, c: coin }, loss });
+  const traitsOf = (loss: string) => formula({ parameters: { k: 1 }, inputs: { x: standard, c: coin }, loss }).loss;
   expect(traitsOf('exp(x) * max(k, 2)')).toMatchObject({ discrete: false, roughness: undefined });
   expect(traitsOf('k * c')).toMatchObject({ discrete: true, roughness: 'the input "c" is discrete' });
   expect(traitsOf('1 + abs(x)').roughness).toContain('"abs(x)"');

@@ -21,7 +21,7 @@ describe('a replay', () => {
   it('revalues an option in full under each overlapping return', () => {
     const book = replayOf([CLOSED_FORMS.put], 5);
     const value = (spot, left) => blackScholes(CLOSED_FORMS.put, { ...book.assets[0], rate: 0.05, spot, left });
-    expect(build(book).given).toEqual({ count: 36, probabilities: undefined, dependent: true });
+    expect(build(book).scenarios).toEqual({ kind: 'given', count: 36, probabilities: undefined, dependent: true });
     const { losses } = run(book);
     for (const s of range(36)) {
       expect(losses[s]).toBeCloseTo(value(100, 0.5) - value((100 * prices[s + 5]) / prices[s], 0.5 - 5 / 252), 11);

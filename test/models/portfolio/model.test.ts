@@ -140,7 +140,7 @@ it('gives contributions by position, in order, under any id', () => {
 });
 
 it('says when the loss is not smooth', () => {
-  const roughnessOf = (position) => build(bookOf([{ ...position, id: 'x' }])).roughness;
+  const roughnessOf = (position) => build(bookOf([{ ...position, id: 'x' }])).loss.roughness;
   expect([call, { ...forward, maturity: 0.05 }, CLOSED_FORMS['geometric Asian call']].map(roughnessOf)).toEqual([
     undefined,
     undefined,

@@ -46,7 +46,7 @@ function runBatch(model, { parameters, weighting, blocks, inner, normals }, batc
     const block = { stream: streamOf(batch), indices, count: BLOCK, normals: sampler.normals, losses, masses, weights };
     const all = [];
     for (let first = 0; first < blocks * BLOCK; first += BLOCK) {
-      indices.set(range(BLOCK).map((s) => Math.min(first + s, (model.given?.count ?? Infinity) - 1)));
+      indices.set(range(BLOCK).map((s) => Math.min(first + s, (model.scenarios.count ?? Infinity) - 1)));
       sampler.draw(block);
       if (normals) block.normals.set(normals);
       simulator.losses(block, losses);
