@@ -35,6 +35,8 @@ export interface FlowContext {
   entry: QueueJob<Work>;
   attempt: Attempt;
   run: LocalRun;
+  /** The round of the checkpoint that this attempt last read, which is the only one that it may replace. */
+  round?: string;
 }
 
 /** The number of threads, on all workers, to spread a step over; none if it is better run here. */
@@ -65,7 +67,7 @@ export async function saveStep(context: FlowContext, step: OpenStep, width: numb
     bytes: job.transferBytes,
   };
   const [state, tasks] = [serialize(step.state), parts.map(serialize)];
-  await attempt.patiently(() => store.checkpoints.save(job.id, header, state, tasks));
+  await attempt.patiently(() => store.checkpoints.save(job.id, header, state, tasks, context.round));
   await attempt.patiently(() => attempt.report(step.progress[0]));
 }
 
@@ -77,6 +79,7 @@ export async function resumeFromCheckpoint(context: FlowContext): Promise<NextSt
   const { store, queues, job, entry, run } = context;
   for (;;) {
     const header = await store.checkpoints.header(job.id);
+    context.round = header?.round;
     if (header?.engineVersion !== ENGINE_VERSION) return undefined;
     const missing = await store.checkpoints.missingParts(job.id, header);
     if (missing.length) {
@@ -93,6 +96,19 @@ export async function resumeFromCheckpoint(context: FlowContext): Promise<NextSt
     // In the order of the tasks, whatever the order in which they ended.
     if (state && parts.every((outputs) => outputs !== undefined)) return advance(run, state, parts.flat());
   }
+}
+
+/**
+ * The checkpoint that waits for this part, if any does. A part is delivered again if its worker dies or loses its lock
+ * after storing the outputs and before telling the queue.
+ */
+export async function checkpointAwaiting(
+  { checkpoints }: Store,
+  { id, round, part }: Work,
+): Promise<CheckpointHeader | undefined> {
+  const header = await checkpoints.header(id);
+  if (!header || header.round !== round || header.engineVersion !== ENGINE_VERSION) return undefined;
+  return (await checkpoints.missingParts(id, header)).some((missing) => missing === part) ? header : undefined;
 }
 
 export async function runPart(

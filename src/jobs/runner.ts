@@ -2,14 +2,14 @@
 import { type Job as QueueJob, WaitingChildrenError, WaitingError } from 'bullmq';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
-import { ENGINE_VERSION } from '../engine/version.js';
 import { RequestError } from '../problems/problem.js';
 import type { JobEvents } from '../store/events.js';
 import type { Failure, JobRecord } from '../store/job-record.js';
 import type { Outcome } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 import { Attempt } from './attempt.js';
-import { type FlowContext, resumeFromCheckpoint, runPart, saveStep, spreadWidth } from './flow.js';
+import { checkpointAwaiting, type FlowContext, resumeFromCheckpoint, runPart, saveStep, spreadWidth } from './flow.js';
+import { countDeadAttempts, startHeartbeat } from './heartbeat.js';
 import { LARGEST_VALUE_BYTES, type Limits, MEGABYTE, megabytes } from './limits.js';
 import { type ComputePool, runStep, shareSource, start } from './local-run.js';
 import type { Tables } from './preparation.js';
@@ -43,13 +43,19 @@ export class Runner {
     private readonly queues: Queues,
     private readonly stops: JobEvents,
     private readonly limits: Limits,
+    private readonly lockMs: number,
     private readonly log: Logger,
   ) {}
+
+  get isBusy(): boolean {
+    return this.attempts.size > 0;
+  }
 
   /** A job's failure is written to its record. Only BullMQ's own signals, and a lost lock, are thrown. */
   async process(entry: QueueJob<Work>, pool: ComputePool): Promise<void> {
     const attempt = new Attempt(entry.data.id, this.store.jobs, this.stops);
     this.attempts.add(attempt);
+    const stopHeartbeat = startHeartbeat(this.store.connections.main, entry, this.lockMs);
     if (this.handingBack) attempt.stop('handed-back');
     try {
       await attempt
@@ -61,6 +67,7 @@ export class Runner {
       await entry.moveToWait(entry.token).catch(() => {});
       throw new WaitingError();
     } finally {
+      stopHeartbeat();
       attempt.end();
       this.attempts.delete(attempt);
     }
@@ -73,22 +80,23 @@ export class Runner {
   }
 
   private async work(entry: QueueJob<Work>, pool: ComputePool, attempt: Attempt): Promise<void> {
-    const { id, round, part } = entry.data;
+    const { id, part } = entry.data;
     attempt.signal.throwIfAborted();
     const job = await this.store.jobs.start(id);
     if (!job) return;
+    const header = part === undefined ? undefined : await checkpointAwaiting(this.store, entry.data);
+    if (part !== undefined && !header) return;
     if (entry.stalledCounter > MOST_WORKERS_LOST) {
-      const detail = `${entry.stalledCounter} workers died while running this job. Give them more memory, or make the job smaller.`;
-      return this.fail(id, { code: 'worker-lost', detail });
+      const dead = await countDeadAttempts(this.store.connections.main, entry, this.lockMs, attempt.signal);
+      const detail = `${dead} workers died while running this job. Give them more memory, or make the job smaller.`;
+      if (dead > MOST_WORKERS_LOST) return this.fail(id, { code: 'worker-lost', detail });
     }
     const source = await this.sourceOf(job);
     const onProgress = (fraction: number): void => attempt.noteProgress(fraction);
     const run = { pool, source, estimatedMs: job.estimatedMs, signal: attempt.signal, onProgress };
     const context = { store: this.store, queues: this.queues, job, entry, attempt, run };
 
-    if (part !== undefined) {
-      const header = await this.store.checkpoints.header(id);
-      if (!header || header.round !== round || header.engineVersion !== ENGINE_VERSION) return;
+    if (part !== undefined && header) {
       attempt.limitTime(job, this.limits.maxRunMs, 1 / header.width);
       return runPart(context, header, part);
     }

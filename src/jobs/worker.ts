@@ -5,12 +5,13 @@ import { outageOf } from '../store/connection.js';
 import { JobEvents } from '../store/events.js';
 import { LANES } from '../store/job-record.js';
 import { keys } from '../store/keys.js';
+import { RENEWALS_PER_LOCK } from './heartbeat.js';
 import { openComputePool } from './local-run.js';
 import { type Firing, SCHEDULES_QUEUE, type Work } from './queues.js';
 import { Runner } from './runner.js';
 import type { Services } from './services.js';
 
-/** On shutdown, work in hand has this long to end before it is handed back, and handing back has as long again. */
+/** On shutdown, running work has this long to end before it is handed back: enough for a small job or a usual part. */
 const GRACE_MS = 1_000;
 
 const FULL_PAUSE_MS = 500;
@@ -25,7 +26,7 @@ export interface WorkerOptions {
 export function startWorker(services: Services, { threads, lockMs }: WorkerOptions): () => Promise<void> {
   const { store, queues, schedules, limits, log } = services;
   const stops = new JobEvents(store.connections, 'stops');
-  const runner = new Runner(store, queues, stops, limits, log);
+  const runner = new Runner(store, queues, stops, limits, lockMs, log);
   const connection = store.connections.open();
 
   const consume = <Data>(
@@ -38,7 +39,7 @@ export function startWorker(services: Services, { threads, lockMs }: WorkerOptio
       prefix: keys.queues,
       concurrency,
       lockDuration: lockMs,
-      lockRenewTime: lockMs / 3,
+      lockRenewTime: lockMs / RENEWALS_PER_LOCK,
       stalledInterval: Math.ceil(lockMs / 4),
       // The runner counts stalls itself, so that the job gets a reason.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
@@ -65,7 +66,9 @@ export function startWorker(services: Services, { threads, lockMs }: WorkerOptio
     const closedOrLate = (): Promise<unknown> => Promise.race([closed, sleep(GRACE_MS, undefined, { ref: false })]);
     await closedOrLate();
     runner.handBack();
-    await closedOrLate();
+    // Handing back is a write to Redis. It is worth waiting for, however slow, as long as Redis answers.
+    do await closedOrLate();
+    while (runner.isBusy && (await store.connections.main.ping().catch(() => false)));
     await Promise.all(pools.map((pool) => pool.close()));
   };
 }

@@ -28,6 +28,8 @@ export const keys = {
   rates: `${PREFIX}rate:`,
   /** A large value on its way to its place. It expires unless a script adopts it. */
   staged: (token: string): string => `${PREFIX}staged:${token}`,
+  /** Exists while the attempt that took up a queue's entry after that many stalls is alive. */
+  heartbeat: (entryId: string, stalls: number): string => `${PREFIX}heartbeat:${entryId}:${stalls}`,
 
   /** Hash: the job's record. */
   job: (id: string): string => `${PREFIX}job:${id}`,

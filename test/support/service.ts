@@ -26,19 +26,25 @@ export function temporaryFolder() {
   return folder;
 }
 
+/** For every process that a test starts: one thread, a free port at each start, and no deadline on a slow exit. */
+export const TEST_SETTINGS = { THREADS: '1', PORT: '0', SHUTDOWN_SECONDS: '600' };
+
 /** `npm start` for a file or suite, on whichever embedded Redis this machine can run. */
 export function useService(settings: Record<string, string> = {}, role: Role = 'all') {
   const dataDir = temporaryFolder();
-  const server = new ServiceProcess(role, { DATA_DIR: dataDir, THREADS: '1', ...settings });
+  const server = new ServiceProcess(role, { ...TEST_SETTINGS, DATA_DIR: dataDir, ...settings });
   const service = { server, dataDir, client: new Client('') };
   beforeAll(async () => void (service.client = new Client((await server.start()).url)));
   afterAll(() => server.stop());
   return service;
 }
 
-/** Tries until the check passes, for what happens in another process. */
-export function eventually<Value>(check: () => Value | Promise<Value>, timeout = 30_000) {
-  return vi.waitFor(check, { timeout, interval: 20 });
+/**
+ * Waits until the check passes, for what happens in another process. Wait only for a state that lasts: one that comes
+ * and goes can be missed. The limit only ends a hang, in time for the check's own failure to be shown.
+ */
+export function eventually<Value>(check: () => Value | Promise<Value>) {
+  return vi.waitFor(check, { timeout: 180_000, interval: 20 });
 }
 
 export const measures = [

@@ -1,0 +1,150 @@
+// The queue delivers an entry again when its lock runs out, whether or not the first worker is dead. These tests hand
+// entries to a runner themselves, so the order of events is fixed.
+import { randomUUID } from 'node:crypto';
+import { WaitingChildrenError } from 'bullmq';
+import { pino } from 'pino';
+import { afterAll, beforeAll, expect, it, vi } from 'vitest';
+import { bitsOf } from '../../bench/client.js';
+import { RedisProcess } from '../../bench/service.js';
+import { limitsOf, readSettings } from '../../src/cli/settings.js';
+import { requestSchema } from '../../src/datasets/request.js';
+import { openComputePool } from '../../src/jobs/local-run.js';
+import { encodeJson } from '../../src/jobs/preparation.js';
+import { Runner } from '../../src/jobs/runner.js';
+import { parseWith } from '../../src/schemas/parse.js';
+import { countWorkers, JobEvents } from '../../src/store/events.js';
+import { keys } from '../../src/store/keys.js';
+import { openStore } from '../../src/store/store.js';
+import { compute } from '../support/compute.js';
+import { describeWith, eventually, factorsRequest, redisServer, temporaryFolder } from '../support/service.js';
+
+const LOCK_MS = 600;
+
+/** Large enough for its first pass to have several tasks. */
+const request = factorsRequest(10, 2 ** 19, 1);
+
+describeWith({ 'redis-server': redisServer }, 'an entry that is delivered again', () => {
+  const server = new RedisProcess(temporaryFolder());
+  const pool = openComputePool({ threads: 1 });
+  const limits = limitsOf(readSettings({}));
+  let store, runner;
+
+  beforeAll(async () => {
+    const log = pino({ level: 'silent' });
+    store = openStore((await server.start()).socket, 3_600_000, log);
+    const stops = new JobEvents(store.connections, 'stops');
+    runner = new Runner(store, { enqueueParts: async () => {} }, stops, limits, LOCK_MS, log);
+    await eventually(() => store.connections.assertReady());
+    await eventually(async () => expect(await countWorkers(store.connections.main)).toBe(1));
+  });
+
+  afterAll(async () => {
+    store?.connections.close();
+    await Promise.all([pool.close(), server.stop('SIGKILL')]);
+  });
+
+  /** A short job that claims to be long, so that it runs as a flow. */
+  async function createJob(lane = 'large') {
+    const size = { lane, estimatedMs: 60_000, transferBytes: 0 };
+    const facts = { id: randomUUID(), owner: 'default', createdAt: Date.now(), tables: [], ...size };
+    await store.jobs.create(facts, encodeJson(parseWith(requestSchema, request)), limits);
+    return facts.id;
+  }
+
+  /** Resolves when the runner has finished with the entry, or has left it to wait for its parts. */
+  function deliver(data, { stalls = 0, on = pool } = {}) {
+    const entry = {
+      id: Object.values(data).join('.'),
+      data,
+      stalledCounter: stalls,
+      moveToWaitingChildren: () => true,
+    };
+    return runner.process(entry, on).catch((error) => expect(error).toBeInstanceOf(WaitingChildrenError));
+  }
+
+  /** The pool of a slow worker: it computes, and then keeps the reply until `resume` is called. */
+  function slowPool() {
+    let arrive, resume;
+    const computed = new Promise((resolve) => (arrive = resolve));
+    const resumed = new Promise((resolve) => (resume = resolve));
+    const call = async (...words) => {
+      const reply = await pool.call(...words);
+      arrive();
+      await resumed;
+      return reply;
+    };
+    return { threads: 1, call, computed, resume };
+  }
+
+  async function startFlow() {
+    const id = await createJob();
+    await deliver({ id });
+    const header = await store.checkpoints.header(id);
+    return { id, header, firstPart: { id, round: header.round, part: 0 } };
+  }
+
+  async function expectToFinish(id) {
+    for (let header; (header = await store.checkpoints.header(id)); await deliver({ id })) {
+      for (let part = 0; part < header.parts; part++) await deliver({ id, round: header.round, part });
+    }
+    const result = await store.jobs.result(await store.jobs.get(id));
+    expect(bitsOf(JSON.parse(result))).toBe(bitsOf(compute(request)));
+  }
+
+  it('is not computed again if its outputs are stored', async () => {
+    const { id, firstPart } = await startFlow();
+    await deliver(firstPart);
+    const call = vi.fn((...words) => pool.call(...words));
+    await deliver(firstPart, { stalls: 1, on: { threads: 1, call } });
+    expect(call).not.toHaveBeenCalled();
+    await expectToFinish(id);
+  });
+
+  it('has its outputs stored once, and only in the checkpoint that they belong to', async () => {
+    const { id, header } = await startFlow();
+    for (const outputs of ['first', 'second']) await store.checkpoints.saveOutputs(id, header, 0, Buffer.from(outputs));
+    expect(String(await store.checkpoints.read(id, header, 'outputs:0'))).toBe('first');
+
+    const replaced = { ...header, round: 'earlier' };
+    await store.checkpoints.saveOutputs(id, replaced, 0, Buffer.from('late'));
+    expect(await store.checkpoints.read(id, replaced, 'outputs:0')).toBeNull();
+
+    await store.jobs.cancel(id);
+    await store.checkpoints.saveOutputs(id, header, 1, Buffer.from('late'));
+    expect(await store.connections.main.exists(keys.checkpoint(id))).toBe(0);
+  });
+
+  it('keeps its step when the first worker, which was only slow, comes to store the same step', async () => {
+    const id = await createJob();
+    const slow = slowPool();
+    const first = deliver({ id }, { on: slow });
+    await slow.computed;
+    await deliver({ id }, { stalls: 1 });
+    const header = await store.checkpoints.header(id);
+    await deliver({ id, round: header.round, part: 0 });
+
+    slow.resume();
+    await first;
+    expect(await store.checkpoints.header(id)).toEqual(header);
+    expect(await store.checkpoints.missingParts(id, header)).not.toContain(0);
+    expect(await store.connections.main.keys(keys.staged('*'))).toEqual([]);
+    await expectToFinish(id);
+  });
+
+  it('fails its job after nine workers have died', async () => {
+    const id = await createJob('small');
+    await deliver({ id }, { stalls: 9 });
+    expect((await store.jobs.get(id)).failure).toMatchObject({ code: 'worker-lost' });
+  });
+
+  it('does not count a slow worker as dead', async () => {
+    const id = await createJob('small');
+    const slow = slowPool();
+    const first = deliver({ id }, { on: slow });
+    await slow.computed;
+    await deliver({ id }, { stalls: 9 });
+    slow.resume();
+    await first;
+    await expectToFinish(id);
+  });
+});
