@@ -69,9 +69,14 @@ export class Client {
     return isUnfinished(job) ? this.finish(await this.job(job.id, 60)) : job;
   }
 
-  /** The result, in one round trip if the job takes under a minute. Throws if the job does not succeed. */
+  /** Submits a job and returns it once it has ended, in one round trip if it takes under a minute. */
+  async run(request: unknown, headers: HeaderFields = {}): Promise<Job> {
+    return this.finish(await this.submit(request, { ...headers, prefer: 'wait=60' }));
+  }
+
+  /** The result. Throws if the job does not succeed. */
   async compute(request: unknown): Promise<Result> {
-    const { status, result, error } = await this.finish(await this.submit(request, { prefer: 'wait=60' }));
+    const { status, result, error } = await this.run(request);
     if (!result) throw new Error(`The job is ${status}: ${error?.detail}`);
     return result;
   }

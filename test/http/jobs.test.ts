@@ -7,7 +7,7 @@ import { endlessRequest, eventually, factorsRequest, smallRequest, useService } 
 
 const service = useService();
 const call = (...words) => service.client.call(...words);
-const wait = { prefer: 'wait=30' };
+const wait = { prefer: 'wait=60' };
 
 describe('submitting and polling', () => {
   it("answers 202 with a Location, where the engine's own result appears", async () => {
@@ -38,7 +38,7 @@ describe('submitting and polling', () => {
   ])('reads Prefer: %s as %d seconds', (header, seconds) => expect(preferredWait(header)).toBe(seconds));
 
   it('draws a seed, and the stored request replays the job', async () => {
-    const job = await service.client.submit(factorsRequest(2, 4096), wait);
+    const job = await service.client.run(factorsRequest(2, 4096));
     const { json: stored } = await call('GET', `/v1/jobs/${job.id}/request`);
     expect(stored.sampling.seed).toBe(job.result.run.seed);
     expect(bitsOf(await service.client.compute(stored))).toBe(bitsOf(job.result));
@@ -58,10 +58,11 @@ describe('submitting and polling', () => {
   it('gives a job that fails in its run an error in the shape of a problem', async () => {
     const inputs = { x: { distribution: 'normal', mean: 0, sd: 1 } };
     const model = { type: 'formula', parameters: {}, inputs, loss: 'log(x + 3.9)' };
-    const job = await service.client.submit(
-      { ...smallRequest, model, sampling: { method: 'mc', samples: 2 ** 19, seed: 1 } },
-      wait,
-    );
+    const job = await service.client.run({
+      ...smallRequest,
+      model,
+      sampling: { method: 'mc', samples: 2 ** 19, seed: 1 },
+    });
     expect(job).toMatchObject({ status: 'failed', error: { status: 422, errors: [{ pointer: '/model/loss' }] } });
     expect((await call('GET', `/v1/jobs/${job.id}/result.csv`)).status).toBe(409);
   });
@@ -121,7 +122,7 @@ describe('the list', () => {
   it('pages newest first, without results, and filters', async () => {
     const ids = [];
     for (let count = 0; count < 5; count++)
-      ids.unshift((await service.client.submit({ ...smallRequest, label: 'a, b: ü' }, wait)).id);
+      ids.unshift((await service.client.run({ ...smallRequest, label: 'a, b: ü' })).id);
     const query = `/v1/jobs?label=${encodeURIComponent('a, b: ü')}`;
     const first = (await call('GET', `${query}&limit=3`)).json;
     const second = (await call('GET', `${query}&limit=2&status=succeeded&cursor=${first.nextCursor}`)).json;
@@ -161,17 +162,14 @@ describe('a long job', () => {
   });
 
   it('stays as it is if it has finished', async () => {
-    const job = await service.client.submit(smallRequest, wait);
+    const job = await service.client.run(smallRequest);
     expect((await call('POST', `/v1/jobs/${job.id}/cancel`)).json).toEqual(job);
   });
 });
 
 describe('other views', () => {
   it('serves the result as CSV and as a page, with text kept as text', async () => {
-    const { id, result } = await service.client.submit(
-      { ...smallRequest, label: '<script>alert(1)</script>\r\n' },
-      wait,
-    );
+    const { id, result } = await service.client.run({ ...smallRequest, label: '<script>alert(1)</script>\r\n' });
     const [csv, page] = await Promise.all(
       ['result.csv', 'report'].map((view) => call('GET', `/v1/jobs/${id}/${view}`)),
     );
@@ -201,7 +199,7 @@ describe('other views', () => {
       ...smallRequest,
       model: { ...model, factors: [...model.factors, ...model.factors] },
     });
-    const { id } = await service.client.submit({ ...smallRequest, model }, { ...wait, 'x-request-id': 'trace-7' });
+    const { id } = await service.client.run({ ...smallRequest, model }, { 'x-request-id': 'trace-7' });
     await eventually(() => {
       const entries = service.server.lines.filter((line) => line.includes(id)).map((line) => JSON.parse(line));
       expect(entries).toMatchObject([{ reqId: 'trace-7' }, { reqId: 'trace-7' }]);

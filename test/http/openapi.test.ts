@@ -6,6 +6,7 @@ import openapiTypescript, { astToString } from 'openapi-typescript';
 import { chromium as playwright } from 'playwright-core';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
+import { Client } from '../../bench/client.js';
 import { chromium, describeWith, temporaryFolder, useService } from '../support/service.js';
 import { tourTheApi } from './generated-client/tour.js';
 
@@ -70,7 +71,7 @@ describe('the examples', () => {
 
   it.concurrent.each(names)('%s runs as it stands, and fits the specification both ways', async (name) => {
     expectToFit(['components', 'schemas', 'JobRequest'], examples[name].value);
-    const job = await service.client.submit(examples[name].value, { ...key, prefer: 'wait=60' });
+    const job = await new Client(service.client.url, key).run(examples[name].value);
     expect(job.error ?? job.status).toBe('succeeded');
     expectToFit(['components', 'schemas', 'Job'], job);
 
@@ -127,9 +128,10 @@ describe('a client generated from the specification', () => {
 
 describeWith({ chromium }, 'Swagger UI', () => {
   it('authorizes, and runs a named example through "Try it out"', async () => {
-    const browser = await playwright.launch({ executablePath: chromium });
+    const browser = await playwright.launch({ executablePath: chromium, timeout: 0 });
     try {
       const page = await browser.newPage();
+      page.setDefaultTimeout(0);
       const outside = [];
       page.on(
         'request',

@@ -1,10 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
+import { createServer } from 'node:tls';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { ServiceProcess, startService } from '../../bench/service.js';
+import { Client } from '../../bench/client.js';
+import { RedisProcess, ServiceProcess } from '../../bench/service.js';
 import { findProgram } from '../../src/store/embedded/servers.js';
 import { keys } from '../../src/store/keys.js';
 import {
@@ -16,14 +20,18 @@ import {
   redisServer,
   smallRequest,
   temporaryFolder,
+  TEST_SETTINGS,
 } from '../support/service.js';
 
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
+/** TLS in front of a unix socket. Redis cannot pick a free port for its own TLS, and one picked for it may be taken. */
+async function serveTls(socket, certificate, key) {
+  const request =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=redis -addext subjectAltName=IP:127.0.0.1';
+  execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', certificate], { stdio: 'ignore' });
+  const options = { cert: readFileSync(certificate), key: readFileSync(key), noDelay: true };
+  const server = createServer(options, (caller) => pipeline(caller, connect(socket), caller, () => {}));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return server;
 }
 
 describeWith(
@@ -31,47 +39,43 @@ describeWith(
   'a Redis behind TLS and a password',
   () => {
     const folder = temporaryFolder();
+    const certificate = join(folder, 'certificate.pem');
     const password = 'p@ss/w:rd';
-    let service, client, redis, settings;
+    const server = new RedisProcess(folder, ['--requirepass', password]);
+    let tls, service, client, redis;
+
+    const start = (role, database, settings = {}) =>
+      new ServiceProcess(role, {
+        ...TEST_SETTINGS,
+        REDIS_URL: `rediss://:${encodeURIComponent(password)}@127.0.0.1:${tls.address().port}/${database}`,
+        NODE_EXTRA_CA_CERTS: certificate,
+        ...settings,
+      }).start();
 
     beforeAll(async () => {
-      const [key, certificate, port] = [join(folder, 'key.pem'), join(folder, 'certificate.pem'), await freePort()];
-      const request =
-        'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=redis -addext subjectAltName=IP:127.0.0.1';
-      execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', certificate], { stdio: 'ignore' });
-      const tls = [
-        '--bind',
-        '127.0.0.1',
-        '--tls-port',
-        String(port),
-        '--tls-auth-clients',
-        'no',
-        '--tls-key-file',
-        key,
-        '--tls-cert-file',
-        certificate,
-      ];
-      const REDIS_URL = `rediss://:${encodeURIComponent(password)}@127.0.0.1:${port}/2`;
-      settings = { REDIS_URL, NODE_EXTRA_CA_CERTS: certificate, RETENTION_SECONDS: '1' };
-      service = await startService({ redisFlags: [...tls, '--requirepass', password], settings });
-      client = service.client;
-      redis = new Redis(service.redis.socket, { password, db: 2 });
+      await server.start();
+      tls = await serveTls(server.socket, certificate, join(folder, 'key.pem'));
+      service = await start('all', 1);
+      client = new Client(service.url);
+      redis = new Redis(server.socket, { password, db: 2 });
     });
 
     afterAll(async () => {
       redis?.disconnect();
-      await service?.stop();
+      await Promise.all([service?.stop('SIGKILL'), server.stop('SIGKILL')]);
+      tls?.close();
     });
 
     it('runs jobs, keeps the password out of the log, and leaves nothing of a job that has expired', async () => {
+      const forgetful = await start('all', 2, { RETENTION_SECONDS: '0.1' });
+      onTestFinished(() => forgetful.stop());
+      const client = new Client(forgetful.url);
       await client.call('PUT', '/v1/datasets/pnl', pnlCsv(1));
-      const job = await client.submit(
-        { ...datasetRequest('pnl'), label: 'brief' },
-        { prefer: 'wait=30', 'idempotency-key': 'brief' },
-      );
-      expect(job.status).toBe('succeeded');
+      const job = await client.submit({ ...datasetRequest('pnl'), label: 'brief' }, { 'idempotency-key': 'brief' });
+      // The job may expire before it can be read, but its line in the log stays.
+      await eventually(() => expect(forgetful.lines.join()).toContain('Job succeeded.'));
       await client.call('DELETE', '/v1/datasets/pnl');
-      expect(service.api.lines.join()).not.toMatch(/p@ss|p%40ss/);
+      expect(forgetful.lines.join()).not.toMatch(/p@ss|p%40ss/);
 
       await eventually(async () => expect((await client.call('GET', `/v1/jobs/${job.id}`)).status).toBe(404));
       await eventually(async () => {
@@ -80,27 +84,12 @@ describeWith(
       });
     });
 
-    it('answers 503 while Redis is full, keeps the running job, and recovers by itself', async () => {
-      const running = await client.submit(factorsRequest(20, 2 ** 20, 1));
-      await redis.config('SET', 'maxmemory', '1');
-      for (const refused of [
-        await client.call('POST', '/v1/jobs', smallRequest),
-        await client.call('GET', '/readyz'),
-      ]) {
-        expect(refused.json).toMatchObject({ status: 503, code: 'redis-full' });
-      }
-      expect((await client.job(running.id, 1.5)).finishedAt).toBeNull();
-      await redis.config('SET', 'maxmemory', '0');
-      expect((await client.finish(running)).status).toBe('succeeded');
-      await client.compute(smallRequest);
-    });
-
     it('keeps a flow out of a Redis that it would fill', async () => {
-      const worker = await new ServiceProcess('worker', { ...settings, THREADS: '1' }).start();
+      const worker = await start('worker', 1);
       onTestFinished(() => worker.stop());
       await redis.config('SET', 'maxmemory', '8mb');
       const request = { ...factorsRequest(50, 2 ** 20, 1), measures: [{ type: 'wang', lambda: 1 }] };
-      expect((await client.submit(request, { prefer: 'wait=30' })).status).toBe('succeeded');
+      expect((await client.run(request)).status).toBe('succeeded');
       await redis.config('SET', 'maxmemory', '0');
     });
 

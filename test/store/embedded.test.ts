@@ -15,6 +15,7 @@ import {
   redisServer,
   smallRequest,
   temporaryFolder,
+  TEST_SETTINGS,
   useService,
 } from '../support/service.js';
 
@@ -22,11 +23,11 @@ describeWith({ 'redis-server': redisServer }, 'with redis-server on PATH', () =>
   const dataDir = join(temporaryFolder(), 'a folder whose path is too long for a socket'.repeat(3));
 
   it('keeps jobs and schedules through the deaths of the server and of its parent, and locks the folder', async () => {
-    const server = await new ServiceProcess('all', { DATA_DIR: dataDir, THREADS: '1' }).start();
+    const server = await new ServiceProcess('all', { ...TEST_SETTINGS, DATA_DIR: dataDir }).start();
     onTestFinished(() => server.stop());
-    const client = new Client(server.url);
+    let client = new Client(server.url);
     const socket = join(socketFolder(dataDir), 'redis.sock');
-    const job = await client.submit(smallRequest, { prefer: 'wait=30' });
+    const job = await client.run(smallRequest);
     expect(Date.parse(job.expiresAt) - Date.parse(job.finishedAt)).toBe(7 * 86_400_000);
     await client.call('PUT', '/v1/schedules/close', { cron: '0 0 1 1 *', job: smallRequest });
 
@@ -43,7 +44,7 @@ describeWith({ 'redis-server': redisServer }, 'with redis-server on PATH', () =>
     await eventually(async () => expect(await client.job(job.id)).toEqual(job));
 
     await server.stop('SIGKILL');
-    await server.start();
+    client = new Client((await server.start()).url);
     expect(await client.job(job.id)).toEqual(job);
     expect((await client.call('GET', '/v1/schedules/close')).status).toBe(200);
     expect(await server.stop()).toBe(0);

@@ -26,7 +26,7 @@ it.each(Object.entries(replies))('still answers %s', async (path, reply) => {
 });
 
 it('finishes the job that was queued, on the content that it pinned', async () => {
-  expect((await service.client.job(queuedId, 30)).result.measures[0].estimate).toBe(95);
+  expect((await service.client.finish(await service.client.job(queuedId))).result.measures[0].estimate).toBe(95);
 });
 
 it('computes on the dataset, and honours the idempotency key', async () => {

@@ -21,7 +21,7 @@ export async function tourTheApi(
 
   const accepted = await api.POST('/v1/jobs', { body: request });
   const job = { params: { path: { id: accepted.data!.id } } };
-  const finished = await api.GET('/v1/jobs/{id}', { params: { ...job.params, header: { prefer: 'wait=30' } } });
+  const finished = await api.GET('/v1/jobs/{id}', { params: { ...job.params, header: { prefer: 'wait=60' } } });
   await api.GET('/v1/jobs', { params: { query: { status: 'succeeded', limit: 2 } } });
   await api.GET('/v1/jobs/{id}/request', job);
   await api.GET('/v1/jobs/{id}/events', { ...job, parseAs: 'text' });
