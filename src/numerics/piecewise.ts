@@ -65,17 +65,23 @@ const VALUES_TO_COEFFICIENTS = inverse(new Matrix(CHEBYSHEV_NODES.map((u) => ran
  */
 export function tabulate(f: (x: number) => number, { lower, upper }: Interval, pieces: number): (x: number) => number {
   const piecesPerUnit = pieces / (upper - lower);
-  const fitted = new Array<number[] | undefined>(pieces).fill(undefined);
-  const fit = (piece: number): number[] =>
-    coefficientsThrough(CHEBYSHEV_NODES.map((u) => f(lower + (piece + 0.5 + u) / piecesPerUnit)));
+  const c = new Float64Array(TERMS * pieces);
+  const isFitted = new Uint8Array(pieces);
+  function fit(piece: number): void {
+    const values = CHEBYSHEV_NODES.map((u) => f(lower + (piece + 0.5 + u) / piecesPerUnit));
+    c.set(coefficientsThrough(values), TERMS * piece);
+    isFitted[piece] = 1;
+  }
   return (x) => {
     const position = (clamp(x, lower, upper) - lower) * piecesPerUnit;
-    const piece = Math.min(Math.floor(position), pieces - 1);
-    const coefficients = (fitted[piece] ??= fit(piece));
+    const piece = Math.min(position | 0, pieces - 1);
+    if (!isFitted[piece]) fit(piece);
+    const at = TERMS * piece;
     const u = position - piece - 0.5;
-    let value = 0;
-    for (let power = TERMS - 1; power >= 0; power--) value = value * u + coefficients[power];
-    return value;
+    const u2 = u * u;
+    const low = c[at] + u * c[at + 1] + u2 * (c[at + 2] + u * c[at + 3]);
+    const high = c[at + 4] + u * c[at + 5] + u2 * (c[at + 6] + u * c[at + 7]);
+    return low + u2 * u2 * high;
   };
 }
 

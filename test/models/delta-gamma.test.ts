@@ -1,7 +1,10 @@
 import gammaincinv from '@stdlib/math-base-special-gammaincinv';
 import { expect, test } from 'vitest';
 import { studentScale } from '../../src/models/delta-gamma/student-scale.js';
+import { BLOCK } from '../../src/numerics/block.js';
+import { withScratch } from '../../src/numerics/scratch.js';
 import { normalCdf } from '../../src/numerics/special.js';
+import { range } from '../../src/numerics/vectors.js';
 import { expectEstimate } from '../support/books.js';
 import { compute } from '../support/compute.js';
 import { expectDerivativesToMatch } from '../support/finite-differences.js';
@@ -38,10 +41,15 @@ test('a factor takes half of each cross term, and the constant has a row of its 
   expect(contributions[2].estimate).toBeCloseTo(-2, 10);
 });
 
-test.each([2.1, 4, 300])('the tabulated scale of a t with %d degrees of freedom is within 1e-8', (degrees) => {
-  const scale = studentScale(degrees);
-  for (let normal = -8; normal <= 8; normal += 0.137) {
+test.each([2.001, 2.1, 4, 300])('the tabulated scale of a t with %d degrees of freedom is within 1e-13', (degrees) => {
+  const normals = range(BLOCK).map((s) => (s - 63.7) / 5);
+  const scales = withScratch((scratch) => {
+    const out = scratch.rows(1);
+    studentScale(degrees)(out, scratch.copy(normals));
+    return [...out];
+  });
+  normals.forEach((normal, s) => {
     const chiSquared = 2 * gammaincinv(normalCdf(-Math.abs(normal)), degrees / 2, normal < 0);
-    expect(Math.abs(scale(normal) / Math.sqrt((degrees - 2) / chiSquared) - 1)).toBeLessThan(1e-8);
-  }
+    expect(Math.abs(scales[s] / Math.sqrt((degrees - 2) / chiSquared) - 1)).toBeLessThan(1e-13);
+  });
 });

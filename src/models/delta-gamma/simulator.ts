@@ -1,6 +1,6 @@
 // loss = −(constant + δᵀX + ½XᵀΓX), where X = mean + volatility·scale·Z, Z is correlated and scale is 1 for normal X.
 import { BLOCK, rowsOf } from '../../numerics/block.js';
-import { addRowProducts, multiplyBlock } from '../../numerics/kernels.js';
+import { addRowProducts, type ArrayFunction, multiplyBlock } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import type { Correlation } from '../../scenarios/correlation/correlation.js';
 import type { BlockMap } from '../../scenarios/correlation/factorisation.js';
@@ -23,7 +23,7 @@ export class DeltaGammaSimulator implements Simulator {
     scratch: Scratch,
     private readonly input: DeltaGammaInput,
     private readonly correlation: Correlation,
-    private readonly scaleOf?: (normal: number) => number,
+    private readonly scaleOf?: ArrayFunction,
   ) {
     this.correlate = correlation.root(scratch);
     this.gamma = input.gamma && scratch.copy(input.gamma.flat());
@@ -79,7 +79,7 @@ export class DeltaGammaSimulator implements Simulator {
 
   private move({ normals }: Block): void {
     const { scales, drivers, moves, scaleOf } = this;
-    if (scaleOf) for (let s = 0; s < BLOCK; s++) scales[s] = scaleOf(normals[s]);
+    scaleOf?.(scales, rowsOf(normals, 0));
     this.correlate(drivers, rowsOf(normals, scaleOf ? 1 : 0, this.correlation.dimension));
     this.input.factors.forEach(({ mean, volatility }, f) => {
       for (let s = 0, at = f * BLOCK; s < BLOCK; s++, at++) moves[at] = mean + volatility * scales[s] * drivers[at];

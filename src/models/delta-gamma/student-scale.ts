@@ -1,32 +1,32 @@
-// A multivariate t is a normal times √(ν/χ²). Here χ² is a function of one more standard normal, so that Sobol and
-// importance sampling reach it too.
+// A multivariate Student t with ν degrees of freedom is a normal vector times √(ν/χ²), where χ² has ν degrees of freedom
+// and is independent of it. That has ν/(ν − 2) times the normal's variance, so the scale used here is √((ν − 2)/χ²).
+// χ² is drawn by inversion from one more standard normal z, so that Sobol points and importance sampling reach it too:
+//   χ² = F⁻¹(Φ(−z)), where F is its distribution function. A large z gives a small χ², and so large moves.
 import gammaincinv from '@stdlib/math-base-special-gammaincinv';
-import { lazy } from '../../numerics/lazy.js';
+import { BLOCK } from '../../numerics/block.js';
+import { type ArrayFunction, expAll } from '../../numerics/kernels.js';
+import { type Interval, tabulate } from '../../numerics/piecewise.js';
 import { normalCdf } from '../../numerics/special.js';
 
-const REACH = 16;
-const NODES_PER_UNIT = 32;
-
+/** Each tail beyond has a probability under 1e-57, and is taken at its end. */
+const TABULATED_NORMALS: Interval = { lower: -16, upper: 16 };
 /**
- * √((ν − 2)/χ²), which gives the t a variance of 1, rising with the normal. Its logarithm is smooth, and cubic
- * interpolation between tabulated values has a relative error under 1e-8.
+ * Enough for a relative error under 1e-13 wherever the library's F⁻¹ is that exact. It is not beyond |z| = 13, nor for
+ * z near or under 0 at thousands of degrees of freedom.
  */
-export function studentScale(degreesOfFreedom: number): (normal: number) => number {
-  const table = lazy(() =>
-    Float64Array.from({ length: 2 * REACH * NODES_PER_UNIT + 4 }, (_, node) => {
-      const normal = (node - 1) / NODES_PER_UNIT - REACH;
-      const chiSquared = 2 * gammaincinv(normalCdf(-Math.abs(normal)), degreesOfFreedom / 2, normal < 0);
-      return 0.5 * Math.log((degreesOfFreedom - 2) / chiSquared);
-    }),
-  );
-  return (normal) => {
-    const logs = table();
-    const position = (Math.min(Math.max(normal, -REACH), REACH) + REACH) * NODES_PER_UNIT;
-    const node = Math.floor(position);
-    const t = position - node;
-    // Lagrange's cubic through the nodes at −1, 0, 1 and 2.
-    const outer = (t * (t - 1) * ((t + 1) * logs[node + 3] - (t - 2) * logs[node])) / 6;
-    const inner = ((t + 1) * (t - 2) * ((t - 1) * logs[node + 1] - t * logs[node + 2])) / 2;
-    return Math.exp(outer + inner);
+const PIECES = 128;
+
+/** Fills a row with the scale for each of a row of normals. F⁻¹ takes microseconds, so the scale's logarithm is tabulated. */
+export function studentScale(degreesOfFreedom: number): ArrayFunction {
+  function exactLogScale(z: number): number {
+    // Inverting the smaller tail keeps the digits that a probability near 1 would lose.
+    const isUpperTail = z < 0;
+    const chiSquared = 2 * gammaincinv(normalCdf(-Math.abs(z)), degreesOfFreedom / 2, isUpperTail);
+    return 0.5 * Math.log((degreesOfFreedom - 2) / chiSquared);
+  }
+  const logScale = tabulate(exactLogScale, TABULATED_NORMALS, PIECES);
+  return (out, normals) => {
+    for (let s = 0; s < BLOCK; s++) out[s] = logScale(normals[s]);
+    expAll(out, out);
   };
 }

@@ -1,11 +1,11 @@
 // The part of an input that has no arguments: an increasing function of one standard normal. That is what lets Sobol
 // points and importance sampling work for every distribution.
 import { BLOCK } from '../../numerics/block.js';
-import { logAll, normalCdfAll } from '../../numerics/kernels.js';
+import { expAll, logAll, normalCdfAll } from '../../numerics/kernels.js';
+import { type Interval, tabulate } from '../../numerics/piecewise.js';
 import { countWhile } from '../../numerics/sorting.js';
-import { inverseNormal, normalCdf } from '../../numerics/special.js';
+import { inverseNormal, normalCdf, studentQuantile } from '../../numerics/special.js';
 import { clamp, sum } from '../../numerics/vectors.js';
-import { studentOfNormal } from './student.js';
 
 export interface Outcome {
   probability: number;
@@ -56,12 +56,24 @@ export function uniformVariate(startsAtZero: boolean): Variate {
   };
 }
 
+/** The |z| that a Student t is tabulated for. The tail beyond has a probability under 1e-57, and the heaviest t allowed still fits in a double. */
+const STUDENT_NORMALS: Interval = { lower: 0, upper: 16 };
+/** Enough for a relative error of about 1e-13 at any degrees of freedom. */
+const STUDENT_PIECES = 128;
+
+/**
+ * t = F⁻¹(Φ(z)), where F is the distribution function of Student's t. F⁻¹ takes microseconds, so log(t/z), which is even
+ * and smooth, is tabulated.
+ */
 export function studentVariate(degreesOfFreedom: number): Variate {
-  const student = studentOfNormal(degreesOfFreedom);
+  const exactLogRatio = (z: number): number => Math.log(-studentQuantile(normalCdf(-z), degreesOfFreedom) / z);
+  const logRatio = tabulate(exactLogRatio, STUDENT_NORMALS, STUDENT_PIECES);
   return {
     nanoseconds: 35,
     fill(out, normals) {
-      for (let s = 0; s < BLOCK; s++) out[s] = student(normals[s]);
+      for (let s = 0; s < BLOCK; s++) out[s] = logRatio(Math.abs(normals[s]));
+      expAll(out, out);
+      for (let s = 0; s < BLOCK; s++) out[s] *= normals[s];
     },
   };
 }
