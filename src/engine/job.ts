@@ -1,4 +1,5 @@
-import { type Shape, shapeOf } from '../estimators/measures.js';
+import type { MeasureDefinition } from '../estimators/measures/definition.js';
+import { defineMeasure } from '../estimators/measures/registry.js';
 import type { RequestedOutputs, Model } from '../models/model.js';
 import { identityOf, ParameterSpace } from '../schemas/parameters.js';
 import { quote, refuse } from '../problems/problem.js';
@@ -16,7 +17,7 @@ export interface Job {
   request: SeededRequest;
   model: Model;
   settings: Settings;
-  shapes: Shape[];
+  measures: MeasureDefinition[];
   columns: RequestedOutputs;
   /** The parameters and then, if contributions are wanted, the parts. */
   columnCount: number;
@@ -44,12 +45,12 @@ function regionOf(request: InlineRequest, space: ParameterSpace, { parameters }:
 
 /** Makes every check that needs no simulation, and throws a RequestError that points at the fault. */
 export function prepareJob(request: SeededRequest): Job {
-  const shapes = request.measures.map((measure, index) => shapeOf(measure, ['measures', index]));
+  const measures = request.measures.map((measure, index) => defineMeasure(measure, ['measures', index]));
   const model = buildModel(request.model);
   const space = new ParameterSpace(model.families);
   const parameters = space.select(request.sensitivities?.wrt ?? [], ['sensitivities', 'wrt']);
   const contributions =
-    request.contributions && model.parts !== null && shapes.some((shape) => shape.threshold === undefined);
+    request.contributions && model.parts !== null && measures.some((definition) => definition.threshold === undefined);
   const parts = (contributions && model.parts) || [];
   checkGroups(parts);
 
@@ -58,7 +59,7 @@ export function prepareJob(request: SeededRequest): Job {
     request,
     model,
     settings: settingsOf(request, model),
-    shapes,
+    measures,
     columns,
     columnCount: parameters.length + parts.length,
     region: regionOf(request, space, columns),

@@ -1,6 +1,7 @@
 // The request with all its data inline. The datasets layer widens it with references to tables.
 import { z } from 'zod';
-import { levelField, measureSchema } from '../estimators/measure-schema.js';
+import { levelField } from '../estimators/measures/kind.js';
+import { measureSchema } from '../estimators/measures/registry.js';
 import { modelSchema } from '../models/registry.js';
 
 const names = z.array(z.string().min(1)).min(1);

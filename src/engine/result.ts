@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Measure, measureForms } from '../estimators/measure-schema.js';
+import { type Measure, measureForms } from '../estimators/measures/registry.js';
 
 const numbers = z.array(z.number());
 const matrix = z.array(numbers);

@@ -29,9 +29,11 @@ const TYPICAL_INNER_DRAWS = 16;
 const TYPICAL_BATCHES = 32;
 
 /** Roughly the share of scenarios that have a weight, and so are kept and drawn again. */
-function weightedShare({ shapes, settings }: Sizeable): number {
+function weightedShare({ measures, settings }: Sizeable): number {
   const widestTail = Math.max(
-    ...shapes.map((shape) => (shape.needsBody || !shape.tails.length ? 1 : Math.max(...shape.tails))),
+    ...measures.map((definition) =>
+      definition.needsBody || !definition.tails.length ? 1 : Math.max(...definition.tails),
+    ),
   );
   return settings.importance || settings.gradientMethod !== 'auto' ? 1 : Math.min(4 * widestTail + 0.02, 1);
 }
@@ -45,7 +47,7 @@ export function nanosecondsPerScenario(job: Sizeable, innerDraws: number): numbe
   const passes = (job.settings.gradientMethod === 'glr' ? 6 : 2) * (nesting ? 2 : 1);
   // The jackknife weighs each scenario once for every other batch.
   const views = job.settings.confidenceMethod === 'jackknife' ? (job.request.sampling.batches ?? TYPICAL_BATCHES) : 2;
-  const weighing = views * job.shapes.length * (NANOSECONDS.perWeight + job.model.dimension);
+  const weighing = views * job.measures.length * (NANOSECONDS.perWeight + job.model.dimension);
   const again = job.columnCount ? weightedShare(job) * (passes * once + weighing) : 0;
   return once + NANOSECONDS.perScenario + again;
 }
@@ -92,7 +94,7 @@ function effortOf(job: Sizeable): { samples: number; scenarios: number; replicat
 }
 
 export function workloadOf(job: Sizeable): Workload {
-  const { model, settings, shapes, columnCount } = job;
+  const { model, settings, measures, columnCount } = job;
   const { samples, scenarios, replicates, nanoseconds } = effortOf(job);
   const simulatorBytes = model.cost.bytes + 8 * BLOCK * model.dimension * (settings.gradientMethod === 'glr' ? 2 : 1);
   if (simulatorBytes > SCRATCH_BYTES / 2) {
@@ -102,7 +104,7 @@ export function workloadOf(job: Sizeable): Workload {
       'limit-exceeded',
     );
   }
-  const estimates = columnCount * shapes.length;
+  const estimates = columnCount * measures.length;
   const rowsPerBatch =
     model.scenarios.kind === 'given' ? 1 : settings.confidenceMethod === 'jackknife' ? replicates : 3;
   const sumBytes = 8 * estimates * replicates * rowsPerBatch;

@@ -1,4 +1,4 @@
-// A measure is a sum of components: a curve, some VaR terms, or an exceedance probability. Each is set up on the pooled
+// A measure is a sum of components: a distortion, some VaR terms, or an exceedance probability. Each is set up on the pooled
 // sample, and can then be estimated on any view of it (all batches, one, all but one, a resample).
 import { type Weighting, weightingOf } from '../models/weighting.js';
 import { lazy } from '../numerics/lazy.js';
@@ -9,7 +9,7 @@ import { type Distribution, tieRange } from './distribution.js';
 import { miniBatchSize } from './hong-batching.js';
 import { gaussianRow } from './kernel-bandwidth.js';
 import { atomFit, kernelMoments, type LocalFit, localFit } from './local-fit.js';
-import type { Curve, Shape } from './measures.js';
+import type { Distortion, MeasureDefinition } from './measures/definition.js';
 import { examineQuantile, type Quantile, type SampleFacts } from './quantile.js';
 import type { EstimatorRow, GradientMethod, Term } from './rows.js';
 
@@ -61,13 +61,15 @@ function acrossSteps(bandwidth: number, least: number, { discrete }: SampleFacts
   return discrete ? Math.max(bandwidth, least) : bandwidth;
 }
 
-function curveComponent(curve: Curve, pooled: Distribution, facts: SampleFacts): Component {
+function curveComponent(distortion: Distortion, pooled: Distribution, facts: SampleFacts): Component {
   const weightingOn = byView((view) =>
-    curveWeighting(curve, view, view === pooled && facts.effectiveSize !== undefined),
+    curveWeighting(distortion, view, view === pooled && facts.effectiveSize !== undefined),
   );
   const softKink = lazy(() => {
     const quantile =
-      facts.isSmooth && curve.kinks?.length === 1 ? examineQuantile(pooled, curve.kinks[0], facts) : undefined;
+      facts.isSmooth && distortion.kinks?.length === 1
+        ? examineQuantile(pooled, distortion.kinks[0], facts)
+        : undefined;
     return quantile?.isAtom ? undefined : quantile;
   });
   return {
@@ -76,7 +78,7 @@ function curveComponent(curve: Curve, pooled: Distribution, facts: SampleFacts):
       const kink = method === 'auto' ? softKink() : undefined;
       const sharp = weightingOn(view);
       const weighting = kink ? softenKink(sharp, view, view.quantile(kink.survival), kink.bandwidth) : sharp;
-      if (method === 'glr') return [{ row: glrRow(weighting, view), coefficient: curve.g(1), isRatio: true }];
+      if (method === 'glr') return [{ row: glrRow(weighting, view), coefficient: distortion.g(1), isRatio: true }];
       return [{ row: { pathwise: weighting, jumps: weighting }, coefficient: 1 }];
     },
   };
@@ -172,13 +174,13 @@ function exceedanceComponent(threshold: number, pooled: Distribution, facts: Sam
 }
 
 export function componentsOf(
-  { curve, jumps, threshold }: Shape,
+  { distortion, jumps, threshold }: MeasureDefinition,
   pooled: Distribution,
   facts: SampleFacts,
 ): Component[] {
   if (threshold !== undefined) return [exceedanceComponent(threshold, pooled, facts)];
   return [
-    ...(curve ? [curveComponent(curve, pooled, facts)] : []),
+    ...(distortion ? [curveComponent(distortion, pooled, facts)] : []),
     ...jumps.map(({ survival, size }) =>
       quantileComponent(examineQuantile(pooled, survival, facts), size, pooled, facts),
     ),

@@ -4,7 +4,7 @@ import { lazy } from '../numerics/lazy.js';
 import { normalCdf } from '../numerics/special.js';
 import { range } from '../numerics/vectors.js';
 import { Distribution, massAt, tieRange } from './distribution.js';
-import type { Curve } from './measures.js';
+import type { Distortion } from './measures/definition.js';
 
 /** Even in standard deviations. Treating a smooth g as straight between them moves a measure by about 1e-6 of one. */
 const smoothGrid = lazy(() =>
@@ -12,8 +12,8 @@ const smoothGrid = lazy(() =>
 );
 
 /** The losses at which the weight may change, largest first. */
-function cutsOf(curve: Curve, distribution: Distribution, exact: boolean): ArrayLike<number> {
-  if (curve.kinks) return curve.kinks.map((survival) => distribution.quantile(survival));
+function cutsOf(distortion: Distortion, distribution: Distribution, exact: boolean): ArrayLike<number> {
+  if (distortion.kinks) return distortion.kinks.map((survival) => distribution.quantile(survival));
   const { samples } = distribution;
   if (samples.length === 1 && (exact || distribution.size <= smoothGrid().length)) return samples[0].losses;
   // Any fine set of cuts will do, and the batches' own quantiles, taken in turn, are the cheapest.
@@ -27,9 +27,9 @@ function cutsOf(curve: Curve, distribution: Distribution, exact: boolean): Array
  * Each cut's tied losses make one step and the losses between two cuts another. A step's height is the rise of g over
  * its probability, so ties share their weight in proportion to their probability. `exact` cuts at every loss.
  */
-export function curveWeighting(curve: Curve, distribution: Distribution, exact = false): Weighting {
+export function curveWeighting(distortion: Distortion, distribution: Distribution, exact = false): Weighting {
   const edges: number[] = [];
-  const cuts = cutsOf(curve, distribution, exact);
+  const cuts = cutsOf(distortion, distribution, exact);
   for (let k = 0, ceiling = Infinity; k < cuts.length; k++) {
     if (cuts[k] >= ceiling) continue;
     const [low, high] = tieRange(cuts[k]);
@@ -38,14 +38,14 @@ export function curveWeighting(curve: Curve, distribution: Distribution, exact =
   }
 
   const survivals = [0, ...edges.map((edge) => distribution.atLeast(edge)), 1];
-  const values = survivals.map((survival) => curve.g(survival));
+  const values = survivals.map((survival) => distortion.g(survival));
   const heights = range(edges.length + 1).map((k) => {
     const mass = survivals[k + 1] - survivals[k];
     if (mass > 1e-11 * survivals[k]) return (values[k + 1] - values[k]) / mass;
     // No scenario lies here, but one that jumps may pass through: it needs the slope of g.
-    const step = survivals[k] > 0 ? 1e-6 * survivals[k] : (curve.kinks?.[0] ?? survivals[k + 2]);
+    const step = survivals[k] > 0 ? 1e-6 * survivals[k] : (distortion.kinks?.[0] ?? survivals[k + 2]);
     const from = Math.min(survivals[k], 1 - step);
-    return (curve.g(from + step) - curve.g(from)) / step;
+    return (distortion.g(from + step) - distortion.g(from)) / step;
   });
   return weightingOf(edges.reverse(), heights.reverse());
 }

@@ -11,7 +11,7 @@ export interface SampleFacts {
   criticalValue: number;
   /** The model's loss takes separate values only. */
   discrete: boolean;
-  /** Sobol points in a one-sided tail that many directions shape, which makes E[D | L] nearly straight. */
+  /** Sobol points in a one-sided tail that many directions definition, which makes E[D | L] nearly straight. */
   isSmooth?: boolean;
   /** Set for given scenarios, which are one batch: how many independent ones they are worth. */
   effectiveSize?: number;

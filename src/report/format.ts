@@ -29,15 +29,19 @@ export function measureName(measure: MeasureResult): string {
       return 'Mean loss';
     case 'exceedance':
       return `P(loss > ${measure.threshold})`;
-    case 'wang':
-      return `Wang, lambda ${measure.lambda}`;
-    case 'power':
-      return `Power, exponent ${measure.exponent}`;
-    case 'exponential':
-      return `Exponential, aversion ${measure.aversion}`;
     case 'distortion':
       return `Distortion of ${measure.points.length} points`;
+    default:
+      return nameFromFields(measure);
   }
+}
+
+/** The type and the numbers that were asked for, as in "Wang, lambda 0.7". */
+function nameFromFields({ type, ...fields }: MeasureResult): string {
+  const asked = Object.entries(fields).flatMap(([field, value]) =>
+    typeof value === 'number' && field !== 'estimate' && field !== 'standardError' ? [`${field} ${value}`] : [],
+  );
+  return [type[0].toUpperCase() + type.slice(1), ...asked].join(', ');
 }
 
 /** The power of ten of the last digit worth showing: the error's second, with 4 to 7 significant digits. */

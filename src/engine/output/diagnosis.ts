@@ -17,17 +17,17 @@ export const IMPORTANCE_DROPPED: Warning = {
 };
 
 /** The losses at which a measure's weights change abruptly. */
-function thresholdsOf({ shapes }: Job, measure: number, pooled: Distribution): number[] {
-  const { curve, jumps, tails, threshold } = shapes[measure];
+function thresholdsOf({ measures }: Job, measure: number, pooled: Distribution): number[] {
+  const { distortion, jumps, tails, threshold } = measures[measure];
   if (threshold !== undefined) return [threshold];
-  return curve && !curve.kinks
+  return distortion && !distortion.kinks
     ? []
     : [...tails, ...jumps.map(({ survival }) => survival)].map((survival) => pooled.quantile(survival));
 }
 
 /** It reaches past every quantile that was asked for. */
 export function histogramOf(job: Job, pooled: Distribution): Result['distribution'] {
-  const survivals = job.shapes.flatMap(({ tails }) => tails);
+  const survivals = job.measures.flatMap(({ tails }) => tails);
   const low = pooled.quantile(1 - Math.min(0.001, ...survivals.map((survival) => (1 - survival) / 10)));
   const high = pooled.quantile(Math.min(0.001, ...survivals.map((survival) => survival / 10)));
   const margin = high - low > 1e-9 * Math.abs(high) ? 1e-6 * (high - low) : 0.5 * (Math.abs(high) || 1);
@@ -37,8 +37,8 @@ export function histogramOf(job: Job, pooled: Distribution): Result['distributio
 }
 
 /** An exceedance that no scenario, or every scenario, has shows no spread, though it is not sure. */
-export function showsNoError({ shapes }: Job, measure: number, pooled: Distribution): boolean {
-  const { threshold } = shapes[measure];
+export function showsNoError({ measures }: Job, measure: number, pooled: Distribution): boolean {
+  const { threshold } = measures[measure];
   return threshold !== undefined && pooled.above(threshold) % 1 === 0;
 }
 
@@ -95,7 +95,8 @@ export function quantileWarnings(job: Job, pooled: Distribution, components: rea
     }
     if (!job.columnCount) return;
     if (job.model.loss.discrete) {
-      if (!job.columns.parameters.length || !(quantiles.length || job.shapes[measure].threshold !== undefined)) return;
+      if (!job.columns.parameters.length || !(quantiles.length || job.measures[measure].threshold !== undefined))
+        return;
       warn(
         'smoothed-slope',
         'moves in steps, because the loss takes separate values. Its sensitivities are the smoothed slope through the steps.',
@@ -119,7 +120,7 @@ export function quantileWarnings(job: Job, pooled: Distribution, components: rea
 }
 
 /** What can be said from the request alone. */
-export function requestWarnings({ request, model, shapes, settings }: Job): Warning[] {
+export function requestWarnings({ request, model, measures, settings }: Job): Warning[] {
   const warnings = request.measures.flatMap((measure, index): Warning[] =>
     'level' in measure && measure.level < 0.5
       ? [
@@ -130,7 +131,7 @@ export function requestWarnings({ request, model, shapes, settings }: Job): Warn
         ]
       : [],
   );
-  if (request.contributions && (!model.parts || shapes.some(({ threshold }) => threshold !== undefined))) {
+  if (request.contributions && (!model.parts || measures.some(({ threshold }) => threshold !== undefined))) {
     const subject = model.parts
       ? 'An exceedance probability does not split over positions'
       : 'This model has no positions';

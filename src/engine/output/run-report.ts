@@ -12,8 +12,8 @@ import type { Plan } from '../planning/plan.js';
 import type { MeasureResult, Run } from '../result.js';
 
 /** Where the thinnest tail that was asked for begins. */
-function farthestThreshold({ shapes }: Job, pooled: Distribution): number {
-  const losses = shapes.flatMap(
+function farthestThreshold({ measures }: Job, pooled: Distribution): number {
+  const losses = measures.flatMap(
     ({ tails, threshold }) => threshold ?? tails.map((survival) => pooled.quantile(survival)),
   );
   const thinness = (loss: number): number => Math.abs(pooled.above(loss) - 0.5);
@@ -59,11 +59,11 @@ export function importanceReport(
 }
 
 /** The size beside which a measure's bias is small or large. A correction leaves about the bias squared over this. */
-function scaleOf({ shapes }: Job, measure: number, pooled: Distribution): number {
+function scaleOf({ measures }: Job, measure: number, pooled: Distribution): number {
   const {
     threshold,
     tails: [survival = 0.5],
-  } = shapes[measure];
+  } = measures[measure];
   if (threshold !== undefined) return Math.min(pooled.above(threshold), 1 - pooled.above(threshold));
   const nearerTail = Math.min(survival, 1 - survival);
   return 2 * (pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2));

@@ -84,16 +84,16 @@ function allocate(job: Job, states: readonly OuterState[], pilotDraws: number, b
   );
   const means = pilots.map((pilot) => pilot.mean);
   const view = distributionOf(states, means);
-  const needs = job.shapes.flatMap((shape) => {
+  const needs = job.measures.flatMap((definition) => {
     // A state must not cross a threshold: Lee's σ²/(μ − threshold)², with the pilot's own error so that it stays finite.
-    const thresholds = shape.threshold ?? shape.jumps.map(({ survival }) => view.quantile(survival));
+    const thresholds = definition.threshold ?? definition.jumps.map(({ survival }) => view.quantile(survival));
     const crossing = [thresholds]
       .flat()
       .map((threshold) =>
         pilots.map(({ mean, variance }) => variance && variance / ((mean - threshold) ** 2 + variance / pilotDraws)),
       );
     // A weighted mean is best served by Neyman's allocation, in proportion to weight times σ.
-    const weights = stateWeights(states, means, componentsOf(shape, view, EXHAUSTIVE), view);
+    const weights = stateWeights(states, means, componentsOf(definition, view, EXHAUSTIVE), view);
     return [...crossing, pilots.map(({ variance }, k) => Math.abs(weights[k]) * Math.sqrt(variance))].filter(
       (need) => sum(need) > 0,
     );
@@ -157,7 +157,7 @@ export function estimateByEnumeration(job: Job): Outcome {
 
   const resamples = range(RESAMPLES + 1).map((r) => runs.map(({ means }) => means[r]));
   const views = resamples.map((means) => distributionOf(states, means));
-  const components = job.shapes.map((shape) => componentsOf(shape, views[0], EXHAUSTIVE));
+  const components = job.measures.map((definition) => componentsOf(definition, views[0], EXHAUSTIVE));
   function columnsIn(own: readonly Component[], r: number): Float64Array {
     const total = new Float64Array(columnCount);
     stateWeights(states, resamples[r], own, views[r]).forEach((weight, k) =>

@@ -124,7 +124,7 @@ function estimate(job: Job, given: GivenScenarios, runner: ScenarioRunner): Outc
 
   const effectiveSize = 1 / (dot(sample.whole.masses, sample.whole.masses) * time);
   const facts = { floor: -Infinity, criticalValue: criticalValue(spread), discrete: false, effectiveSize };
-  const components = job.shapes.map((shape) => componentsOf(shape, pooled, facts));
+  const components = job.measures.map((definition) => componentsOf(definition, pooled, facts));
   const pilotBatches = Math.min(KERNEL_PILOT_BATCHES, given.count);
   const estimators = estimatorsOf(job, pooled, given.count, {
     samples: given.count,
@@ -175,7 +175,7 @@ function estimate(job: Job, given: GivenScenarios, runner: ScenarioRunner): Outc
       replicates: showsNoError(job, m, pooled) ? [] : replicates.map(([replicate]) => replicate),
     };
     if (type !== 'var' || !isExchangeable) return outcome;
-    const { bounds, coverage } = orderStatisticInterval(pooled, job.shapes[m].tails[0], spread.level);
+    const { bounds, coverage } = orderStatisticInterval(pooled, job.measures[m].tails[0], spread.level);
     if (coverage < spread.level) {
       const message = `The interval of measure ${m} (var) stops at the most extreme scenario, so it covers with a probability of only ${coverage.toFixed(3)}. Give more scenarios.`;
       warnings.push({ code: 'thin-tail', message });

@@ -73,7 +73,7 @@ export class Weighing {
         discrete: job.model.loss.discrete && !plan.nested,
         isSmooth,
       };
-      const components = job.shapes.map((shape) => componentsOf(shape, pooled, facts));
+      const components = job.measures.map((definition) => componentsOf(definition, pooled, facts));
       return { views: new BatchViews(pooled, job.settings.confidenceMethod), components };
     });
   }
@@ -203,7 +203,7 @@ export function columnsFrom(job: Job, layers: readonly LayerRecipes[], sums: rea
   const rowSums = layers.map(
     ({ rows }, l) => new RowSums(job.columnCount, rows, sums.slice(l * batches, (l + 1) * batches)),
   );
-  return job.shapes.map((_, m) => {
+  return job.measures.map((_, m) => {
     function evaluate(
       termsOf: (recipes: Recipes) => Recipes['reported'],
       factor: 'coefficient' | 'biasCoefficient' = 'coefficient',

@@ -12,14 +12,16 @@ const WANTED_TAIL_POINTS = 10;
 const SHIFTED_TAIL_SHARE = 0.1;
 
 /** The probability of the thinnest tail that a measure rests on. */
-export function thinnestTail({ shapes }: Job): number {
-  const steps = shapes.flatMap((shape) => (shape.curve && !shape.curve.kinks ? [] : shape.tails));
+export function thinnestTail({ measures }: Job): number {
+  const steps = measures.flatMap((definition) =>
+    definition.distortion && !definition.distortion.kinks ? [] : definition.tails,
+  );
   return Math.min(0.5, ...steps.map((survival) => Math.min(survival, 1 - survival)));
 }
 
 /** The number of batches to aim at, and the fewest that the regions can do with. */
 export function batchTarget(job: Job, samples: number, isShifted: boolean): { target: number; fewest: number } {
-  const regions = [job.shapes.length, job.shapes.length * job.region.length];
+  const regions = [job.measures.length, job.measures.length * job.region.length];
   const dimension = Math.max(1, ...regions.filter((size) => 1.3 * size + 4 <= MOST_BATCHES));
   const fewest = Math.max(Math.ceil(1.3 * dimension + 4), FEWEST_BATCHES);
   const tailPoints = samples * Math.max(thinnestTail(job), isShifted ? SHIFTED_TAIL_SHARE : 0);

@@ -21,9 +21,9 @@ const FAR_COORDINATES = [4, 5, 6, 7];
 const VANISHED = 1e-4;
 
 /** +1 if some measure sums over the losses above the median, and −1 for those below. */
-function sidesUsed({ shapes }: Job, median: number): Set<number> {
+function sidesUsed({ measures }: Job, median: number): Set<number> {
   return new Set(
-    shapes.flatMap(({ needsBody, tails, threshold }) => {
+    measures.flatMap(({ needsBody, tails, threshold }) => {
       if (threshold !== undefined) return [threshold >= median ? 1 : -1];
       return needsBody ? [1, -1] : tails.map((survival) => (survival <= 0.5 ? 1 : -1));
     }),

@@ -1,6 +1,6 @@
 // Adaptive importance sampling: rounds of the pilot bridge from a moderate tail to the ones asked for.
 import type { Distribution } from '../../estimators/distribution.js';
-import type { Shape } from '../../estimators/measures.js';
+import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import { BLOCK } from '../../numerics/block.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { range, sum } from '../../numerics/vectors.js';
@@ -36,12 +36,15 @@ function tailBeyond(distribution: Distribution, loss: number, survival: number):
 }
 
 /** The tails that the measures rest on, as far as the pilot has reached, and whether they need the body too. */
-export function tailsOf(shapes: readonly Shape[], distribution: Distribution): { tails: Tail[]; needsBody: boolean } {
-  const byLevel = [...new Set(shapes.flatMap((shape) => shape.tails))].map((survival) => ({
+export function tailsOf(
+  measures: readonly MeasureDefinition[],
+  distribution: Distribution,
+): { tails: Tail[]; needsBody: boolean } {
+  const byLevel = [...new Set(measures.flatMap((definition) => definition.tails))].map((survival) => ({
     survival,
     loss: distribution.quantile(survival),
   }));
-  const byThreshold = shapes.flatMap(({ threshold: loss }) =>
+  const byThreshold = measures.flatMap(({ threshold: loss }) =>
     loss === undefined ? [] : [{ loss, survival: distribution.above(loss) }],
   );
   const targets = [...byLevel, ...byThreshold];
@@ -50,7 +53,7 @@ export function tailsOf(shapes: readonly Shape[], distribution: Distribution): {
     tails: thin
       .map(({ loss, survival }) => tailBeyond(distribution, loss, survival))
       .filter(({ places }) => places.length < distribution.size),
-    needsBody: thin.length < targets.length || shapes.some((shape) => shape.needsBody),
+    needsBody: thin.length < targets.length || measures.some((definition) => definition.needsBody),
   };
 }
 
@@ -112,18 +115,22 @@ function harmlessMixture(
 }
 
 /** With `insists`, a job that rests on no tail is shifted towards its larger losses all the same. */
-function targetsOf(pilot: PilotSample, shapes: readonly Shape[], insists: boolean): ReturnType<typeof tailsOf> {
+function targetsOf(
+  pilot: PilotSample,
+  measures: readonly MeasureDefinition[],
+  insists: boolean,
+): ReturnType<typeof tailsOf> {
   const { distribution } = pilot;
-  const asked = tailsOf(shapes, distribution);
+  const asked = tailsOf(measures, distribution);
   return asked.tails.length || !insists
     ? asked
     : { ...asked, tails: [tailBeyond(distribution, distribution.quantile(0.1), 0.1)] };
 }
 
 /** Adds rounds to the pilot, each drawn from the best mixture so far, until it has enough scenarios in every tail. */
-export function reachTails(pilot: PilotSample, shapes: readonly Shape[], insists: boolean): void {
+export function reachTails(pilot: PilotSample, measures: readonly MeasureDefinition[], insists: boolean): void {
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const { tails } = targetsOf(pilot, shapes, insists);
+    const { tails } = targetsOf(pilot, measures, insists);
     if (!tails.length) return;
     pilot.addRound({ mixture: fitTo(pilot, tails) });
     if (round > 0 && !tails.some((tail) => tail.isBridged)) return;
@@ -131,8 +138,12 @@ export function reachTails(pilot: PilotSample, shapes: readonly Shape[], insists
 }
 
 /** The mixture for the batches; empty where shifting does not help and is not insisted on. */
-export function finalMixture(pilot: PilotSample, shapes: readonly Shape[], insists: boolean): MixtureComponent[] {
-  const { tails, needsBody } = targetsOf(pilot, shapes, insists);
+export function finalMixture(
+  pilot: PilotSample,
+  measures: readonly MeasureDefinition[],
+  insists: boolean,
+): MixtureComponent[] {
+  const { tails, needsBody } = targetsOf(pilot, measures, insists);
   if (!tails.length) return [];
   const fitted = fitTo(pilot, tails);
   return harmlessMixture(pilot, fitted, tails, needsBody) ?? (insists ? withPlainShare(fitted, 7 / 8) : []);

@@ -1,6 +1,6 @@
 // A small run before the batches: it turns the axes, tunes the shifts, and finds which losses are worth keeping.
 import type { Distribution } from '../../estimators/distribution.js';
-import type { Shape } from '../../estimators/measures.js';
+import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 
 import { inverseNormal, normalCdf } from '../../numerics/special.js';
 import { addScaled, clamp, range } from '../../numerics/vectors.js';
@@ -21,9 +21,9 @@ const MOST_ANCHORS = 24;
 const MOST_LEADING_NORMALS = 4096;
 
 /** Points spread evenly over the tails, and over the body where it counts. */
-function anchorsOf(pilot: PilotSample, shapes: readonly Shape[], samples: number): Float64Array[] {
+function anchorsOf(pilot: PilotSample, measures: readonly MeasureDefinition[], samples: number): Float64Array[] {
   const { distribution } = pilot;
-  const { tails, needsBody } = tailsOf(shapes, distribution);
+  const { tails, needsBody } = tailsOf(measures, distribution);
   const groups = tails.map(({ places }) => places);
   if (needsBody || !groups.length) groups.push(distribution.samples[0].indices);
   const count = clamp(
@@ -47,9 +47,9 @@ function directionsAt(pilot: PilotSample, anchors: readonly Float64Array[]): Flo
 }
 
 /** Far enough under the lowest quantile to leave room for its kernel, which narrows as the samples grow. */
-function floorOf(shapes: readonly Shape[], distribution: Distribution, samples: number): number {
-  if (shapes.some((shape) => shape.needsBody)) return -Infinity;
-  const survivals = shapes.flatMap(({ tails, threshold }) =>
+function floorOf(measures: readonly MeasureDefinition[], distribution: Distribution, samples: number): number {
+  if (measures.some((definition) => definition.needsBody)) return -Infinity;
+  const survivals = measures.flatMap(({ tails, threshold }) =>
     threshold === undefined ? tails : [distribution.above(threshold)],
   );
   const margin = 0.3 + 1.1 * (samples / 2 ** 15) ** (-1 / 8);
@@ -58,7 +58,7 @@ function floorOf(shapes: readonly Shape[], distribution: Distribution, samples: 
 }
 
 export function tune(job: Job, layer: Layer, samples: number, mayShift: boolean): Tuning {
-  const { model, settings, shapes } = job;
+  const { model, settings, measures } = job;
   const shifts =
     settings.importance === true || (settings.importance === 'auto' && mayShift && samples >= FEWEST_TO_SHIFT);
   const pivots = settings.gradientMethod === 'glr' && job.columns.parameters.length > 0;
@@ -82,22 +82,22 @@ export function tune(job: Job, layer: Layer, samples: number, mayShift: boolean)
   if (shifts) pilot.addRound({ stretch: 1 + 1 / Math.sqrt(width) });
 
   function turn(): void {
-    const anchors = anchorsOf(pilot, shapes, samples);
+    const anchors = anchorsOf(pilot, measures, samples);
     tuning.pilotSamples += 2 * width * anchors.length;
     pilot.turnTo(directionsAt(pilot, anchors));
   }
   const insists = settings.importance === true;
   if (turns) turn();
   if (shifts) {
-    reachTails(pilot, shapes, insists);
+    reachTails(pilot, measures, insists);
     // The loss may climb another way in the far tail than in the near one.
     if (width > 1) turn();
   }
-  tuning.proposal = { directions: pilot.directions, mixture: shifts ? finalMixture(pilot, shapes, insists) : [] };
+  tuning.proposal = { directions: pilot.directions, mixture: shifts ? finalMixture(pilot, measures, insists) : [] };
   tuning.pilotSamples += pilot.losses.length;
   if (pivots) {
     tuning.pivot = choosePivot(pilot);
   }
-  if (trims) tuning.floor = floorOf(shapes, pilot.distribution, samples);
+  if (trims) tuning.floor = floorOf(measures, pilot.distribution, samples);
   return tuning;
 }
