@@ -7,8 +7,8 @@ import { buildModel } from '../models/registry.js';
 import { range } from '../numerics/vectors.js';
 import { checkGroups } from './output/contributions.js';
 import type { InlineRequest } from './request.js';
-import { type Settings, settingsOf } from './settings.js';
-import { type Workload, workloadOf } from './workload.js';
+import { type Settings, settingsOf } from './setup/settings.js';
+import { type Workload, workloadOf } from './setup/workload.js';
 
 export type SeededRequest = InlineRequest & { sampling: { seed: number } };
 

@@ -6,20 +6,20 @@ import { clamp, range } from '../numerics/vectors.js';
 import type { Proposal } from '../sampling/proposal.js';
 import { assembleResult } from './output/assemble.js';
 import { batchingOf } from './planning/batching.js';
-import { estimateByEnumeration } from './passes/enumerated.js';
+import { estimateByEnumeration } from './sources/enumerated.js';
 import { type BatchSample, simulateBatches } from './passes/first-pass.js';
-import { estimateFromGiven } from './passes/given.js';
+import { estimateFromGiven } from './sources/given.js';
 import type { Job } from './job.js';
 import { drawsPerScenario, type Split, splitBudget } from './planning/nested.js';
-import type { Outcome } from './output/outcome.js';
+import type { Outcome } from './estimation/estimates.js';
 import { tune } from './planning/pilot.js';
-import { type Batching, ONLY_LAYER, type Plan } from './planning/plan.js';
+import { type Batching, ONLY_LAYER, type Plan } from './passes/plan.js';
 import type { Result } from './result.js';
 import { ScenarioRunner } from './passes/scenario-runner.js';
 import { type BatchToWeigh, sumRows } from './passes/second-pass.js';
 import { firstRound, nextRound, type Search, withToleranceReport } from './planning/tolerance.js';
-import { columnsFrom, type LayerRecipes, Weighing } from './passes/weighing.js';
-import { nanosecondsPerScenario, wantedSamples } from './workload.js';
+import { columnsFrom, type LayerRecipes, Weighing } from './sources/drawn.js';
+import { nanosecondsPerScenario, wantedSamples } from './setup/workload.js';
 
 export type Task =
   { kind: 'simulate'; plan: Plan; batches: number[] } | { kind: 'differentiate'; plan: Plan; work: BatchToWeigh[] };
@@ -33,7 +33,7 @@ export type RunState =
   | { kind: 'simulate'; plan: Plan; search?: Search; progress: number }
   | { kind: 'differentiate'; outcome: Outcome; recipes: LayerRecipes[] };
 
-export type Step =
+export type RunStep =
   | { done: true; result: Result }
   | { done: false; state: RunState; tasks: Task[]; progress: [from: number, to: number] };
 
@@ -58,7 +58,7 @@ function firstPassShare(job: Job, plan: Plan): number {
   return nanosecondsPerScenario({ ...job, columnCount: 0 }, draws) / nanosecondsPerScenario(job, draws);
 }
 
-function simulateStep(job: Job, plan: Plan, search: Search | undefined, from: number): Step {
+function simulateStep(job: Job, plan: Plan, search: Search | undefined, from: number): RunStep {
   const share = firstPassShare(job, plan);
   const progress = from + (PROGRESS.beforeResult - from) * (search && !search.isAtCap ? share / 4 : share);
   const tasks = inTasks(range(plan.batches), job, plan, share).map((batches): Task => ({
@@ -76,7 +76,7 @@ function batchingOfRound(job: Job, search: Search, isShifted: boolean): Batching
     : batchingOf(job, search.cap, isShifted, 'down');
 }
 
-function firstStep(job: Job, mayShift: boolean): Step {
+function firstStep(job: Job, mayShift: boolean): RunStep {
   const { samples: asked, tolerance } = job.request.sampling;
   const splitBy = (proposal?: Proposal): Split =>
     job.model.scenarios.kind === 'nested'
@@ -108,7 +108,7 @@ function mayRetryUnshifted(job: Job, error: unknown): boolean {
 }
 
 /** Runs the pilot. Given and enumerated scenarios need no tasks, so for them this is the whole job. */
-export function startJob(job: Job): Step {
+export function startJob(job: Job): RunStep {
   const { source } = job.settings;
   if (source !== 'drawn') {
     return {
@@ -152,7 +152,7 @@ export function runTask(job: Job, task: Task): TaskOutput {
 }
 
 /** `outputs` are those of the last step's tasks, in their order. */
-export function advanceJob(job: Job, state: RunState, outputs: readonly TaskOutput[]): Step {
+export function advanceJob(job: Job, state: RunState, outputs: readonly TaskOutput[]): RunStep {
   if (state.kind === 'differentiate') {
     const sums = outputs.flatMap((output) => (output.kind === 'differentiate' ? output.sums : []));
     return {

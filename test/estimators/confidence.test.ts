@@ -1,6 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { boxOf, ellipsoidOf } from '../../src/estimators/confidence.js';
+import { boxOf, ellipsoidOf } from '../../src/estimators/errors/confidence.js';
 import { range } from '../../src/numerics/vectors.js';
 
 const SPREAD = { level: 0.95, varianceFactor: 1 / 12, degreesOfFreedom: 11 };

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Distribution, sortSample } from '../../src/estimators/distribution.js';
+import { Distribution, sortSample } from '../../src/estimators/sample/distribution.js';
 import { inverseNormal, normalCdf } from '../../src/numerics/special.js';
 import { lossSeries } from '../support/books.js';
 import { compute, refusalOf } from '../support/compute.js';

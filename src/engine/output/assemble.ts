@@ -1,16 +1,16 @@
 // Writes an outcome out as a result: intervals, groups, regions and warnings.
-import type { Replicated } from '../../estimators/batch-replicates.js';
-import { type Coordinate, criticalValue, standardErrorOf } from '../../estimators/confidence.js';
-import { resampleCounts } from '../../estimators/resampling.js';
+import type { Replicated } from '../../estimators/errors/replicates.js';
+import { type Coordinate, criticalValue, standardErrorOf } from '../../estimators/errors/confidence.js';
+import { resampleCounts } from '../../estimators/errors/resampling.js';
 import type { Warning } from '../../problems/problem.js';
 import { clamp, dot, mean, range } from '../../numerics/vectors.js';
 import { uniformSequence } from '../../sampling/uniforms.js';
 import { type Group, groupsOf, spreadRemainders } from './contributions.js';
-import { requestWarnings } from './diagnosis.js';
+import { requestWarnings } from '../estimation/tail-warnings.js';
 import type { Job } from '../job.js';
-import { nestedGradientWarnings } from './run-report.js';
-import type { ColumnOutcome, Outcome, ValueOutcome } from './outcome.js';
-import { PURPOSE } from '../planning/plan.js';
+import { nestedGradientWarnings } from '../sources/drawn-report.js';
+import type { ColumnOutcome, Outcome, ValueOutcome } from '../estimation/estimates.js';
+import { PURPOSE } from '../passes/plan.js';
 import { type RegionComponent, regionOf } from './regions.js';
 import type { MeasureResult, Result } from '../result.js';
 import { ENGINE_VERSION } from '../version.js';

@@ -4,7 +4,7 @@ import {
   ellipsoidOf,
   MOST_ELLIPSOID_COMPONENTS,
   type Spread,
-} from '../../estimators/confidence.js';
+} from '../../estimators/errors/confidence.js';
 import type { Warning } from '../../problems/problem.js';
 import type { Region } from '../result.js';
 

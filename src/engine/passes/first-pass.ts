@@ -1,9 +1,9 @@
 // The first pass keeps only losses and probabilities.
-import { type SortedSample, sortSample } from '../../estimators/distribution.js';
+import { type SortedSample, sortSample } from '../../estimators/sample/distribution.js';
 import { BLOCK } from '../../numerics/block.js';
 import { withScratch } from '../../numerics/scratch.js';
 import type { Job } from '../job.js';
-import { type Plan, purposeOf } from '../planning/plan.js';
+import { type Plan, purposeOf } from './plan.js';
 import { ScenarioRunner } from './scenario-runner.js';
 
 /** A scenario with the likelihood ratio w has the probability w·(linear + quadratic·w) within its batch. */

@@ -6,7 +6,7 @@ import type { Scratch } from '../../numerics/scratch.js';
 import { NormalSampler, type Proposal } from '../../sampling/proposal.js';
 import type { Stream } from '../../sampling/stream.js';
 import type { Job } from '../job.js';
-import type { Layer } from '../planning/plan.js';
+import type { Layer } from './plan.js';
 
 /** Its square must be finite. */
 const LARGEST_LOSS = 1e150;

@@ -1,5 +1,5 @@
 // The second pass draws the scenarios that have a weight again, and lets the model add up their derivatives.
-import type { EstimatorRow } from '../../estimators/rows.js';
+import type { EstimatorRow } from '../../estimators/gradients/weighted-sums.js';
 import type { Block } from '../../scenarios/block.js';
 import type { WeightedBlock } from '../../models/model.js';
 import { BlockWeights } from '../../models/weighting.js';
@@ -9,8 +9,8 @@ import { withScratch } from '../../numerics/scratch.js';
 import { addScaled } from '../../numerics/vectors.js';
 import type { Stream } from '../../sampling/stream.js';
 import type { MassRule } from './first-pass.js';
-import { Pivot } from './glr.js';
-import type { Layer } from '../planning/plan.js';
+import { Pivot } from '../../estimators/gradients/glr.js';
+import type { Layer } from './plan.js';
 import type { ScenarioRunner } from './scenario-runner.js';
 import { type Assignment, selectedIndices } from './selection.js';
 

@@ -1,7 +1,7 @@
 // Which scenarios the second pass draws again: a bit for each, so that little has to be sent.
-import { countAtLeast, type SortedSample } from '../../estimators/distribution.js';
-import { miniBatchQuantiles } from '../../estimators/hong-batching.js';
-import type { EstimatorRow } from '../../estimators/rows.js';
+import { countAtLeast, type SortedSample } from '../../estimators/sample/distribution.js';
+import { miniBatchQuantiles } from '../../estimators/gradients/hong-batching.js';
+import type { EstimatorRow } from '../../estimators/gradients/weighted-sums.js';
 import { supportOf } from '../../models/weighting.js';
 
 /** The second pass over one batch. */

@@ -2,7 +2,7 @@
 // batch enough of the tail and, under Sobol, a smaller error.
 import { range } from '../../numerics/vectors.js';
 import type { Job } from '../job.js';
-import type { Batching } from './plan.js';
+import type { Batching } from '../passes/plan.js';
 
 const FEWEST_BATCHES = 8;
 const MOST_BATCHES = 64;

@@ -9,9 +9,9 @@ import { withScratch } from '../../numerics/scratch.js';
 import { normalPdf } from '../../numerics/special.js';
 import { mean, range } from '../../numerics/vectors.js';
 import { PLAIN } from '../../sampling/proposal.js';
-import { Pivot, refuseGlr } from '../passes/glr.js';
+import { Pivot, refuseGlr } from '../../estimators/gradients/glr.js';
 import type { Job } from '../job.js';
-import { ONLY_LAYER, PURPOSE } from './plan.js';
+import { ONLY_LAYER, PURPOSE } from '../passes/plan.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
 
 const TRIAL_SCENARIOS = 1024;

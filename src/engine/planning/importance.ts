@@ -1,5 +1,5 @@
 // Adaptive importance sampling: rounds of the pilot bridge from a moderate tail to the ones asked for.
-import type { Distribution } from '../../estimators/distribution.js';
+import type { Distribution } from '../../estimators/sample/distribution.js';
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import { BLOCK } from '../../numerics/block.js';
 import { withScratch } from '../../numerics/scratch.js';

@@ -7,7 +7,7 @@ import { withScratch } from '../../numerics/scratch.js';
 import { dot } from '../../numerics/vectors.js';
 import { PLAIN } from '../../sampling/proposal.js';
 import type { Job } from '../job.js';
-import { type Layer, PURPOSE } from './plan.js';
+import { type Layer, PURPOSE } from '../passes/plan.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
 
 /** Wide, so that the differences see jumps and discrete inputs too. */

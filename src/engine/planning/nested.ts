@@ -5,9 +5,9 @@ import { mean, sampleVariance } from '../../numerics/vectors.js';
 import type { Proposal } from '../../sampling/proposal.js';
 import { thinnestTail } from './batching.js';
 import type { Job } from '../job.js';
-import { type Layer, type Nested, ONLY_LAYER, PURPOSE } from './plan.js';
+import { type Layer, type Nested, ONLY_LAYER, PURPOSE } from '../passes/plan.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
-import { DEFAULT_BUDGET } from '../settings.js';
+import { DEFAULT_BUDGET } from '../setup/settings.js';
 
 const PILOT_SCENARIOS = 256;
 const MOST_INNER = 2 ** 16;

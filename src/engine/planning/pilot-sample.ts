@@ -1,12 +1,12 @@
 // The scenarios of all the pilot's rounds, weighted as one sample from the mixture of the rounds' distributions.
-import { Distribution, sortSample } from '../../estimators/distribution.js';
+import { Distribution, sortSample } from '../../estimators/sample/distribution.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { multiplyBlock } from '../../numerics/kernels.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { range } from '../../numerics/vectors.js';
 import { type MixtureComponent, MixtureDensity, PointBlocks } from '../../sampling/mixture.js';
 import type { Job } from '../job.js';
-import { type Layer, PURPOSE } from './plan.js';
+import { type Layer, PURPOSE } from '../passes/plan.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
 
 /** A round is drawn from a mixture along the pilot's directions, or from plain normals times a stretch. */

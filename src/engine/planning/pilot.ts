@@ -1,5 +1,5 @@
 // A small run before the batches: it turns the axes, tunes the shifts, and finds which losses are worth keeping.
-import type { Distribution } from '../../estimators/distribution.js';
+import type { Distribution } from '../../estimators/sample/distribution.js';
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 
 import { inverseNormal, normalCdf } from '../../numerics/special.js';
@@ -12,7 +12,7 @@ import { finalMixture, reachTails, tailsOf } from './importance.js';
 import type { Job } from '../job.js';
 import { lossGradients } from './loss-gradients.js';
 import { PilotSample } from './pilot-sample.js';
-import type { Layer, Tuning } from './plan.js';
+import type { Layer, Tuning } from '../passes/plan.js';
 
 /** Under these sample sizes, tuning and trimming cost more than they save. */
 const FEWEST_TO_SHIFT = 2048;

@@ -1,11 +1,11 @@
 // Runs to an accuracy. A run that stopped as soon as its own interval looked narrow would favour intervals that are too
 // narrow. So each round only sizes the next, as in Stein's two-stage rule, and the result comes from a fresh round that
 // was expected to pass.
-import { criticalValue, standardErrorOf } from '../../estimators/confidence.js';
+import { criticalValue, standardErrorOf } from '../../estimators/errors/confidence.js';
 import { clamp } from '../../numerics/vectors.js';
 import { thinnestTail } from './batching.js';
 import type { Job } from '../job.js';
-import type { Outcome } from '../output/outcome.js';
+import type { Outcome } from '../estimation/estimates.js';
 
 const FEWEST_SAMPLES = 4096;
 const WANTED_TAIL_POINTS = 160;

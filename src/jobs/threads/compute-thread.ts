@@ -7,7 +7,7 @@ import {
   computeJob,
   runTask,
   startJob,
-  type Step,
+  type RunStep,
   type Task,
   type TaskOutput,
   warmUp,
@@ -25,7 +25,7 @@ export interface JobSource {
   startedAt: number;
 }
 
-export type OpenStep = Extract<Step, { done: false }>;
+export type OpenStep = Extract<RunStep, { done: false }>;
 export type NextStep = OpenStep | { done: true; outcome: Outcome };
 
 const recentJobs = new LRUCache<string, PreparedJob>({ max: 3 });
@@ -45,7 +45,7 @@ function outcomeOf(result: Result, { warnings }: PreparedJob, source: JobSource)
   return { json: encodeJson(complete), elapsedMs: complete.run.elapsedMs, samples: complete.run.samples };
 }
 
-function takeStep(source: JobSource, step: (prepared: PreparedJob) => Step): NextStep {
+function takeStep(source: JobSource, step: (prepared: PreparedJob) => RunStep): NextStep {
   const prepared = preparedJob(source);
   const next = step(prepared);
   if (!next.done) return next;

@@ -1,4 +1,4 @@
-import { countWhile, descendingOrder } from '../numerics/sorting.js';
+import { countWhile, descendingOrder } from '../../numerics/sorting.js';
 
 /** The scenarios of one batch, largest loss first. */
 export interface SortedSample {

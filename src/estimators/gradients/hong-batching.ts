@@ -1,5 +1,5 @@
 // Hong's batching estimator: the derivative at each small batch's own quantile, averaged.
-import { massAt, type SortedSample } from './distribution.js';
+import { massAt, type SortedSample } from '../sample/distribution.js';
 
 /** Its bias is of order 1/size and its variance of order size/n. A power of two keeps Sobol points balanced. */
 export function miniBatchSize(samples: number, survival: number, isDependent = false): number {

@@ -1,6 +1,6 @@
 // The batches can only show the error from losses that they drew. These checks look for a measure that rests on others.
-import { curveWeighting } from '../../estimators/curve-weights.js';
-import type { Distribution } from '../../estimators/distribution.js';
+import { curveWeighting } from '../../estimators/components/distortion-integral.js';
+import type { Distribution } from '../../estimators/sample/distribution.js';
 import type { Distortion } from '../../estimators/measures/definition.js';
 import { quote, type Warning } from '../../problems/problem.js';
 import { influenceAt } from '../../models/weighting.js';

@@ -1,8 +1,8 @@
 // What the pooled sample says about one quantile: how sure it is, and what the distribution looks like round it.
-import { KERNEL_REACH } from '../models/weighting.js';
-import { mean, sampleVariance } from '../numerics/vectors.js';
-import { Distribution, tieRange } from './distribution.js';
-import { isRough } from './local-fit.js';
+import { KERNEL_REACH } from '../../models/weighting.js';
+import { mean, sampleVariance } from '../../numerics/vectors.js';
+import { Distribution, tieRange } from '../sample/distribution.js';
+import { isRough } from '../gradients/local-fit.js';
 
 export interface SampleFacts {
   /** Under this loss the batches keep only a sketch of their scenarios. */

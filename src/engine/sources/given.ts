@@ -1,15 +1,15 @@
 // Scenarios that the caller gave. A replicate is the whole estimate again under other probabilities: those of a
 // resample, of one stretch of the series, or of all but one.
-import { componentsOf, gradientOn, type GradientSettings, valueOn } from '../../estimators/components.js';
-import { criticalValue, type Spread } from '../../estimators/confidence.js';
-import { Distribution, reweighSample, sortSample } from '../../estimators/distribution.js';
+import { componentsOf, gradientOn, type GradientSettings, valueOn } from '../../estimators/components/components.js';
+import { criticalValue, type Spread } from '../../estimators/errors/confidence.js';
+import { Distribution, reweighSample, sortSample } from '../../estimators/sample/distribution.js';
 import {
   autocorrelationTime,
   blockLengthFor,
   orderStatisticInterval,
   resampleCounts,
-} from '../../estimators/resampling.js';
-import { type EstimatorRow, rowsOfBatch, RowSums } from '../../estimators/rows.js';
+} from '../../estimators/errors/resampling.js';
+import { type EstimatorRow, rowsOfBatch, RowSums } from '../../estimators/gradients/weighted-sums.js';
 import type { GivenScenarios } from '../../models/model.js';
 import type { Warning } from '../../problems/problem.js';
 import { withScratch } from '../../numerics/scratch.js';
@@ -17,15 +17,15 @@ import { dot, range, sum } from '../../numerics/vectors.js';
 import { PLAIN } from '../../sampling/proposal.js';
 import { uniformSequence } from '../../sampling/uniforms.js';
 import { batchTarget } from '../planning/batching.js';
-import { histogramOf, quantileWarnings, showsNoError, thinTailWarnings } from '../output/diagnosis.js';
+import { histogramOf, quantileWarnings, showsNoError, thinTailWarnings } from '../estimation/tail-warnings.js';
 import type { Job } from '../job.js';
-import type { ColumnOutcome, Outcome, ValueOutcome } from '../output/outcome.js';
-import { ONLY_LAYER, PURPOSE } from '../planning/plan.js';
-import { estimatorsOf } from './recipes.js';
-import { ScenarioRunner } from './scenario-runner.js';
-import { sumRows } from './second-pass.js';
-import { assign, selectedLosses } from './selection.js';
-import { resampleCount } from '../workload.js';
+import type { ColumnOutcome, Outcome, ValueOutcome } from '../estimation/estimates.js';
+import { ONLY_LAYER, PURPOSE } from '../passes/plan.js';
+import { estimatorsOf } from '../estimation/gradient-settings.js';
+import { ScenarioRunner } from '../passes/scenario-runner.js';
+import { sumRows } from '../passes/second-pass.js';
+import { assign, selectedLosses } from '../passes/selection.js';
+import { resampleCount } from '../setup/workload.js';
 
 const KERNEL_PILOT_BATCHES = 16;
 

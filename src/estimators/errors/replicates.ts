@@ -1,8 +1,8 @@
 // From independent batches to one replicate of the estimate for each, whose spread is the estimate's error.
-import { range, sum } from '../numerics/vectors.js';
-import { type Component, type GradientSettings, valueOn } from './components.js';
-import { Distribution } from './distribution.js';
-import { scaleTerms, type Term } from './rows.js';
+import { range, sum } from '../../numerics/vectors.js';
+import { type Component, type GradientSettings, valueOn } from '../components/components.js';
+import { Distribution } from '../sample/distribution.js';
+import { scaleTerms, type Term } from '../gradients/weighted-sums.js';
 
 export type ConfidenceMethod = 'sectioning' | 'batching' | 'jackknife' | 'bootstrap';
 

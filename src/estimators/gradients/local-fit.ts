@@ -1,11 +1,11 @@
 // E[D | L = centre] by a polynomial fit of D on u = (L − centre)/bandwidth under a Gaussian kernel. Each coefficient of
 // the fit is a weighted sum of the D, so it is a Weighting. From degree 1 up the fit reproduces L itself.
 import { inverse, Matrix } from 'ml-matrix';
-import { KERNEL_REACH, type Weighting, weightingOf } from '../models/weighting.js';
-import { normalPdfAll } from '../numerics/kernels.js';
-import { withScratch } from '../numerics/scratch.js';
-import { mean, range, sampleVariance, sum } from '../numerics/vectors.js';
-import { countAtLeast, Distribution, massAt, type SortedSample, tieRange } from './distribution.js';
+import { KERNEL_REACH, type Weighting, weightingOf } from '../../models/weighting.js';
+import { normalPdfAll } from '../../numerics/kernels.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { mean, range, sampleVariance, sum } from '../../numerics/vectors.js';
+import { countAtLeast, Distribution, massAt, type SortedSample, tieRange } from '../sample/distribution.js';
 
 export interface LocalFit {
   /** The weighting that gives the coefficient of uᵏ. The first is the estimate. */

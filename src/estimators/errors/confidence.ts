@@ -1,16 +1,16 @@
 // Intervals and joint regions from replicates (Lei, Alexopoulos, Peng and Wilson).
 import { Matrix } from 'ml-matrix';
-import { BLOCK } from '../numerics/block.js';
-import { multiplyBlock } from '../numerics/kernels.js';
-import { uniformsToNormals } from '../numerics/normal-draws.js';
-import { rememberLast } from '../numerics/lazy.js';
-import { descendingOrder } from '../numerics/sorting.js';
-import { withScratch } from '../numerics/scratch.js';
-import { fQuantile, normalCdf, studentQuantile } from '../numerics/special.js';
-import { spectrumOf } from '../numerics/spectrum.js';
-import { clamp, dot, mean, norm, range, sampleVariance } from '../numerics/vectors.js';
-import { LANE } from '../sampling/stream.js';
-import { scenarioUniforms } from '../sampling/uniforms.js';
+import { BLOCK } from '../../numerics/block.js';
+import { multiplyBlock } from '../../numerics/kernels.js';
+import { uniformsToNormals } from '../../numerics/normal-draws.js';
+import { rememberLast } from '../../numerics/lazy.js';
+import { descendingOrder } from '../../numerics/sorting.js';
+import { withScratch } from '../../numerics/scratch.js';
+import { fQuantile, normalCdf, studentQuantile } from '../../numerics/special.js';
+import { spectrumOf } from '../../numerics/spectrum.js';
+import { clamp, dot, mean, norm, range, sampleVariance } from '../../numerics/vectors.js';
+import { LANE } from '../../sampling/stream.js';
+import { scenarioUniforms } from '../../sampling/uniforms.js';
 
 /** How replicates relate to the estimate. */
 export interface Spread {

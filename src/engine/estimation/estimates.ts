@@ -1,6 +1,6 @@
 // What every kind of run comes to, before it is written out as a result.
-import type { Replicated } from '../../estimators/batch-replicates.js';
-import type { Spread } from '../../estimators/confidence.js';
+import type { Replicated } from '../../estimators/errors/replicates.js';
+import type { Spread } from '../../estimators/errors/confidence.js';
 import type { Warning } from '../../problems/problem.js';
 import type { Result, Run } from '../result.js';
 

@@ -1,10 +1,10 @@
 // Between the passes: from the batches' losses to the measures, and to the recipes for their gradients.
-import { BatchViews } from '../../estimators/batch-replicates.js';
-import { type Component, componentsOf } from '../../estimators/components.js';
-import { criticalValue, type Spread, standardErrorOf } from '../../estimators/confidence.js';
-import { Distribution } from '../../estimators/distribution.js';
-import type { KernelPilot } from '../../estimators/kernel-bandwidth.js';
-import { type EstimatorRow, rowsOfBatch, RowSums } from '../../estimators/rows.js';
+import { BatchViews } from '../../estimators/errors/replicates.js';
+import { type Component, componentsOf } from '../../estimators/components/components.js';
+import { criticalValue, type Spread, standardErrorOf } from '../../estimators/errors/confidence.js';
+import { Distribution } from '../../estimators/sample/distribution.js';
+import type { KernelPilot } from '../../estimators/gradients/kernel.js';
+import { type EstimatorRow, rowsOfBatch, RowSums } from '../../estimators/gradients/weighted-sums.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { dot, mean, range } from '../../numerics/vectors.js';
 import {
@@ -13,17 +13,17 @@ import {
   quantileWarnings,
   showsNoError,
   thinTailWarnings,
-} from '../output/diagnosis.js';
-import { unseenTailWarnings } from '../output/unseen-tail.js';
-import type { BatchSample } from './first-pass.js';
+} from '../estimation/tail-warnings.js';
+import { unseenTailWarnings } from '../estimation/unseen-tail.js';
+import type { BatchSample } from '../passes/first-pass.js';
 import type { Job } from '../job.js';
-import type { ColumnOutcome, Outcome, ValueOutcome } from '../output/outcome.js';
-import { type Plan, purposeOf } from '../planning/plan.js';
-import { estimatorsOf, type Recipes, termsIn } from './recipes.js';
-import { importanceReport, nestedReport } from '../output/run-report.js';
-import { ScenarioRunner } from './scenario-runner.js';
-import { type BatchToWeigh, sumRows } from './second-pass.js';
-import { assign, selectedLosses } from './selection.js';
+import type { ColumnOutcome, Outcome, ValueOutcome } from '../estimation/estimates.js';
+import { type Plan, purposeOf } from '../passes/plan.js';
+import { estimatorsOf, type Recipes, termsIn } from '../estimation/gradient-settings.js';
+import { importanceReport, nestedReport } from './drawn-report.js';
+import { ScenarioRunner } from '../passes/scenario-runner.js';
+import { type BatchToWeigh, sumRows } from '../passes/second-pass.js';
+import { assign, selectedLosses } from '../passes/selection.js';
 
 /** A loss that takes longer than this is sent to the second pass, and not worked out again. */
 const DEAR_NANOSECONDS = 200;

@@ -1,8 +1,8 @@
 // A nested model with few outer states (Lee's Algorithm 2.3.1). Their probabilities are known, so only each state's mean
 // loss is uncertain, and the inner draws go to the states where an error would change the answer.
-import { type Component, componentsOf, gradientOn, valueOn } from '../../estimators/components.js';
-import { Distribution, sortSample } from '../../estimators/distribution.js';
-import { resampleCounts } from '../../estimators/resampling.js';
+import { type Component, componentsOf, gradientOn, valueOn } from '../../estimators/components/components.js';
+import { Distribution, sortSample } from '../../estimators/sample/distribution.js';
+import { resampleCounts } from '../../estimators/errors/resampling.js';
 import type { Block } from '../../scenarios/block.js';
 import type { OuterState, Simulator } from '../../models/model.js';
 import { weightAt, weightingOf } from '../../models/weighting.js';
@@ -11,11 +11,11 @@ import { type Scratch, withScratch } from '../../numerics/scratch.js';
 import { addScaled, dot, mean, range, sampleVariance, sum } from '../../numerics/vectors.js';
 import type { SamplerName } from '../../sampling/stream.js';
 import { uniformSequence } from '../../sampling/uniforms.js';
-import { histogramOf } from '../output/diagnosis.js';
+import { histogramOf } from '../estimation/tail-warnings.js';
 import type { Job } from '../job.js';
-import type { Outcome } from '../output/outcome.js';
-import { PURPOSE } from '../planning/plan.js';
-import { DEFAULT_BUDGET } from '../settings.js';
+import type { Outcome } from '../estimation/estimates.js';
+import { PURPOSE } from '../passes/plan.js';
+import { DEFAULT_BUDGET } from '../setup/settings.js';
 
 /** The pilot takes budget^(3/4) draws, as in Lee's experiments. */
 const PILOT_EXPONENT = 0.75;

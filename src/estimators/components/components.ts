@@ -1,17 +1,17 @@
 // A measure is a sum of components: a distortion, some VaR terms, or an exceedance probability. Each is set up on the pooled
 // sample, and can then be estimated on any view of it (all batches, one, all but one, a resample).
-import { type Weighting, weightingOf } from '../models/weighting.js';
-import { lazy } from '../numerics/lazy.js';
-import { softenKink } from './softened-kink.js';
-import { mean } from '../numerics/vectors.js';
-import { curveWeighting, weightedLoss } from './curve-weights.js';
-import { type Distribution, tieRange } from './distribution.js';
-import { miniBatchSize } from './hong-batching.js';
-import { gaussianRow } from './kernel-bandwidth.js';
-import { atomFit, kernelMoments, type LocalFit, localFit } from './local-fit.js';
-import type { Distortion, MeasureDefinition } from './measures/definition.js';
+import { type Weighting, weightingOf } from '../../models/weighting.js';
+import { lazy } from '../../numerics/lazy.js';
+import { softenKink } from '../gradients/softened-kink.js';
+import { mean } from '../../numerics/vectors.js';
+import { curveWeighting, weightedLoss } from './distortion-integral.js';
+import { type Distribution, tieRange } from '../sample/distribution.js';
+import { miniBatchSize } from '../gradients/hong-batching.js';
+import { gaussianRow } from '../gradients/kernel.js';
+import { atomFit, kernelMoments, type LocalFit, localFit } from '../gradients/local-fit.js';
+import type { Distortion, MeasureDefinition } from '../measures/definition.js';
 import { examineQuantile, type Quantile, type SampleFacts } from './quantile.js';
-import type { EstimatorRow, GradientMethod, Term } from './rows.js';
+import type { EstimatorRow, GradientMethod, Term } from '../gradients/weighted-sums.js';
 
 export interface GradientSettings {
   method: GradientMethod;

@@ -1,6 +1,6 @@
 // What the pooled sample has to tell the user beside the estimates.
-import type { Component } from '../../estimators/components.js';
-import { type Distribution, tieRange } from '../../estimators/distribution.js';
+import type { Component } from '../../estimators/components/components.js';
+import { type Distribution, tieRange } from '../../estimators/sample/distribution.js';
 import type { Warning } from '../../problems/problem.js';
 import { range } from '../../numerics/vectors.js';
 import type { Job } from '../job.js';

@@ -1,14 +1,14 @@
 // The parts of `run` that tell how importance sampling and nested simulation went.
-import type { Replicated } from '../../estimators/batch-replicates.js';
-import { standardErrorOf, type Spread } from '../../estimators/confidence.js';
-import { countAtLeast, Distribution, massAt } from '../../estimators/distribution.js';
+import type { Replicated } from '../../estimators/errors/replicates.js';
+import { standardErrorOf, type Spread } from '../../estimators/errors/confidence.js';
+import { countAtLeast, Distribution, massAt } from '../../estimators/sample/distribution.js';
 import { quote, type Warning } from '../../problems/problem.js';
 import { dot, mean, norm, sampleVariance, sum } from '../../numerics/vectors.js';
 import { shiftInModel } from '../../sampling/proposal.js';
 import type { BatchSample } from '../passes/first-pass.js';
 import type { Job } from '../job.js';
 import { drawsPerScenario } from '../planning/nested.js';
-import type { Plan } from '../planning/plan.js';
+import type { Plan } from '../passes/plan.js';
 import type { MeasureResult, Run } from '../result.js';
 
 /** Where the thinnest tail that was asked for begins. */

@@ -1,11 +1,11 @@
 // What the request's options come to for its model. An option that the model cannot honour is refused.
-import type { ConfidenceMethod } from '../estimators/batch-replicates.js';
-import type { GradientMethod } from '../estimators/rows.js';
-import type { Model } from '../models/model.js';
-import { quote, refuse } from '../problems/problem.js';
-import type { SamplerName } from '../sampling/stream.js';
-import { refuseGlr } from './passes/glr.js';
-import type { InlineRequest } from './request.js';
+import type { ConfidenceMethod } from '../../estimators/errors/replicates.js';
+import type { GradientMethod } from '../../estimators/gradients/weighted-sums.js';
+import type { Model } from '../../models/model.js';
+import { quote, refuse } from '../../problems/problem.js';
+import type { SamplerName } from '../../sampling/stream.js';
+import { refuseGlr } from '../../estimators/gradients/glr.js';
+import type { InlineRequest } from '../request.js';
 
 export const DEFAULT_BUDGET = 2 ** 22;
 

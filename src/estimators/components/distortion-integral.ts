@@ -1,10 +1,10 @@
 // The weights of a distortion's continuous part, as a step function of the loss.
-import { type Weighting, weightingOf } from '../models/weighting.js';
-import { lazy } from '../numerics/lazy.js';
-import { normalCdf } from '../numerics/special.js';
-import { range } from '../numerics/vectors.js';
-import { Distribution, massAt, tieRange } from './distribution.js';
-import type { Distortion } from './measures/definition.js';
+import { type Weighting, weightingOf } from '../../models/weighting.js';
+import { lazy } from '../../numerics/lazy.js';
+import { normalCdf } from '../../numerics/special.js';
+import { range } from '../../numerics/vectors.js';
+import { Distribution, massAt, tieRange } from '../sample/distribution.js';
+import type { Distortion } from '../measures/definition.js';
 
 /** Even in standard deviations. Treating a smooth g as straight between them moves a measure by about 1e-6 of one. */
 const smoothGrid = lazy(() =>

@@ -1,9 +1,9 @@
 // The recipes for a measure's columns: its sensitivities by the estimator asked for, its contributions always by `auto`.
-import type { Replicated } from '../../estimators/batch-replicates.js';
-import type { GradientSettings } from '../../estimators/components.js';
-import type { Distribution } from '../../estimators/distribution.js';
-import { bandwidthConstant, type KernelPilot } from '../../estimators/kernel-bandwidth.js';
-import type { Term } from '../../estimators/rows.js';
+import type { Replicated } from '../../estimators/errors/replicates.js';
+import type { GradientSettings } from '../../estimators/components/components.js';
+import type { Distribution } from '../../estimators/sample/distribution.js';
+import { bandwidthConstant, type KernelPilot } from '../../estimators/gradients/kernel.js';
+import type { Term } from '../../estimators/gradients/weighted-sums.js';
 import type { Job } from '../job.js';
 
 /** The settings of each estimate that a measure needs. */

@@ -1,6 +1,6 @@
 // An estimate of a gradient is a recipe: a linear combination of weighted sums that the second pass will make.
-import type { WeightFunction } from '../models/model.js';
-import { addScaled } from '../numerics/vectors.js';
+import type { WeightFunction } from '../../models/model.js';
+import { addScaled } from '../../numerics/vectors.js';
 
 export type GradientMethod = 'auto' | 'kernel' | 'batching' | 'glr';
 

@@ -1,8 +1,8 @@
 // Errors for scenarios that are given, and so cannot be drawn again.
-import { countWhile } from '../numerics/sorting.js';
-import { binomialCdf } from '../numerics/special.js';
-import { clamp, mean } from '../numerics/vectors.js';
-import type { Distribution } from './distribution.js';
+import { countWhile } from '../../numerics/sorting.js';
+import { binomialCdf } from '../../numerics/special.js';
+import { clamp, mean } from '../../numerics/vectors.js';
+import type { Distribution } from '../sample/distribution.js';
 
 /** How often each of `size` scenarios is drawn, in circular blocks. Each uniform starts one block. */
 export function resampleCounts(

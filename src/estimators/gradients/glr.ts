@@ -1,7 +1,7 @@
 // The generalised likelihood ratio (Lei et al., equations 4 and 5), for any smooth model. With s the normals' coordinate
 // along the pivot and primes for ∂/∂s, ∂E[H(L)]/∂θ = E[H(L)·(Ψ·∂L/∂θ − (∂L/∂θ)′/L′)], where Ψ = s/L′ + L″/L′².
 // The primes are central differences, so the model gives nothing but losses and pathwise derivatives.
-import type { EstimatorRow } from '../../estimators/rows.js';
+import type { EstimatorRow } from './weighted-sums.js';
 import type { Block } from '../../scenarios/block.js';
 import type { Accumulator, Simulator, WeightedBlock } from '../../models/model.js';
 import { refuse } from '../../problems/problem.js';

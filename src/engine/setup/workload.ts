@@ -1,9 +1,9 @@
 // Estimates of what a job will take, made before it runs: for limits, for routing and for the default sample size.
-import { BLOCK } from '../numerics/block.js';
-import { refuse } from '../problems/problem.js';
-import { SCRATCH_BYTES } from '../numerics/scratch.js';
-import { clamp } from '../numerics/vectors.js';
-import type { Job } from './job.js';
+import { BLOCK } from '../../numerics/block.js';
+import { refuse } from '../../problems/problem.js';
+import { SCRATCH_BYTES } from '../../numerics/scratch.js';
+import { clamp } from '../../numerics/vectors.js';
+import type { Job } from '../job.js';
 import { DEFAULT_BUDGET } from './settings.js';
 
 export interface Workload {

@@ -1,8 +1,8 @@
 // Liu and Hong's bandwidth (2009, §5): a pilot estimates the variance and the bias of the kernel estimator, finds the
 // bandwidth with the least mean squared error, and repeats at that bandwidth.
-import { weightingOf } from '../models/weighting.js';
-import { clamp, range, sampleVariance } from '../numerics/vectors.js';
-import type { EstimatorRow, RowSums } from './rows.js';
+import { weightingOf } from '../../models/weighting.js';
+import { clamp, range, sampleVariance } from '../../numerics/vectors.js';
+import type { EstimatorRow, RowSums } from './weighted-sums.js';
 
 const ITERATIONS = 3;
 
