@@ -1,12 +1,30 @@
 import { BLOCK } from '../numerics/block.js';
 import { type BinaryKernel, kernels, type UnaryKernel } from './row-kernels.js';
-import type { Sink, Tape } from './tape.js';
 
 export type Operand = Real | number;
 
+/** Is given ∂result/∂input for each scenario of the block, in a row that it may read until it returns. */
+export type AdjointHandler = (adjoint: Float64Array) => void;
+
+/** An operand of a Real, with the partial derivative by it. */
 export interface Edge {
   input: Real;
   slope: Operand;
+}
+
+/** What arithmetic needs of the tape that it is recorded on. */
+export interface Recorder {
+  /** How many sums are open. */
+  readonly depth: number;
+  /** Room for one number in the kernels' memory. */
+  readonly cell: Float64Array;
+  /** A value with no derivative: one number for all scenarios, or a row with one for each. */
+  lift(value: Operand | Float64Array): Real;
+  /** A row that lasts until the term that is being made ends. */
+  newRow(): Float64Array;
+  /** A new row, all of one number. */
+  rowOf(value: number): Float64Array;
+  record(node: Real): void;
 }
 
 /**
@@ -17,20 +35,31 @@ export class Real {
   /** What it was computed from; null if no wanted parameter moves it. */
   edges: Edge[] | null = null;
   adjoint: Float64Array | null = null;
-  sink: Sink | null = null;
+  onAdjoint: AdjointHandler | null = null;
   readonly depth: number;
 
   constructor(
-    readonly tape: Tape,
-    /** Its value, if it has no row. */
-    readonly scalar: number,
-    readonly row: Float64Array | null,
+    readonly tape: Recorder,
+    /** Means nothing where there is a row, and so is private. */
+    private readonly scalar: number,
+    private readonly row: Float64Array | null,
   ) {
     this.depth = tape.depth;
   }
 
   get isActive(): boolean {
     return this.edges !== null;
+  }
+
+  /** One number if it is the same in every scenario, else a row. */
+  get value(): number | Float64Array {
+    return this.row ?? this.scalar;
+  }
+
+  /** For code that holds only while this is the same in every scenario. It throws, so that no wrong number gets out. */
+  constant(): number {
+    if (this.row) throw new TypeError('A value that differs by scenario was read as one number.');
+    return this.scalar;
   }
 
   /** Its value in each scenario. */
@@ -158,6 +187,7 @@ export class Real {
     return this.times(first).plus(this.complement().times(second));
   }
 
+  /** scale·this + shift */
   private affine(scale: number, shift: number): Real {
     if (!this.row) return new Real(this.tape, scale * this.scalar + shift, null);
     const out = this.tape.newRow();
@@ -171,6 +201,7 @@ export class Real {
     return new Real(this.tape, 0, out);
   }
 
+  /** A function of this, given the kernels of the function and of its derivative. */
   private apply(kernel: UnaryKernel, slope: UnaryKernel): Real {
     const result = this.map(kernel);
     return this.edges ? result.dependsOn(this, this.map(slope)) : result;
@@ -188,4 +219,9 @@ export class Real {
     kernel(tape.cell.byteOffset, tape.cell.byteOffset, 1);
     return new Real(tape, tape.cell[0], null);
   }
+}
+
+/** first + Σ terms */
+export function sumOf(first: Real, terms: readonly Real[]): Real {
+  return terms.reduce((total, term) => total.plus(term), first);
 }

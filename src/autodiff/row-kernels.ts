@@ -24,10 +24,10 @@ interface RowKernels {
     value: number,
     byForward: number,
     byStrike: number,
-    byDeviation: number,
+    byTotalVolatility: number,
     forward: number,
     strike: number,
-    deviation: number,
+    totalVolatility: number,
     sign: number,
     count: number,
   ) => void;

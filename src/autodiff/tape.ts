@@ -1,15 +1,14 @@
-// Reverse-mode differentiation over the scenarios of a block. Each scenario keeps its own derivative.
+// Reverse-mode differentiation, with an adjoint for each scenario of a block. Giles and Glasserman (2006), "Smoking
+// adjoints: fast Monte Carlo Greeks", Risk 19(1), 88–92. The adjoint of a value is the derivative of the result by it.
+// Going back through the values, each adds its own adjoint, times the partial derivative, to those of its operands.
 import { type Scratch, withScratch } from '../numerics/scratch.js';
-import { type Operand, Real } from './real.js';
+import { type AdjointHandler, type Operand, Real, type Recorder } from './real.js';
 import { addProduct, addRow, kernels } from './row-kernels.js';
 
-/** Is given a row, which it may read until it returns. */
-export type Sink = (row: Float64Array) => void;
-
+/** The derivatives of a sum by the values that were made before it was opened. */
 type Partials = Map<Real, Float64Array>;
 
-export class Tape {
-  /** How many sums are open. */
+export class Tape implements Recorder {
   depth = 0;
   readonly cell: Float64Array;
   private readonly ones: Float64Array;
@@ -28,11 +27,14 @@ export class Tape {
     return value instanceof Real ? value : new Real(this, 0, value);
   }
 
-  /** A parameter. Its sink, if it has one, is given the derivative of the term that the parameter was made in. */
-  input(value: number | Float64Array, sink: Sink | undefined): Real {
+  /**
+   * A value to differentiate by. The handler is given the derivative of the term that the input was made in. With no
+   * handler the input is a constant, and costs nothing on the way back.
+   */
+  input(value: number | Float64Array, onAdjoint: AdjointHandler | undefined): Real {
     const input = this.lift(value);
-    if (sink) {
-      input.sink = sink;
+    if (onAdjoint) {
+      input.onAdjoint = onAdjoint;
       this.record(input);
     }
     return input;
@@ -45,7 +47,8 @@ export class Tape {
   sum(count: number, term: (index: number) => Real): Real {
     const total = this.rowOf(0);
     const partials: Partials = new Map();
-    const [firstNode, firstRow] = [this.nodes.length, this.rowsInUse.length];
+    const firstNode = this.nodes.length;
+    const firstRow = this.rowsInUse.length;
     this.depth++;
     for (let index = 0; index < count; index++) {
       const value = term(index);
@@ -63,7 +66,7 @@ export class Tape {
     return result;
   }
 
-  /** Works out one value, hands the derivatives to the sinks of its inputs, and adds the value to `out`. */
+  /** Works out one value, hands the adjoints of its inputs to their handlers, and adds the value to `out`. */
   evaluate(formula: () => Real, out?: Float64Array): void {
     const firstRow = this.rowsInUse.length;
     const value = this.sum(1, formula);
@@ -71,14 +74,12 @@ export class Tape {
     this.releaseFrom(firstRow);
   }
 
-  /** A row that lasts until the term that is being made ends. */
   newRow(): Float64Array {
     const row = this.takeRow();
     this.rowsInUse.push(row);
     return row;
   }
 
-  /** A new row, all of one number. */
   rowOf(value: number): Float64Array {
     const row = this.newRow();
     kernels.rowAffine(row.byteOffset, this.ones.byteOffset, value, 0);
@@ -98,12 +99,13 @@ export class Tape {
     while (this.rowsInUse.length > firstRow) this.freeRows.push(this.rowsInUse.pop() as Float64Array);
   }
 
+  /** Goes back through the values from the last one made to `firstNode`, and forgets them. */
   private sweep(firstNode: number, partials: Partials): void {
     while (this.nodes.length > firstNode) {
-      const { adjoint, edges, sink } = this.nodes.pop() as Real;
+      const { adjoint, edges, onAdjoint } = this.nodes.pop() as Real;
       if (!adjoint || !edges) continue;
       for (const { input, slope } of edges) this.passBack(input, adjoint, slope, partials);
-      sink?.(adjoint);
+      onAdjoint?.(adjoint);
       this.freeRows.push(adjoint);
     }
   }
@@ -112,15 +114,15 @@ export class Tape {
   private passBack(input: Real, adjoint: Float64Array, slope: Operand, partials: Partials): void {
     const isOutside = input.depth < this.depth;
     const known = isOutside ? partials.get(input) : input.adjoint;
-    const [row, scalar] = typeof slope === 'number' ? [null, slope] : [slope.row, slope.scalar];
+    const factor = typeof slope === 'number' ? slope : slope.value;
     if (known) {
-      if (row) addProduct(known, adjoint, row);
-      else addRow(known, adjoint, scalar);
+      if (typeof factor === 'number') addRow(known, adjoint, factor);
+      else addProduct(known, adjoint, factor);
       return;
     }
     const first = this.takeRow();
-    if (row) kernels.rowMultiply(first.byteOffset, adjoint.byteOffset, row.byteOffset);
-    else kernels.rowAffine(first.byteOffset, adjoint.byteOffset, scalar, 0);
+    if (typeof factor === 'number') kernels.rowAffine(first.byteOffset, adjoint.byteOffset, factor, 0);
+    else kernels.rowMultiply(first.byteOffset, adjoint.byteOffset, factor.byteOffset);
     if (isOutside) partials.set(input, first);
     else input.adjoint = first;
   }

@@ -1,5 +1,6 @@
 // A portfolio's past prices from a dataset.
-import type { AssetInput, HistoryInput } from '../models/portfolio/schema.js';
+import type { AssetInput } from '../market/asset.js';
+import type { HistoryInput } from '../scenarios/history/schema.js';
 import { quote, quoteSome, refuse } from '../problems/problem.js';
 import { longPanel, widePanel } from './panel.js';
 import type { PublicHistory } from './request.js';

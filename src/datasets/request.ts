@@ -6,7 +6,8 @@ import { creditSchema } from '../models/credit/schema.js';
 import { deltaGammaSchema } from '../models/delta-gamma/schema.js';
 import { amount, textRecord } from '../schemas/fields.js';
 import { formulaSchema } from '../models/formula/schema.js';
-import { historySchema, portfolioSchema } from '../models/portfolio/schema.js';
+import { portfolioSchema } from '../models/portfolio/schema.js';
+import { historySchema } from '../scenarios/history/schema.js';
 import { scenariosSchema, seriesPositionSchema } from '../models/scenarios/schema.js';
 
 export { datasetNames, renameDatasets } from './references.js';

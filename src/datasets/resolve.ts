@@ -2,7 +2,8 @@
 import type { InlineRequest } from '../engine/request.js';
 import { obligorSchema } from '../models/credit/schema.js';
 import { factorSchema } from '../models/delta-gamma/schema.js';
-import { assetSchema, positionSchema } from '../models/portfolio/schema.js';
+import { positionSchema } from '../instruments/position.js';
+import { assetSchema } from '../market/asset.js';
 import { type Fault, RequestError, type Warning } from '../problems/problem.js';
 import type { Table } from '../tables/table.js';
 import { resolveHistory } from './history.js';

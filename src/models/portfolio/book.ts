@@ -1,148 +1,87 @@
-// The request, checked and arranged by asset.
+// The request, checked: today's market, the positions, and the one list of their parameters.
+import { earlyDatesOf, type Position, readPosition } from '../../instruments/position.js';
+import { assetsPricedBy, type RiskFactor } from '../../market/asset.js';
+import { MarketData } from '../../market/market-data.js';
+import { ParameterList } from '../../market/parameters.js';
+import type { Observations } from '../../scenarios/time-grid.js';
 import { indexIds } from '../../schemas/fields.js';
-import { type Path, quote, quoteSome, refuse } from '../../problems/problem.js';
-import type { Instrument } from './instruments/instrument.js';
-import { buildInstrument } from './instruments/registry.js';
-import type { AssetInput, PortfolioInput, PositionInput } from './schema.js';
+import type { PortfolioInput } from './schema.js';
 
-/** Times closer than this share of the horizon are one time: 0.01923077 means 1/52. */
-export const SAME_TIME = 1e-6;
-
-export interface Position {
-  id: string;
-  /** Its place in the request. */
-  index: number;
-  quantity: number;
-  strike?: number;
-  impliedVolatility?: number;
-  instrument: Instrument;
-  /** Its value at the horizon comes from an inner simulation. */
-  nested: boolean;
-}
-
-export interface Asset {
-  index: number;
-  spot: number;
-  volatility: number;
-  drift: number;
-  dividendYield: number;
-  shock?: { volatility: number; correlation: number };
+/** Positions that are valued together, in one market that holds all their factors. */
+export interface SubBook {
+  factors: RiskFactor[];
   positions: Position[];
 }
 
 export interface Book {
   horizon: number;
-  rate: number;
-  assets: Asset[];
+  market: MarketData;
+  parameters: ParameterList;
+  /** In the order of the request. */
+  positions: Position[];
+  /** The same positions, parted by the random factors that they depend on. */
+  subBooks: SubBook[];
 }
 
-/** `inputs` are the request's assets, with what `history` adds to them. */
-export function buildBook({ horizon, rate, positions }: PortfolioInput, inputs: readonly AssetInput[]): Book {
-  const places = indexIds(
-    inputs.map(({ id }) => id),
-    (index) => ['model', 'assets', index, 'id'],
-  );
+export function buildBook(input: PortfolioInput): Book {
+  const parameters = new ParameterList();
+  const market = new MarketData(input, parameters);
+  parameters.closeFamilies(['correlation']);
   indexIds(
-    positions.map(({ id }) => id),
+    input.positions.map(({ id }) => id),
     (index) => ['model', 'positions', index, 'id'],
   );
-  const assets = inputs.map(assetOf);
-  positions.forEach((terms, index) => {
-    const place = places.get(terms.asset);
-    if (place === undefined) {
-      refuse(
-        ['model', 'positions', index, 'asset'],
-        `There is no asset ${quote(terms.asset)}. Add it to "assets", or give one of ${quoteSome(places.keys())}.`,
-      );
-    }
-    assets[place].positions.push(positionOf(snapped(terms, horizon), index, assets[place]));
-  });
-  return { horizon, rate, assets };
+  const context = { horizon: input.horizon, market, parameters };
+  const positions = input.positions.map((position, index) => readPosition(position, index, context));
+  return { ...context, positions, subBooks: subBooksOf(positions) };
 }
 
-function assetOf(input: AssetInput, index: number): Asset {
-  const required = (field: 'spot' | 'volatility'): number =>
-    input[field] ??
-    refuse(
-      ['model', 'assets', index, field],
-      `The asset ${quote(input.id)} has no "${field}". Give one, or give "history" to take it from past prices.`,
-    );
-  const { drift, dividendYield, volatilityShock: shock } = input;
-  return {
-    index,
-    spot: required('spot'),
-    volatility: required('volatility'),
-    drift,
-    dividendYield,
-    shock,
-    positions: [],
-  };
+export function subBookOf(positions: Position[]): SubBook {
+  const factors = new Set<RiskFactor>();
+  for (const { instrument } of positions) for (const factor of instrument.factors) factors.add(factor);
+  return { factors: [...factors].sort((a, b) => a.index - b.index), positions };
 }
 
-/** Rounding must not put a time on the wrong side of the horizon, or the last fixing just off the maturity. */
-function snapped(terms: PositionInput, horizon: number): PositionInput {
-  if (!('maturity' in terms)) return terms;
-  const snap = (time: number, to: number): number => (Math.abs(time - to) <= SAME_TIME * horizon ? to : time);
-  const maturity = snap(terms.maturity, horizon);
-  if (!('fixings' in terms)) return maturity === terms.maturity ? terms : { ...terms, maturity };
-  return { ...terms, maturity, fixings: terms.fixings.map((time) => snap(snap(time, horizon), maturity)) };
+export function randomFactorsOf({ factors }: { factors: readonly RiskFactor[] }): RiskFactor[] {
+  return factors.filter(({ isRandom }) => isRandom);
 }
 
-function positionOf(terms: PositionInput, index: number, asset: Asset): Position {
-  const path = ['model', 'positions', index];
-  if ('fixings' in terms) checkFixings(terms, path);
-  const instrument = buildInstrument(terms, asset.spot);
-  const valuation = 'valuation' in terms ? terms.valuation : undefined;
-  const impliedVolatility = 'impliedVolatility' in terms ? terms.impliedVolatility : undefined;
-  if (valuation === 'closed-form' && !instrument.closedForm) {
-    refuse(
-      [...path, 'valuation'],
-      `The position ${quote(terms.id)} has no closed form. Give "nested", or leave it out.`,
-    );
+/** The items that have the same key, in the order in which the keys first appear. */
+export function partitionBy<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
+  const parts = new Map<unknown, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const part = parts.get(key) ?? [];
+    parts.set(key, part);
+    part.push(item);
   }
-  if (instrument.watch && impliedVolatility === 0 && asset.volatility > 0) {
-    refuse(
-      [...path, 'impliedVolatility'],
-      'A barrier option on an asset that moves cannot be priced at a volatility of 0. Give one above 0, or leave it out.',
-    );
-  }
-  return {
-    id: terms.id,
-    index,
-    quantity: terms.quantity,
-    strike: 'strike' in terms ? terms.strike : undefined,
-    impliedVolatility,
-    instrument,
-    nested: valuation === 'nested' || !instrument.closedForm,
-  };
+  return [...parts.values()];
 }
 
-function checkFixings(terms: { maturity: number; fixings: number[]; pastFixings: number[] }, path: Path): void {
-  const { maturity, fixings, pastFixings } = terms;
-  if (fixings.length + pastFixings.length === 0) {
-    refuse([...path, 'fixings'], 'There are no fixings. Give at least one time, or one price in "pastFixings".');
-  }
-  fixings.forEach((time, i) => {
-    if (time > maturity) {
-      refuse(
-        [...path, 'fixings', i],
-        `The fixing at ${time} is after the maturity, ${maturity}. Give times in years, up to it.`,
-      );
+/** Sums are made in the order of the market's factors, however the request lists its positions. */
+function byFirstFactor(a: SubBook, b: SubBook): number {
+  return (a.factors[0]?.index ?? -1) - (b.factors[0]?.index ?? -1);
+}
+
+function subBooksOf(positions: readonly Position[]): SubBook[] {
+  const keyOf = ({ instrument }: Position): string =>
+    randomFactorsOf(instrument)
+      .map(({ index }) => index)
+      .join();
+  return partitionBy(positions, keyOf).map(subBookOf).sort(byFirstFactor);
+}
+
+/** What the positions need to know of each asset's price before the horizon. The scenarios are built to give that. */
+export function observationsOf({ horizon, market, positions }: Book): Observations[] {
+  const observations = market.assets.map((asset): Observations => ({ asset, dates: [], barriers: [] }));
+  for (const { instrument } of positions) {
+    const { factors, barrier, maturity } = instrument;
+    for (const date of earlyDatesOf(instrument, horizon)) {
+      for (const { index } of assetsPricedBy(factors)) observations[index].dates.push(date);
     }
-    if (i > 0 && time < fixings[i - 1]) {
-      refuse(
-        [...path, 'fixings', i],
-        `The fixing at ${time} follows one at ${fixings[i - 1]}. Put them in ascending order.`,
-      );
-    }
-  });
-}
-
-export function positionsOf(book: Book): Position[] {
-  return book.assets.flatMap((asset) => asset.positions);
-}
-
-/** The times strictly between today and the horizon at which it reads the price. */
-export function earlyDatesOf({ maturity, fixings = [] }: Instrument, horizon: number): number[] {
-  return [...fixings, maturity].filter((time) => time > 0 && time < horizon);
+    if (!barrier) continue;
+    const paysAtHit = typeof barrier.onHit === 'number' && barrier.onHit > 0;
+    observations[barrier.asset.index].barriers.push({ side: barrier.side, maturity, paysAtHit });
+  }
+  return observations;
 }

@@ -1,74 +1,112 @@
-// Rough needs, from timings of one thread. They only have to be right within a factor of about two.
+// What pricing a book costs, for planning and for limits. The times are rough, and need only be right within a factor of
+// about two.
+import type { Position } from '../../instruments/position.js';
+import { assetsPricedBy } from '../../market/asset.js';
 import { sum } from '../../numerics/vectors.js';
+import { ROW_BYTES } from '../../scenarios/cost.js';
+import type { TimeGrid } from '../../scenarios/time-grid.js';
 import type { Cost } from '../model.js';
-import type { Asset, Book, Position } from './book.js';
-import { MOST_BYTES_KEPT } from './gradients/table-greeks.js';
-import type { Layout, Track } from './paths/layout.js';
-import { rowsFor, suitsTable } from './lookup/fit.js';
-import { DRAWS_FOR_TODAY } from './valuation/inner.js';
+import type { Book, SubBook } from './book.js';
+import { MOST_PROXY_BYTES_KEPT } from './proxies/derivatives.js';
+import { proxyCandidates } from './proxies/plan.js';
+import { rowsNeeded } from './proxies/proxy.js';
+import { DRAWS_FOR_TODAY } from './valuation/inner-draws.js';
 
-const ROW_BYTES = 1024;
-/** The rows of weights that a second pass usually has. */
-const USUAL_ROWS = 8;
+/** On one thread, for one scenario or one inner draw. */
 const NANOSECONDS = {
-  lookUp: 2.5,
-  asset: 10,
+  proxyLookUp: 2.5,
+  /** To put a sub-book's market on the tape, and each of its dates. */
+  market: 10,
   date: 3,
   closedForm: 30,
+  /** A barrier's formula, and each segment of the path that it is monitored on. */
   barrier: 160,
-  watchStep: 20,
-  draw: 12,
+  barrierSegment: 20,
+  /** An inner draw, and each date on its path. */
+  innerDraw: 12,
   innerDate: 12,
 };
+/** For each position, once. */
+const NANOSECONDS_TO_FIT = 35_000;
+/** An inner draw of a barrier has one date, but costs as much as this many. */
+const INNER_DATES_OF_BARRIER = 6;
+/** Today's value is simulated once for the losses, and again, at about twice the cost, with its derivatives. */
+const SIMULATIONS_FOR_TODAY = 3;
+
 /** The rows that the tape holds for one position, and for each of its dates. */
 const TAPE_ROWS = { position: 1000, date: 40 };
+/** For each row of a proxy: its coefficients, their derivative, and the moments under a usual eight weight functions. */
+const ROWS_PER_PROXY_ROW = 10;
+/** A contribution and two derivatives. */
+export const USUAL_OUTPUTS_PER_POSITION = 3;
 
-function directTime({ instrument }: Position, { dates }: Track): number {
-  if (instrument.watch) return NANOSECONDS.barrier + NANOSECONDS.watchStep * (dates.length + 1);
-  return NANOSECONDS.closedForm + NANOSECONDS.date * Math.min(instrument.fixings?.length ?? 0, dates.length);
-}
-
-function assetCost(asset: Asset, track: Track, horizon: number, usesTables: boolean): Cost {
-  const isTabled = (position: Position): boolean => usesTables && suitsTable(position, asset, horizon);
-  const [tabled, direct] = [asset.positions.filter(isTabled), asset.positions.filter((held) => !isTabled(held))];
-  const rows = tabled.reduce((most, position) => Math.max(most, rowsFor(position, asset, horizon)), 0);
-  const pathTime = direct.length ? NANOSECONDS.asset + NANOSECONDS.date * track.dates.length : 0;
-  return {
-    nanosecondsPerScenario:
-      (rows ? NANOSECONDS.lookUp : 0) + pathTime + sum(direct.map((held) => directTime(held, track))),
-    bytes: ROW_BYTES * rows * (2 + USUAL_ROWS),
-  };
-}
-
-/** The pricing alone, without drawing the paths or any inner simulation. */
-export function pricingCost({ assets, horizon }: Book, { tracks }: Layout, usesTables: boolean): Cost {
-  const costs = assets.map((asset) => assetCost(asset, tracks[asset.index], horizon, usesTables));
-  const positions = assets.flatMap((asset) => asset.positions);
-  const mostDates = positions.reduce((most, { instrument }) => Math.max(most, instrument.fixings?.length ?? 0), 0);
-  const mostSteps = tracks.reduce((most, { dates }) => Math.max(most, dates.length), 0);
-  const tapeBytes = ROW_BYTES * (TAPE_ROWS.position + TAPE_ROWS.date * (mostDates + mostSteps));
-  const greekBytes = usesTables ? Math.min(3 * ROW_BYTES * positions.length, MOST_BYTES_KEPT) : 0;
-  return costs.reduce((a, b) => together(a, b), { nanosecondsPerScenario: 0, bytes: tapeBytes + greekBytes });
-}
-
-export function nanosecondsPerDraw(positions: readonly Position[], horizon: number): number {
-  const timeOf = ({ instrument: { maturity, fixings = [], watch } }: Position): number => {
-    if (maturity <= horizon) return 0;
-    const dates = fixings.filter((time) => time > horizon).length || (watch ? 6 : 1);
-    return NANOSECONDS.draw + NANOSECONDS.innerDate * dates;
-  };
-  return Math.max(sum(positions.filter(({ nested }) => nested).map(timeOf)), 1);
-}
-
-export function together(...costs: Cost[]): Cost {
+export function together(costs: readonly Cost[]): Cost {
   return {
     nanosecondsPerScenario: sum(costs.map((cost) => cost.nanosecondsPerScenario)),
     bytes: sum(costs.map((cost) => cost.bytes)),
   };
 }
 
-/** Each stream simulates today's value of the positions that have no closed form, and then its derivatives. */
-export function nanosecondsPerStream(positions: readonly Position[]): number {
+function datesOf({ factors }: SubBook, grid: TimeGrid): number {
+  return sum(assetsPricedBy(factors).map(({ index }) => grid.assets[index].dates.length));
+}
+
+function revaluationCost(positions: readonly Position[], dates: number): Cost {
+  const timeOf = ({ instrument }: Position): number =>
+    instrument.barrier
+      ? NANOSECONDS.barrier + NANOSECONDS.barrierSegment * (dates + 1)
+      : NANOSECONDS.closedForm + NANOSECONDS.date * Math.min(instrument.fixings?.length ?? 0, dates);
+  const marketTime = positions.length ? NANOSECONDS.market + NANOSECONDS.date * dates : 0;
+  return { nanosecondsPerScenario: marketTime + sum(positions.map(timeOf)), bytes: 0 };
+}
+
+function tapeCost({ positions, subBooks }: Book, grid: TimeGrid): Cost {
+  const mostFixings = positions.reduce((most, { instrument }) => Math.max(most, instrument.fixings?.length ?? 0), 0);
+  const mostDates = subBooks.reduce((most, subBook) => Math.max(most, datesOf(subBook, grid)), 0);
+  const rows = TAPE_ROWS.position + TAPE_ROWS.date * (mostFixings + mostDates);
+  return { nanosecondsPerScenario: 0, bytes: ROW_BYTES * rows };
+}
+
+/** Revaluing every position in full, without making the scenarios or any inner simulation. */
+export function costWithoutProxies(book: Book, grid: TimeGrid): Cost {
+  const subBookCosts = book.subBooks.map((subBook) => revaluationCost(subBook.positions, datesOf(subBook, grid)));
+  return together([tapeCost(book, grid), ...subBookCosts]);
+}
+
+/** The same, taking every proxy that is tried to pass its check. */
+export function costWithProxies(book: Book, grid: TimeGrid): Cost {
+  const subBookCosts = book.subBooks.map((subBook) => {
+    const { asset, suited, others } = proxyCandidates(subBook, book.horizon);
+    const rows = asset ? suited.reduce((most, each) => Math.max(most, rowsNeeded(each, asset, book.horizon)), 0) : 0;
+    const proxyCost = {
+      nanosecondsPerScenario: rows ? NANOSECONDS.proxyLookUp : 0,
+      bytes: ROW_BYTES * ROWS_PER_PROXY_ROW * rows,
+    };
+    return together([proxyCost, revaluationCost(others, datesOf(subBook, grid))]);
+  });
+  const derivativeBytes = Math.min(
+    USUAL_OUTPUTS_PER_POSITION * ROW_BYTES * book.positions.length,
+    MOST_PROXY_BYTES_KEPT,
+  );
+  return together([tapeCost(book, grid), { nanosecondsPerScenario: 0, bytes: derivativeBytes }, ...subBookCosts]);
+}
+
+export function nanosecondsToFitProxies({ positions }: Book): number {
+  return NANOSECONDS_TO_FIT * positions.length;
+}
+
+/** One inner draw of all the nested positions, as they are valued at `time`. */
+export function nanosecondsPerDraw(positions: readonly Position[], time: number): number {
+  const timeOf = ({ instrument: { maturity, fixings = [], barrier } }: Position): number => {
+    if (maturity <= time) return 0;
+    const dates = fixings.filter((fixing) => fixing > time).length || (barrier ? INNER_DATES_OF_BARRIER : 1);
+    return NANOSECONDS.innerDraw + NANOSECONDS.innerDate * dates;
+  };
+  return Math.max(sum(positions.filter(({ isNested }) => isNested).map(timeOf)), 1);
+}
+
+/** Each batch simulates today's value of the positions that have no closed form. */
+export function nanosecondsPerBatch({ positions }: Book): number {
   const simulated = positions.filter(({ instrument }) => !instrument.closedForm);
-  return simulated.length ? 3 * DRAWS_FOR_TODAY * nanosecondsPerDraw(simulated, 0) : 0;
+  return simulated.length ? SIMULATIONS_FOR_TODAY * DRAWS_FOR_TODAY * nanosecondsPerDraw(simulated, 0) : 0;
 }

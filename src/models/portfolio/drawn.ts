@@ -1,81 +1,94 @@
 // A book under scenarios drawn from lognormal prices.
+import { assetsPricedBy } from '../../market/asset.js';
 import { lazy } from '../../numerics/lazy.js';
-import type { Correlation } from '../../scenarios/correlation/correlation.js';
-import { type Model, type RequestedOutputs, SMOOTH_LOSS } from '../model.js';
+import type { Scratch } from '../../numerics/scratch.js';
 import { quote } from '../../problems/problem.js';
-import { type Book, positionsOf } from './book.js';
-import { nanosecondsPerDraw, nanosecondsPerStream, pricingCost, together } from './cost.js';
-import { barrierJumps, hasLiveBarrier } from './gradients/barrier-jumps.js';
-import { boundariesOf, hasLiveStep } from './gradients/boundaries.js';
-import { CorrelationSums } from './gradients/correlation-sums.js';
-import { StepJumps } from './gradients/step-jumps.js';
-import { greeksCache } from './gradients/table-greeks.js';
-import { buildDiffusion } from './paths/diffusion.js';
-import { Pricer } from './pricer.js';
-import { priceByTables } from './pricing-plan.js';
-import { QUIET_DRAWS, simulatorOf } from './simulator.js';
-import { Today } from './valuation/today.js';
+import type { Correlation } from '../../scenarios/correlation/correlation.js';
+import { CorrelationSums } from '../../scenarios/correlation-sums.js';
+import { buildDiffusion } from '../../scenarios/diffusion.js';
+import { type InnerDraws, type Model, type RequestedOutputs, type Simulator, SMOOTH_LOSS } from '../model.js';
+import { DrawnAccumulator } from './accumulator.js';
+import { type Book, observationsOf } from './book.js';
+import { costWithProxies, nanosecondsPerBatch, nanosecondsPerDraw, nanosecondsToFitProxies, together } from './cost.js';
+import { barrierJumps, hasLiveBarrier } from './jumps/barriers.js';
+import { DigitalJumps } from './jumps/digitals.js';
+import { hasLiveStep, strikeBoundariesOf } from './jumps/strike-boundaries.js';
+import { ProxyDerivatives } from './proxies/derivatives.js';
+import { planPricing } from './proxies/plan.js';
+import { Pricer } from './proxies/pricer.js';
+import { AMPLE_DRAWS } from './valuation/inner-draws.js';
+import { keptByOutputs } from './valuation/output-index.js';
+import { PresentValues } from './valuation/present-values.js';
 
-const NANOSECONDS_TO_FIT_POSITION = 35_000;
+export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<Model, 'parts'> {
+  const { horizon, positions } = book;
+  const diffusion = buildDiffusion(horizon, observationsOf(book), correlation);
+  const { grid } = diffusion;
+  const valued = { book, presentValues: new PresentValues(book) };
+  const plan = lazy(() => planPricing(valued));
+  const boundaries = lazy(() => strikeBoundariesOf(book, diffusion));
+  const proxyDerivativesFor = keptByOutputs(book, (index) => new ProxyDerivatives(valued, index));
 
-/** The families that change no event's probability. */
-const STILL_FAMILIES = new Set(['quantity', 'impliedVolatility', 'shockVolatility', 'shockCorrelation']);
-
-export function drawn(book: Book, correlation: Correlation): Omit<Model, 'parts'> {
-  const { horizon } = book;
-  const diffusion = buildDiffusion(book, correlation);
-  const positions = positionsOf(book);
-  const valued = { book, today: new Today(book) };
-  const prepared = lazy(() => ({ ...valued, plan: priceByTables(valued) }));
-  const boundaries = lazy(() => boundariesOf(book, diffusion));
-  const greeksFor = greeksCache(valued);
   const canJump = positions.some((position) => hasLiveBarrier(position) || hasLiveStep(position, horizon));
-  const needsJumps = ({ parameters }: RequestedOutputs): boolean =>
-    canJump && parameters.some(({ family }) => !STILL_FAMILIES.has(family));
-  const isNested = positions.some(({ nested }) => nested);
+  const needsJumpTerms = ({ parameters }: RequestedOutputs): boolean =>
+    canJump && parameters.some((parameter) => !book.parameters.find(parameter)?.declaration.movesNoJump);
+
+  function open(scratch: Scratch, innerDraws: InnerDraws = AMPLE_DRAWS): Simulator {
+    const pricer = new Pricer(scratch, valued, plan(), innerDraws);
+    const sampler = diffusion.open(scratch);
+    return {
+      losses(block, out) {
+        sampler.draw(block);
+        pricer.losses(sampler.drawn, block, out);
+      },
+      accumulator(passScratch, weightFunctions, outputs) {
+        const proxyDerivatives = proxyDerivativesFor(outputs);
+        const hasJumps = needsJumpTerms(outputs);
+        const wanted = { parameters: outputs.parameters, weightRows: weightFunctions.length, hasJumps };
+        const correlations = proxyDerivatives.index.hasCorrelations
+          ? new CorrelationSums(passScratch, diffusion, sampler, wanted)
+          : undefined;
+        const jumpTerms = hasJumps
+          ? [barrierJumps(book, grid), new DigitalJumps(passScratch, pricer, grid, sampler.drawn, boundaries())]
+          : [];
+        const parts = { pricer, sampler, proxyDerivatives, correlations, jumpTerms };
+        return new DrawnAccumulator(passScratch, weightFunctions, parts);
+      },
+      presentValue: (stream) => valued.presentValues.ofBook(stream),
+    };
+  }
 
   return {
     dimension: diffusion.dimension,
-    families: correlation.families,
+    families: [...book.parameters.families(true), ...correlation.families],
     cost: {
-      ...together(diffusion.cost, pricingCost(book, diffusion.layout, true)),
-      nanosecondsToPrepare: NANOSECONDS_TO_FIT_POSITION * positions.length,
-      nanosecondsPerBatch: nanosecondsPerStream(positions),
+      ...together([diffusion.cost, costWithProxies(book, grid)]),
+      nanosecondsToPrepare: nanosecondsToFitProxies(book),
+      nanosecondsPerBatch: nanosecondsPerBatch(book),
     },
-    scenarios: isNested
+    scenarios: positions.some(({ isNested }) => isNested)
       ? { kind: 'nested', nanosecondsPerDraw: nanosecondsPerDraw(positions, horizon) }
       : { kind: 'independent' },
     loss: {
       ...SMOOTH_LOSS,
       roughness: roughnessOf(book),
-      jumpReach: (columns) => (needsJumps(columns) ? Infinity : 0),
+      jumpReach: (outputs) => (needsJumpTerms(outputs) ? Infinity : 0),
     },
-    describe: (columns) => correlation.describe(columns),
-    open(scratch, inner = QUIET_DRAWS) {
-      const pricer = new Pricer(scratch, prepared(), inner);
-      const source = diffusion.open(scratch);
-      return simulatorOf(pricer, source, (own, rows, columns) => {
-        const greeks = greeksFor(columns);
-        const hasJumps = needsJumps(columns);
-        const wanted = { parameters: columns.parameters, rowCount: rows.length, hasJumps };
-        return {
-          greeks,
-          correlations: greeks.index.hasCorrelations ? new CorrelationSums(own, diffusion, source, wanted) : undefined,
-          jumps: hasJumps ? [barrierJumps(book), new StepJumps(own, pricer, diffusion.layout, boundaries())] : [],
-        };
-      });
-    },
+    describe: (outputs) => correlation.describe(outputs),
+    open,
   };
 }
 
-function roughnessOf({ assets, horizon }: Book): string | undefined {
-  for (const { positions, volatility } of assets) {
-    for (const { id, instrument, nested, impliedVolatility } of positions) {
-      const { watch, settlement = 0 } = instrument;
-      if (nested) return `the position ${quote(id)} is valued by an inner simulation`;
-      if (volatility === 0 || settlement === 0) continue;
-      if (watch) return `the barrier of ${quote(id)} may be hit before the horizon, which makes the loss jump`;
-      if (settlement <= horizon || impliedVolatility === 0) {
+/** Why the loss is not a smooth function of the normals, if it is not. */
+function roughnessOf({ subBooks, horizon }: Book): string | undefined {
+  for (const { factors, positions } of subBooks) {
+    const doPricesMove = assetsPricedBy(factors).some(({ volatility }) => volatility.value > 0);
+    for (const { id, instrument, isNested, parameters } of positions) {
+      const { barrier, payoffKnownAt = 0 } = instrument;
+      if (isNested) return `the position ${quote(id)} is valued by an inner simulation`;
+      if (!doPricesMove || payoffKnownAt === 0) continue;
+      if (barrier) return `the barrier of ${quote(id)} may be hit before the horizon, which makes the loss jump`;
+      if (payoffKnownAt <= horizon || parameters.impliedVolatility?.value === 0) {
         return `the position ${quote(id)} has no time value left at the horizon, which puts a kink or a jump in the loss`;
       }
     }

@@ -1,80 +1,88 @@
+// The portfolio model. It only wires together a market, instruments, and scenarios that are drawn or replayed.
+import { assetsPricedBy } from '../../market/asset.js';
+import { isSingular } from '../../market/parameters.js';
 import { sum } from '../../numerics/vectors.js';
-import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
-import type { RequestedOutputs, Model } from '../model.js';
-import type { ParameterFamily } from '../../schemas/parameters.js';
 import { quote, type Warning } from '../../problems/problem.js';
+import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
+import { fitHistory } from '../../scenarios/history/fit.js';
+import { readHistory } from '../../scenarios/history/window.js';
+import type { ParameterFamily } from '../../schemas/parameters.js';
+import type { Model, RequestedOutputs } from '../model.js';
 import { type Book, buildBook } from './book.js';
-import { drawn } from './drawn.js';
-import { isAtShockLimit } from './gradients/accumulator.js';
-import { fitHistory } from './history/estimates.js';
-import { readHistory } from './history/window.js';
-import { replayed } from './replayed.js';
+import { underDrawnScenarios } from './drawn.js';
+import { underReplayedScenarios } from './replayed.js';
 import type { PortfolioInput } from './schema.js';
 
-export function buildPortfolio(input: PortfolioInput): Model {
-  const history = readHistory(input);
-  const fit = history && fitHistory(input, history);
-  const book = buildBook(input, fit?.assets ?? input.assets);
-  const correlation = { ...input, correlation: fit?.correlation ?? input.correlation };
-  const scenarios =
+/**
+ * Programs may read the sensitivities of "all" by their place, so these families keep this order. A family that is not
+ * here comes after them, and so a new parameter works without an entry. Add it when it is released.
+ */
+const RELEASED_ORDER = [
+  'rate',
+  'spot',
+  'volatility',
+  'drift',
+  'dividendYield',
+  'quantity',
+  'strike',
+  'impliedVolatility',
+  'shockVolatility',
+  'shockCorrelation',
+  'correlation',
+  'barrier',
+];
+
+/** What the proxies' fit and rounding may leave of a perfect hedge, as a share of the notional that is hedged. */
+const HEDGE_RESOLUTION = 1e-9;
+
+export function buildPortfolio(given: PortfolioInput): Model {
+  const history = readHistory(given);
+  const fit = history && fitHistory(given, history);
+  const input = fit ? { ...given, assets: fit.assets, correlation: fit.correlation } : given;
+  const book = buildBook(input);
+  const assetIds = input.assets.map(({ id }) => id);
+  const model =
     history?.use === 'replay'
-      ? replayed(book, history)
-      : drawn(
-          book,
-          buildCorrelation(
-            correlation,
-            input.assets.map(({ id }) => id),
-          ),
-        );
+      ? underReplayedScenarios(book, history)
+      : underDrawnScenarios(book, buildCorrelation(input, assetIds));
   return {
-    ...scenarios,
-    families: [...familiesOf(input), ...scenarios.families],
+    ...model,
+    families: inReleasedOrder(model.families),
     parts: input.positions.map(({ id, group }) => ({ id, group })),
-    loss: { ...scenarios.loss, resolution: resolutionOf(input, book) },
-    describe(columns) {
-      const { warnings = [], findings } = scenarios.describe(columns);
+    loss: { ...model.loss, resolution: resolutionOf(book) },
+    describe(outputs) {
+      const { warnings = [], findings } = model.describe(outputs);
       const fitted = fit?.report();
       return {
-        warnings: [...(history?.warnings ?? []), ...warnings, ...shockWarnings(book, columns)],
+        warnings: [...(history?.warnings ?? []), ...warnings, ...singularityWarnings(book, outputs)],
         findings: { ...findings, ...(fitted && { fitted }) },
       };
     },
   };
 }
 
-/** What the tables' fit and rounding may leave of a perfect hedge. A book that cannot hedge itself has no such noise. */
-function resolutionOf({ positions }: PortfolioInput, { assets }: Book): number {
-  const notionals = assets.flatMap(({ spot, positions: held }) =>
-    held.map(({ index, quantity }) => Math.abs(quantity) * (positions[index].type === 'digital' ? 1 : spot)),
-  );
+function inReleasedOrder(families: readonly ParameterFamily[]): ParameterFamily[] {
+  const rankOf = ({ name }: ParameterFamily): number =>
+    RELEASED_ORDER.includes(name) ? RELEASED_ORDER.indexOf(name) : RELEASED_ORDER.length;
+  return families.toSorted((a, b) => rankOf(a) - rankOf(b));
+}
+
+/** At most the largest position can be hedged, and by at most all the others. So a book of one position has no such noise. */
+function resolutionOf({ positions }: Book): number {
+  const notionals = positions.map(({ quantity, instrument }) => {
+    const ofUnit = instrument.notional ?? assetsPricedBy(instrument.factors)[0]?.spot.value ?? 1;
+    return Math.abs(quantity.value) * ofUnit;
+  });
   const largest = notionals.reduce((most, notional) => Math.max(most, notional), 0);
-  return 1e-9 * Math.min(largest, sum(notionals) - largest);
+  return HEDGE_RESOLUTION * Math.min(largest, sum(notionals) - largest);
 }
 
-function familiesOf({ assets, positions, history }: PortfolioInput): ParameterFamily[] {
-  const ids = assets.map(({ id }) => id);
-  const shocked = assets.map(({ id, volatilityShock }) => volatilityShock && id);
-  const having = (field: string): (string | undefined)[] =>
-    positions.map((position) => (Reflect.get(position, field) === undefined ? undefined : position.id));
-  return [
-    { name: 'rate' },
-    { name: 'spot', ids },
-    { name: 'volatility', ids },
-    ...(history?.use === 'replay' ? [] : [{ name: 'drift', ids }]),
-    { name: 'dividendYield', ids },
-    { name: 'quantity', ids: having('quantity') },
-    { name: 'strike', ids: having('strike') },
-    { name: 'impliedVolatility', ids: having('impliedVolatility') },
-    { name: 'shockVolatility', ids: shocked },
-    { name: 'shockCorrelation', ids: shocked },
-  ];
-}
-
-function shockWarnings(book: Book, { parameters }: RequestedOutputs): Warning[] {
-  return parameters
-    .filter((parameter) => isAtShockLimit(parameter, book))
-    .map(({ name }) => ({
-      code: 'singular-correlation',
-      message: `${quote(name)} is at its limit, so the sensitivity to it is null. Move it slightly towards 0 to get one.`,
-    }));
+function singularityWarnings(book: Book, { parameters }: RequestedOutputs): Warning[] {
+  return parameters.flatMap((parameter) => {
+    const declared = book.parameters.find(parameter);
+    const singular = declared && isSingular(declared) ? declared.declaration.singular : undefined;
+    if (!singular) return [];
+    const message = `${quote(parameter.name)} is at its limit, so the sensitivity to it is null. ${singular.advice}`;
+    return [{ code: singular.code, message }];
+  });
 }

@@ -1,45 +1,107 @@
 // A book under past returns. The scenarios are fixed, so no event has a probability that moves, and no jump has a term.
-import { type Model, SMOOTH_LOSS } from '../model.js';
-import { type Book, positionsOf } from './book.js';
-import { nanosecondsPerDraw, pricingCost, together } from './cost.js';
-import { greeksCache, MOST_BYTES_KEPT } from './gradients/table-greeks.js';
-import { remembered } from './history/remembered.js';
-import type { History } from './history/window.js';
-import { buildReplay } from './paths/replay.js';
-import { Pricer } from './pricer.js';
-import { priceAllDirectly } from './pricing-plan.js';
-import { QUIET_DRAWS, simulatorOf } from './simulator.js';
-import { Today } from './valuation/today.js';
+import { BLOCK } from '../../numerics/block.js';
+import { type Scratch, withScratch } from '../../numerics/scratch.js';
+import type { Addresses } from '../../sampling/stream.js';
+import type { History } from '../../scenarios/history/window.js';
+import { Replay } from '../../scenarios/replay.js';
+import { type Accumulator, type Model, type Simulator, SMOOTH_LOSS } from '../model.js';
+import { type Book, observationsOf } from './book.js';
+import { costWithoutProxies, nanosecondsPerDraw, together, USUAL_OUTPUTS_PER_POSITION } from './cost.js';
+import { bytesToCache, MOST_REPLAY_BYTES_KEPT, ScenarioCache } from './replay-cache.js';
+import { AMPLE_DRAWS } from './valuation/inner-draws.js';
+import { keptByOutputs, type OutputIndex } from './valuation/output-index.js';
+import { PresentValues } from './valuation/present-values.js';
+import { Revaluer } from './valuation/revaluer.js';
+import { NO_OUTPUTS, type ValuationOutputs } from './valuation/valuation.js';
+import { WeightedSums } from './valuation/weighted-sums.js';
 
-const USUAL_COLUMNS_PER_POSITION = 3;
+/** Revalues the whole book in a block of the replay's scenarios, and adds the losses to `out`. */
+type RevalueBlock = (block: Addresses, outputs: ValuationOutputs, out?: Float64Array) => void;
 
-export function replayed(book: Book, history: History): Omit<Model, 'parts'> {
-  const replay = buildReplay(book, history);
-  const prepared = { book, today: new Today(book), plan: priceAllDirectly(book) };
-  const greeksFor = greeksCache(prepared);
-  const positions = positionsOf(book);
-  const innerTime = QUIET_DRAWS.draws * nanosecondsPerDraw(positions, book.horizon);
+export function underReplayedScenarios(book: Book, history: History): Omit<Model, 'parts'> {
+  const { weights, decay, rowsPerReturn } = history;
+  const count = weights.length;
+  const replay = new Replay(book.horizon, observationsOf(book), history);
+  const presentValues = new PresentValues(book);
+  const revaluer = new Revaluer({ book, presentValues }, book.subBooks, AMPLE_DRAWS);
+  const revalueBlock: RevalueBlock = (block, outputs, out) =>
+    revaluer.revalue(replay.pathsFrom(block.indices), block, outputs, out);
+
+  function open(): Simulator {
+    const losses = lossCache(count, revalueBlock);
+    const derivativesFor = keptByOutputs(book, (index) => ({ index, cache: outputCache(count, index, revalueBlock) }));
+    return {
+      losses({ stream, indices }, out) {
+        for (let s = 0; s < BLOCK; s++) out[s] = losses.valueOf(stream, indices[s]);
+      },
+      accumulator(scratch, weightFunctions, outputs) {
+        const { index, cache } = derivativesFor(outputs);
+        // The last page is a whole one, however few scenarios it holds.
+        return bytesToCache(count + BLOCK, index.count) <= MOST_REPLAY_BYTES_KEPT
+          ? cachedAccumulator(cache, index, weightFunctions.length)
+          : revaluingAccumulator(scratch, index, weightFunctions.length, revalueBlock);
+      },
+      presentValue: (stream) => presentValues.ofBook(stream),
+    };
+  }
+
+  const innerAndCacheCost = {
+    nanosecondsPerScenario: AMPLE_DRAWS.draws * nanosecondsPerDraw(book.positions, book.horizon),
+    bytes: Math.min(bytesToCache(count, USUAL_OUTPUTS_PER_POSITION * book.positions.length), MOST_REPLAY_BYTES_KEPT),
+  };
   return {
     dimension: 0,
-    families: [],
-    scenarios: { kind: 'given', ...replay.given },
+    families: book.parameters.families(false),
+    cost: together([replay.cost, costWithoutProxies(book, replay.grid), innerAndCacheCost]),
+    // Returns of several rows overlap.
+    scenarios: { kind: 'given', count, probabilities: decay < 1 ? weights : undefined, dependent: rowsPerReturn > 1 },
     loss: SMOOTH_LOSS,
     describe: () => ({}),
-    cost: together(replay.cost, pricingCost(book, replay.layout, false), {
-      nanosecondsPerScenario: innerTime,
-      bytes: Math.min(8 * replay.given.count * USUAL_COLUMNS_PER_POSITION * positions.length, MOST_BYTES_KEPT),
-    }),
-    open(scratch) {
-      const pricer = new Pricer(scratch, prepared, QUIET_DRAWS);
-      const source = replay.open(scratch);
-      const plain = simulatorOf(pricer, source, (_own, _rows, columns) => ({ greeks: greeksFor(columns), jumps: [] }));
-      return remembered({
-        plain,
-        pricer,
-        source,
-        count: replay.given.count,
-        indexOf: (columns) => greeksFor(columns).index,
-      });
-    },
+    open,
   };
+}
+
+function lossCache(count: number, revalueBlock: RevalueBlock): ScenarioCache {
+  return new ScenarioCache(count, 1, (block, page) =>
+    withScratch((scratch) => {
+      const losses = scratch.rows(1);
+      revalueBlock(block, NO_OUTPUTS, losses);
+      page.set(losses);
+    }),
+  );
+}
+
+function outputCache(count: number, index: OutputIndex, revalueBlock: RevalueBlock): ScenarioCache {
+  return new ScenarioCache(count, index.count, (block, page) => {
+    // It adds, because each sub-book gives its own part of a derivative by a parameter that they share, such as the rate.
+    const addToPage = index.sendTo((output, row) => {
+      for (let s = 0; s < BLOCK; s++) page[s * index.count + output] += row[s];
+    });
+    revalueBlock(block, addToPage);
+  });
+}
+
+function cachedAccumulator(cache: ScenarioCache, index: OutputIndex, weightRows: number): Accumulator {
+  const sums = new Float64Array(weightRows * index.count);
+  return {
+    add({ stream, indices, count, weights }) {
+      for (let row = 0; row < weightRows; row++) {
+        for (let s = 0; s < count; s++) {
+          const weight = weights[row * BLOCK + s];
+          if (weight !== 0) cache.addWeighted(sums, row * index.count, weight, stream, indices[s]);
+        }
+      }
+    },
+    finish: () => index.markSingular(sums),
+  };
+}
+
+function revaluingAccumulator(
+  scratch: Scratch,
+  index: OutputIndex,
+  weightRows: number,
+  revalueBlock: RevalueBlock,
+): Accumulator {
+  const sums = new WeightedSums(scratch, index, weightRows);
+  return { add: (block) => revalueBlock(block, sums.under(block.weights)), finish: () => sums.answer() };
 }

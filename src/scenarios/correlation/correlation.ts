@@ -8,12 +8,14 @@ import { denseFactorisation } from './dense.js';
 import type { Factorisation } from './factorisation.js';
 import { loadingsFactorisation } from './loadings.js';
 import { nearestCorrelation } from './nearest.js';
-import type { CorrelationInput } from './schema.js';
+import { type CorrelationInput, ROUNDING } from './schema.js';
 import { uniformFactorisation } from './uniform.js';
 
 const PATH = ['model', 'correlation'];
 /** A repair takes up to 200 eigendecompositions. */
 const LARGEST_REPAIR = 500;
+/** A correlation of −1/(n − 1) leaves an eigenvalue of 0, which rounding may put this far under it. */
+const ROUNDED_ZERO = 1e-12;
 
 export interface CorrelationRepair {
   smallestEigenvalue: number;
@@ -73,7 +75,7 @@ function factorise(
 ): { factorisation: Factorisation; repair?: () => CorrelationRepair } {
   if (typeof input === 'number') {
     const smallest = 1 + (size - 1) * input;
-    if (smallest > -1e-12) return { factorisation: uniformFactorisation(size, input) };
+    if (smallest > -ROUNDED_ZERO) return { factorisation: uniformFactorisation(size, input) };
     const lowest = -1 / (size - 1);
     checkRepairable(smallest, size, mayRepair, `With ${size} items, one correlation cannot be under ${lowest}. `);
     const filled = (value: number): Matrix =>
@@ -123,7 +125,7 @@ function repairOf(given: Matrix, used: Matrix, smallestEigenvalue: number): Corr
 function checkedMatrix(rows: number[][], size: number): Matrix {
   checkSymmetric(rows, size, PATH);
   rows.forEach((row, i) => {
-    if (Math.abs(row[i] - 1) <= 1e-9) return;
+    if (Math.abs(row[i] - 1) <= ROUNDING) return;
     refuse([...PATH, i, i], `The diagonal entry is ${row[i]}, and must be 1. Give correlations, not covariances.`);
   });
   return new Matrix(rows.map((row, i) => row.map((entry, j) => (i === j ? 1 : (entry + rows[j][i]) / 2))));
@@ -140,7 +142,7 @@ function checkLoadings(loadings: number[][], size: number): void {
         `The row has ${row.length} loadings and the first has ${loadings[0].length}. Give each row as many.`,
       );
     }
-    if (dot(row, row) > 1 + 1e-9) {
+    if (dot(row, row) > 1 + ROUNDING) {
       refuse(
         [...path, i],
         `The squares of the row's loadings add up to ${dot(row, row)}, which is over 1. Scale the row down.`,

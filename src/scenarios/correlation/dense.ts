@@ -6,7 +6,10 @@ import { type Spectrum, spectrumOf } from '../../numerics/spectrum.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { type BlockMap, type Factorisation, SINGULAR } from './factorisation.js';
 
+/** Principal components suit Sobol points, but are slow to find, and take twice a triangle's multiplications. */
 const LARGEST_FOR_PRINCIPAL_COMPONENTS = 48;
+/** Rounding leaves a zero eigenvalue near 1e-16 times the size, and its root would unbalance a perfect hedge by 1e-8. */
+const ROUNDED_ZERO = 1e-13;
 
 export interface DenseFactorisation extends Factorisation {
   /** The smallest eigenvalue, if it is below zero by more than rounding. */
@@ -38,8 +41,7 @@ export function denseFactorisation(size: number, symmetric: () => Matrix): Dense
     root(scratch) {
       const triangle = size > LARGEST_FOR_PRINCIPAL_COMPONENTS && cholesky()?.lowerTriangularMatrix;
       if (triangle) return productWith(scratch, triangle, true);
-      // Rounding leaves a zero eigenvalue near 1e-16, and its root would unbalance a perfect hedge by 1e-8.
-      const roots = spectrum().values.map((value) => (value > 1e-13 * size ? Math.sqrt(value) : 0));
+      const roots = spectrum().values.map((value) => (value > ROUNDED_ZERO * size ? Math.sqrt(value) : 0));
       return productWith(scratch, spectrum().vectors.clone().mulRowVector(roots));
     },
     inverse: lazyInverse(size, cholesky),

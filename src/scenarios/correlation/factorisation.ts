@@ -7,6 +7,7 @@ export type BlockMap = (out: Float64Array, input: Float64Array) => void;
 export interface Factorisation {
   /** The independent normals that one X takes. */
   dimension: number;
+  /** What one X costs. */
   multiplications: number;
   /** Normals to X. */
   root(scratch: Scratch): BlockMap;
@@ -15,5 +16,5 @@ export interface Factorisation {
   isSingular(): boolean;
 }
 
-/** An eigenvalue below this counts as zero. */
+/** An eigenvalue below this counts as zero: Σ⁻¹ would keep fewer than half of a double's digits. */
 export const SINGULAR = 1e-9;

@@ -1,5 +1,6 @@
-// With X ~ N(0, Σ), dX = ½·dΣ·Σ⁻¹X is a pathwise derivative whatever factorisation draws X. So with g = ∂loss/∂X and
-// y = Σ⁻¹X, moving the entries (a, b) and (b, a) together gives ½(gₐ·y_b + g_b·yₐ).
+// Derivatives by correlations. If X ~ N(0, Σ), then X + ½·dΣ·Σ⁻¹X has the covariance Σ + dΣ to first order. So that is a
+// pathwise derivative, whatever factorisation draws X. With g = ∂loss/∂X and y = Σ⁻¹X, moving the entries (a, b) and
+// (b, a) together changes the loss by ½(gₐ·y_b + g_b·yₐ).
 import { BLOCK } from '../../numerics/block.js';
 import { addRowProducts } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
@@ -9,10 +10,11 @@ import type { BlockMap } from './factorisation.js';
 
 /** The weighted sums of the derivatives by those of `parameters` that are correlations. */
 export class CorrelationGradient {
-  /** False if there is nothing to add up, so that a model can skip working out its slopes. */
+  /** False if there is nothing to add up, so that a model can skip working out ∂loss/∂X. */
   readonly wanted: boolean;
   private readonly sums = new Map<Parameter, Float64Array>();
   private readonly inverse: BlockMap | null;
+  /** y */
   private readonly solved: Float64Array;
   private readonly derivative: Float64Array;
 
@@ -20,10 +22,10 @@ export class CorrelationGradient {
     scratch: Scratch,
     private readonly correlation: Correlation,
     parameters: readonly Parameter[],
-    rowCount: number,
+    weightRows: number,
   ) {
     for (const parameter of parameters) {
-      if (parameter.family === 'correlation') this.sums.set(parameter, scratch.doubles(rowCount));
+      if (parameter.family === 'correlation') this.sums.set(parameter, scratch.doubles(weightRows));
     }
     this.inverse = this.sums.size ? correlation.inverse(scratch) : null;
     this.wanted = this.inverse !== null;
@@ -31,38 +33,39 @@ export class CorrelationGradient {
     this.derivative = scratch.rows(1);
   }
 
-  /** `drivers` is X and `slopes` is ∂loss/∂X. A model with several independent X calls it for each. */
-  add(drivers: Float64Array, slopes: Float64Array, weights: Float64Array): void {
+  /** `drivers` is X and `adjoints` is ∂loss/∂X. A model with several independent X calls it for each. */
+  add(drivers: Float64Array, adjoints: Float64Array, weights: Float64Array): void {
     if (!this.inverse) return;
     const { solved, derivative } = this;
     this.inverse(solved, drivers);
     for (const [{ index, other }, sums] of this.sums) {
-      const [a, b] = [index * BLOCK, other * BLOCK];
+      const a = index * BLOCK;
+      const b = other * BLOCK;
       for (let s = 0; s < BLOCK; s++) {
         derivative[s] =
           index < 0
-            ? this.byEveryPair(slopes, s)
-            : 0.5 * (slopes[a + s] * solved[b + s] + slopes[b + s] * solved[a + s]);
+            ? this.byEveryPair(adjoints, s)
+            : 0.5 * (adjoints[a + s] * solved[b + s] + adjoints[b + s] * solved[a + s]);
       }
       addRowProducts(sums, weights, derivative);
     }
   }
 
   /** NaN where the correlation is singular. */
-  sumOf(parameter: Parameter, row: number): number {
-    return this.wanted ? (this.sums.get(parameter)?.[row] ?? NaN) : NaN;
+  sumOf(parameter: Parameter, weightRow: number): number {
+    return this.wanted ? (this.sums.get(parameter)?.[weightRow] ?? NaN) : NaN;
   }
 
   /** ½·Σ over a ≠ b of gₐ·y_b */
-  private byEveryPair(slopes: Float64Array, scenario: number): number {
-    let slopeSum = 0;
+  private byEveryPair(adjoints: Float64Array, scenario: number): number {
+    let adjointSum = 0;
     let solvedSum = 0;
     let diagonal = 0;
     for (let at = scenario; at < this.correlation.size * BLOCK; at += BLOCK) {
-      slopeSum += slopes[at];
+      adjointSum += adjoints[at];
       solvedSum += this.solved[at];
-      diagonal += slopes[at] * this.solved[at];
+      diagonal += adjoints[at] * this.solved[at];
     }
-    return 0.5 * (slopeSum * solvedSum - diagonal);
+    return 0.5 * (adjointSum * solvedSum - diagonal);
   }
 }

@@ -1,4 +1,5 @@
-// Σ = B·Bᵀ + D, where D is the diagonal that makes each variance 1. Both maps cost time linear in the items.
+// A factor model: Σ = B·Bᵀ + D, where B holds the loadings and the diagonal D makes each variance 1. Drawing X and
+// applying Σ⁻¹ both take time linear in the items.
 import { inverse, Matrix } from 'ml-matrix';
 import { rowsOf } from '../../numerics/block.js';
 import { multiplyBlock, scaleRows } from '../../numerics/kernels.js';
@@ -6,9 +7,13 @@ import { dot } from '../../numerics/vectors.js';
 import { denseFactorisation } from './dense.js';
 import { type Factorisation, SINGULAR } from './factorisation.js';
 
+/** An own variance under this is the rounding of loadings whose squares add up to 1. */
+const ROUNDED_ZERO = 1e-14;
+
 export function loadingsFactorisation(loadings: number[][]): Factorisation {
-  const [size, factors] = [loadings.length, loadings[0].length];
-  const ownVariances = loadings.map((row) => (1 - dot(row, row) > 1e-14 ? 1 - dot(row, row) : 0));
+  const size = loadings.length;
+  const factors = loadings[0].length;
+  const ownVariances = loadings.map((row) => (1 - dot(row, row) > ROUNDED_ZERO ? 1 - dot(row, row) : 0));
 
   // Woodbury's formula divides by D. A few items with no variance of their own may still leave Σ regular.
   const fullyExplained = ownVariances.filter((variance) => variance < SINGULAR).length;

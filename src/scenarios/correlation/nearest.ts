@@ -1,8 +1,12 @@
-// The nearest correlation matrix in the Frobenius norm, by Higham's alternating projections (2002).
+// The nearest correlation matrix in the Frobenius norm. Higham (2002), "Computing the nearest correlation matrix: a
+// problem from finance", IMA Journal of Numerical Analysis 22, 329–343. It projects in turn onto the positive
+// semidefinite matrices and onto those with a unit diagonal, with Dykstra's correction.
 import { Matrix } from 'ml-matrix';
 import { spectrumOf } from '../../numerics/spectrum.js';
 
+/** Convergence is only linear. Stopping early leaves a valid correlation, a little further from the given one. */
 const MOST_ROUNDS = 200;
+/** How near to 1 the diagonal must come: as near as a request's own must be. */
 const TOLERANCE = 1e-9;
 
 /** Takes out the negative eigenvalues, which are usually few. */

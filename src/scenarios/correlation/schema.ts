@@ -1,9 +1,12 @@
 import { z } from 'zod';
 
+/** A correlation that the caller's own arithmetic made may miss ±1 by this much. */
+export const ROUNDING = 1e-9;
+
 const coefficient = z
   .number()
-  .min(-1 - 1e-9)
-  .max(1 + 1e-9);
+  .min(-1 - ROUNDING)
+  .max(1 + ROUNDING);
 
 export const correlationForms = [
   z.number().min(-1).max(1).describe('One correlation for every pair.'),

@@ -1,13 +1,18 @@
-// One correlation ρ for every pair. Σ has the eigenvalue 1 + (n − 1)ρ along (1, …, 1) and 1 − ρ across it, so both maps
-// are a multiple of the input plus a matrix of rank one.
+// One correlation ρ for every pair. Σ has the eigenvalue 1 + (n − 1)ρ along (1, …, 1) and 1 − ρ across it, so both its
+// root and its inverse are a diagonal matrix plus one of rank one.
 import { multiplyBlock, scaleRows } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { dot } from '../../numerics/vectors.js';
 import { type BlockMap, type Factorisation, SINGULAR } from './factorisation.js';
 
+/** For planning only: three passes over the items, each counted as two multiplications of a full matrix product. */
+const MULTIPLICATIONS_PER_ITEM = 6;
+
 /** out = diag(scales)·input + left·(rightᵀ·input) */
 function diagonalPlusRankOne(scratch: Scratch, scales: number[], left: number[], right: number[]): BlockMap {
-  const [diagonal, column, row] = [scales, left, right].map((values) => scratch.copy(values));
+  const diagonal = scratch.copy(scales);
+  const column = scratch.copy(left);
+  const row = scratch.copy(right);
   const projection = scratch.rows(1);
   const hasRankOne = left.some((value) => value !== 0);
   return (out, input) => {
@@ -25,10 +30,11 @@ export function uniformFactorisation(size: number, correlation: number): Factori
   const isSingular = (): boolean => Math.min(along, across) < SINGULAR;
   return {
     dimension: size,
-    multiplications: 6 * size,
+    multiplications: MULTIPLICATIONS_PER_ITEM * size,
     isSingular,
     root(scratch) {
-      // Principal components: scale the normals by √eigenvalue, then reflect the first axis onto (1, …, 1)/√n.
+      // Principal components: scale the normals by √eigenvalue, then take the first axis onto (1, …, 1)/√n by Householder's
+      // reflection I − 2mmᵀ/(mᵀm).
       const scales = filled(Math.sqrt(across)).fill(Math.sqrt(along), 0, 1);
       if (correlation === 0 || size === 1) return diagonalPlusRankOne(scratch, scales, filled(0), filled(0));
       const mirror = filled(-1 / Math.sqrt(size)).fill(1 - 1 / Math.sqrt(size), 0, 1);

@@ -7,6 +7,8 @@ const volatilityShock = { volatility: 0.8, correlation: -0.6 };
 const withImplied = (position) => (position.right ? { ...position, impliedVolatility: 0.3 } : position);
 // The checker holds each event as it was drawn, so the step must be too small to change one.
 const step = 1e-6;
+const history = { use: 'replay', rowsPerYear: 50 };
+const pricesOf = (phase) => Array.from({ length: 60 }, (_, i) => 100 * Math.exp(0.1 * Math.sin(i * i + phase)));
 
 describe('pathwise derivatives match finite differences', () => {
   it.each(instruments)('for a %s', (_name, position) => {
@@ -32,7 +34,7 @@ describe('pathwise derivatives match finite differences', () => {
     expectDerivativesToMatch(book, { step });
   });
 
-  it('for tables, direct prices and inner simulations together, on correlated assets', () => {
+  it('for proxies, full revaluation and inner simulations together, on correlated assets', () => {
     const assets = ['A', 'B', 'C'].map((id, i) => ({ id, spot: 99 + i, volatility: 0.2 + 0.1 * i }));
     const positions = ['A', 'B'].flatMap((asset) =>
       [
@@ -47,8 +49,13 @@ describe('pathwise derivatives match finite differences', () => {
   });
 
   it('in a replay', () => {
-    const prices = Array.from({ length: 60 }, (_, i) => 100 * Math.exp(0.1 * Math.sin(i * i)));
-    const history = { use: 'replay', rowsPerYear: 50 };
-    expectDerivativesToMatch(bookOf(Object.values(CLOSED_FORMS), { asset: { prices, drift: 0 }, history }), { step });
+    const asset = { prices: pricesOf(0), drift: 0 };
+    expectDerivativesToMatch(bookOf(Object.values(CLOSED_FORMS), { asset, history }), { step });
+  });
+
+  it('in a replay of several assets, which share the rate', () => {
+    const assets = ['A', 'B'].map((id, i) => ({ id, spot: 100, volatility: 0.25, prices: pricesOf(i) }));
+    const positions = assets.map(({ id }) => ({ ...CLOSED_FORMS.call, asset: id }));
+    expectDerivativesToMatch(bookOf(positions, { assets, history }), { step });
   });
 });

@@ -20,7 +20,8 @@ describe('a replay', () => {
 
   it('revalues an option in full under each overlapping return', () => {
     const book = replayOf([CLOSED_FORMS.put], 5);
-    const value = (spot, left) => blackScholes(CLOSED_FORMS.put, { ...book.assets[0], rate: 0.05, spot, left });
+    const value = (spot, timeToExpiry) =>
+      blackScholes(CLOSED_FORMS.put, { ...book.assets[0], rate: 0.05, spot, timeToExpiry });
     expect(build(book).scenarios).toEqual({ kind: 'given', count: 36, probabilities: undefined, dependent: true });
     const { losses } = run(book);
     for (const s of range(36)) {

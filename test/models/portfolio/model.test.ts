@@ -106,7 +106,7 @@ it('shocks the volatility by a lognormal of mean 1 that is correlated with the d
     const normal = correlation * driver + Math.sqrt(1 - correlation ** 2) * own;
     const volatility = 0.25 * Math.exp(shock * Math.sqrt(horizon) * normal - (shock ** 2 * horizon) / 2);
     const spot = 100 * Math.exp((0.08 - 0.25 ** 2 / 2) * horizon + 0.25 * Math.sqrt(horizon) * driver);
-    return blackScholes(put, { spot, volatility, left: 0.4, rate: 0.05, dividendYield: 0.02 });
+    return blackScholes(put, { spot, volatility, timeToExpiry: 0.4, rate: 0.05, dividendYield: 0.02 });
   };
   const expected =
     256 * mean(grid.flatMap((driver) => grid.map((own) => normalPdf(driver) * normalPdf(own) * valueAt(driver, own))));

@@ -168,10 +168,10 @@ describe('barriers', () => {
 
   /** The reflection principle, for a level above the spot. */
   function reaches(level, time, drift) {
-    const [gap, deviation, move] = [Math.log(level / 100), 0.2 * Math.sqrt(time), (drift - 0.02) * time];
+    const [logDistance, totalVolatility, move] = [Math.log(level / 100), 0.2 * Math.sqrt(time), (drift - 0.02) * time];
     return (
-      normalCdf((move - gap) / deviation) +
-      Math.exp((2 * move * gap) / deviation ** 2) * normalCdf((-move - gap) / deviation)
+      normalCdf((move - logDistance) / totalVolatility) +
+      Math.exp((2 * move * logDistance) / totalVolatility ** 2) * normalCdf((-move - logDistance) / totalVolatility)
     );
   }
 
@@ -221,9 +221,10 @@ describe('barriers', () => {
       8 *
       mean(
         range(400).map((i) => {
-          const gap = (8 * (i + 0.5)) / 400;
-          const alive = (normalPdf((a - gap) / Math.sqrt(t)) - normalPdf((a + gap) / Math.sqrt(t))) / Math.sqrt(t);
-          return (alive * 2 * normalPdf(gap / Math.sqrt(1 - t))) / Math.sqrt(1 - t);
+          const logDistance = (8 * (i + 0.5)) / 400;
+          const alive =
+            (normalPdf((a - logDistance) / Math.sqrt(t)) - normalPdf((a + logDistance) / Math.sqrt(t))) / Math.sqrt(t);
+          return (alive * 2 * normalPdf(logDistance / Math.sqrt(1 - t))) / Math.sqrt(1 - t);
         }),
       );
     expectNear(estimates, 'correlation', mean(range(100).map((i) => meanDelta((i + 0.5) / 100) ** 2)), 0.01);

@@ -90,12 +90,12 @@ export function slopeOf(f, x) {
   return (f(x + step) - f(x - step)) / (2 * step);
 }
 
-export function blackScholes({ right, strike }, { spot, left, rate, dividendYield = 0, volatility }) {
+export function blackScholes({ right, strike }, { spot, timeToExpiry, rate, dividendYield = 0, volatility }) {
   const sign = right === 'call' ? 1 : -1;
-  const deviation = volatility * Math.sqrt(left);
-  const d1 = (Math.log(spot / strike) + (rate - dividendYield) * left) / deviation + deviation / 2;
-  const asset = spot * Math.exp(-dividendYield * left) * normalCdf(sign * d1);
-  return sign * (asset - strike * Math.exp(-rate * left) * normalCdf(sign * (d1 - deviation)));
+  const totalVolatility = volatility * Math.sqrt(timeToExpiry);
+  const d1 = (Math.log(spot / strike) + (rate - dividendYield) * timeToExpiry) / totalVolatility + totalVolatility / 2;
+  const asset = spot * Math.exp(-dividendYield * timeToExpiry) * normalCdf(sign * d1);
+  return sign * (asset - strike * Math.exp(-rate * timeToExpiry) * normalCdf(sign * (d1 - totalVolatility)));
 }
 
 const option = { right: 'call', strike: 98, maturity: 0.5 };

@@ -1,0 +1,70 @@
+import { z } from 'zod';
+import { parameter } from '../market/parameters.js';
+import { price } from '../market/units.js';
+import { barrierOptionValue } from '../pricing/barrier.js';
+import { simulateBarrierOption } from '../pricing/barrier-simulation.js';
+import { intrinsic } from '../pricing/black.js';
+import { refuse } from '../problems/problem.js';
+import { amount } from '../schemas/fields.js';
+import { blackScholesInputs } from './black-scholes-inputs.js';
+import { vanillaOption } from './european.js';
+import { optionFields, signOf, strikeField, typeField } from './fields.js';
+import { defineInstrument } from './instrument.js';
+
+export const barrier = defineInstrument({
+  schema: z
+    .strictObject({
+      type: typeField('barrier'),
+      ...optionFields,
+      strike: strikeField,
+      kind: z
+        .enum(['up-and-out', 'up-and-in', 'down-and-out', 'down-and-in'])
+        .describe('The side that the barrier is on, and whether a hit ends the option or starts it.'),
+      barrier: parameter(price.describe('The level, in money. A spot already at or past it counts as a hit.')),
+      rebate: amount
+        .min(0)
+        .default(0)
+        .describe('Money paid at the hit by a knock-out, or at expiry by a knock-in that was never hit.'),
+    })
+    .describe('A European option with a barrier that is watched continuously.'),
+
+  create(terms, context) {
+    const { maturity, kind, rebate } = terms;
+    const asset = context.assetIn('asset');
+    const sign = signOf(terms.right);
+    const side = kind.startsWith('up') ? 1 : -1;
+    const knocksIn = kind.endsWith('in');
+    const vanilla = vanillaOption(asset, sign, maturity);
+
+    const isHitToday = side * (terms.barrier - asset.spot.value) <= 0;
+    if (isHitToday && knocksIn) return vanilla;
+    if (isHitToday) {
+      return { factors: [asset.priceFactor], maturity: 0, closedForm: (market) => market.tape.lift(rebate) };
+    }
+    if (terms.impliedVolatility === 0 && asset.volatility.value > 0) {
+      refuse(
+        [...context.path, 'impliedVolatility'],
+        'A barrier option on an asset that moves cannot be priced at a volatility of 0. Give one above 0, or leave it out.',
+      );
+    }
+
+    const option = { phi: sign, eta: -side, knocksIn, rebate };
+    return {
+      factors: vanilla.factors,
+      maturity,
+      payoffKnownAt: maturity,
+      closedForm(market, { strike, barrier, impliedVolatility }) {
+        if (market.time === maturity) {
+          return knocksIn ? market.tape.lift(rebate) : intrinsic(sign, market.spot(asset), strike);
+        }
+        const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
+        return barrierOptionValue({ ...option, strike, barrier }, inputs);
+      },
+      simulate(market, { strike, barrier, impliedVolatility }, innerMean) {
+        const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
+        return simulateBarrierOption({ ...option, strike, barrier }, inputs, innerMean);
+      },
+      barrier: { asset, side, level: ({ barrier }) => barrier, onHit: knocksIn ? vanilla : rebate },
+    };
+  },
+});

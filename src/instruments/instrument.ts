@@ -1,0 +1,73 @@
+// What an instrument must say of itself. All values are for one unit, in money at the market's time.
+import type { z } from 'zod';
+import type { Real } from '../autodiff/real.js';
+import type { Asset, RiskFactor } from '../market/asset.js';
+import type { Market } from '../market/market.js';
+import type { ParametersOf } from '../market/parameters.js';
+import type { InnerMean } from '../pricing/black-scholes.js';
+import type { Path } from '../problems/problem.js';
+
+/** The fields of a position that are declared with `parameter`, as Reals. Its quantity is applied for it. */
+export type PricingParameters = Record<string, Real | undefined>;
+
+/** A barrier on an asset's price that has not been hit yet. */
+export interface Barrier<Parameters = PricingParameters> {
+  asset: Asset;
+  /** 1 if it is above the spot, −1 if below. */
+  side: number;
+  level(parameters: Parameters): Real;
+  /** What a hit turns the instrument into, or the money that is paid at the hit. */
+  onHit: Instrument<Parameters> | number;
+}
+
+/** A step in the payoff, where an asset's price at maturity crosses a strike. */
+export interface PayoffStep<Parameters = PricingParameters> {
+  asset: Asset;
+  /** The mean of log(price/strike) at maturity. */
+  logMoneyness(market: Market, parameters: Parameters): Real;
+  /** What the value gains as the log-moneyness rises through 0. */
+  height(market: Market, parameters: Parameters): Real;
+}
+
+/** It needs a `closedForm`, a `simulate`, or both. The market's time is never past the maturity. */
+export interface Instrument<Parameters = PricingParameters> {
+  /** All that its value depends on. The market answers for no other factor. */
+  factors: readonly RiskFactor[];
+  /** In years from today; Infinity if it never expires. */
+  maturity: number;
+  /** The other times at which it reads its assets' prices. */
+  fixings?: readonly number[];
+  /** For a payoff with a kink or a step: when it becomes known, after which no volatility smooths it. */
+  payoffKnownAt?: number;
+  /** The size of the amounts that make up its value, to judge rounding by. By default, its first asset's spot, or 1. */
+  notional?: number;
+  /** At maturity this is the payoff. With a `barrier`, it is the value given no hit so far. */
+  closedForm?(market: Market, parameters: Parameters): Real;
+  /** Unbiased for any number of draws, and continuous in the market, so that its pathwise derivatives are unbiased too. */
+  simulate?(market: Market, parameters: Parameters, innerMean: InnerMean): Real;
+  barrier?: Barrier<Parameters>;
+  step?: PayoffStep<Parameters>;
+}
+
+/** What a position's fields are resolved against. */
+export interface PositionContext {
+  /** The position's place in the request, for refusing one of its fields. */
+  path: Path;
+  /** The asset whose id is in this field of the position. An unknown id is refused. */
+  assetIn(field: string): Asset;
+}
+
+/** The parameters that an instrument with this schema is priced with. */
+export type ParametersFor<Schema extends z.ZodObject> = Omit<ParametersOf<Schema['shape'], Real>, 'quantity'>;
+
+/** One `type` of position. */
+export interface InstrumentType<Schema extends z.ZodObject = z.ZodObject> {
+  schema: Schema;
+  /** Checks what the schema cannot, and makes the instrument from a position's fields. */
+  create(terms: z.output<Schema>, context: PositionContext): Instrument<ParametersFor<Schema>>;
+}
+
+/** It does nothing but let the types of `create` follow from the schema. */
+export function defineInstrument<Schema extends z.ZodObject>(type: InstrumentType<Schema>): InstrumentType<Schema> {
+  return type;
+}

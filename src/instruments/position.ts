@@ -1,0 +1,77 @@
+// A position is a quantity of one instrument. This file reads one from the request, whatever its type.
+import { z } from 'zod';
+import type { MarketData } from '../market/market-data.js';
+import type { DeclaredParameter, ParameterList } from '../market/parameters.js';
+import { SAME_TIME } from '../market/units.js';
+import { type Path, quote, refuse } from '../problems/problem.js';
+import type { Instrument, InstrumentType } from './instrument.js';
+import { INSTRUMENT_TYPES } from './registry.js';
+
+const [firstSchema, ...otherSchemas] = INSTRUMENT_TYPES.map(({ schema }) => schema);
+
+export const positionSchema = z
+  .discriminatedUnion('type', [firstSchema, ...otherSchemas])
+  .describe('A holding of one instrument.');
+
+export type PositionInput = z.infer<typeof positionSchema>;
+
+const TYPES = new Map<string, InstrumentType>(INSTRUMENT_TYPES.map((type) => [type.schema.shape.type.value, type]));
+
+export interface Position {
+  id: string;
+  /** Its place in the request. */
+  index: number;
+  quantity: DeclaredParameter;
+  /** Those that one unit is priced with, by field. */
+  parameters: Record<string, DeclaredParameter>;
+  instrument: Instrument;
+  /** Its value at the horizon comes from an inner simulation. */
+  isNested: boolean;
+}
+
+/** What the positions of a book are read against. */
+export interface BookContext {
+  horizon: number;
+  market: MarketData;
+  /** Each position's parameters are added to it. */
+  parameters: ParameterList;
+}
+
+export function readPosition(input: PositionInput, index: number, book: BookContext): Position {
+  const path = ['model', 'positions', index];
+  const type = TYPES.get(input.type) as InstrumentType;
+  const terms = withTimesSnapped(input, book.horizon);
+  const instrument: Instrument = type.create(terms, {
+    path,
+    assetIn: (field) => book.market.asset(String(Reflect.get(terms, field)), [...path, field]),
+  });
+  const declared = book.parameters.read(type.schema, terms, terms.id) as Record<string, DeclaredParameter>;
+  const { quantity, ...parameters } = declared;
+  return { id: terms.id, index, quantity, parameters, instrument, isNested: isNested(terms, instrument, path) };
+}
+
+/** Rounding must not put a time on the wrong side of the horizon, or the last fixing just off the maturity. */
+function withTimesSnapped(terms: PositionInput, horizon: number): PositionInput {
+  if (!('maturity' in terms)) return terms;
+  const snap = (time: number, to: number): number => (Math.abs(time - to) <= SAME_TIME * horizon ? to : time);
+  const maturity = snap(terms.maturity, horizon);
+  if (!('fixings' in terms)) return maturity === terms.maturity ? terms : { ...terms, maturity };
+  return { ...terms, maturity, fixings: terms.fixings.map((time) => snap(snap(time, horizon), maturity)) };
+}
+
+function isNested(terms: PositionInput, instrument: Instrument, path: Path): boolean {
+  const valuation = 'valuation' in terms ? terms.valuation : undefined;
+  const refuseValuation = (lack: string, other: string): never =>
+    refuse([...path, 'valuation'], `The position ${quote(terms.id)} has no ${lack}. Give "${other}", or leave it out.`);
+  if (valuation === 'closed-form' && !instrument.closedForm) refuseValuation('closed form', 'nested');
+  // What has already matured has nothing left to simulate.
+  if (valuation === 'nested' && !instrument.simulate && instrument.maturity > 0) {
+    refuseValuation('inner simulation', 'closed-form');
+  }
+  return valuation === 'nested' || !instrument.closedForm;
+}
+
+/** The times strictly between today and the horizon at which the instrument reads its assets' prices. */
+export function earlyDatesOf({ maturity, fixings = [] }: Instrument, horizon: number): number[] {
+  return [...fixings, maturity].filter((time) => time > 0 && time < horizon);
+}

@@ -1,0 +1,76 @@
+// The second pass over drawn scenarios. A derivative is the sum of four parts: that of the proxies, that of the positions
+// that are revalued in full, the terms for jumps, and for a correlation, what those three pass to the drivers.
+import type { Scratch } from '../../numerics/scratch.js';
+import type { CorrelationSums } from '../../scenarios/correlation-sums.js';
+import type { DiffusionSampler } from '../../scenarios/diffusion.js';
+import type { Accumulator, WeightedBlock, WeightFunction } from '../model.js';
+import type { JumpTerms } from './jumps/jump-terms.js';
+import type { ProxyDerivatives } from './proxies/derivatives.js';
+import type { Pricer } from './proxies/pricer.js';
+import { ProxySums } from './proxies/sums.js';
+import { WeightedSums } from './valuation/weighted-sums.js';
+
+export interface AccumulatorParts {
+  pricer: Pricer;
+  sampler: DiffusionSampler;
+  proxyDerivatives: ProxyDerivatives;
+  /** Left out if no correlation is among the parameters. */
+  correlations?: CorrelationSums;
+  jumpTerms: JumpTerms[];
+}
+
+export class DrawnAccumulator implements Accumulator {
+  private readonly sums: WeightedSums;
+  private readonly proxySums: ProxySums;
+  private readonly jumpWeights: Float64Array;
+  /** Left out where the correlation is singular too, since nothing is then worth gathering. */
+  private readonly gathering?: CorrelationSums;
+
+  constructor(
+    scratch: Scratch,
+    private readonly weightFunctions: readonly WeightFunction[],
+    private readonly parts: AccumulatorParts,
+  ) {
+    const { pricer, proxyDerivatives, correlations, jumpTerms } = parts;
+    this.sums = new WeightedSums(scratch, proxyDerivatives.index, weightFunctions.length);
+    this.proxySums = new ProxySums(scratch, pricer.valued, pricer.plan.proxies, this.sums);
+    this.jumpWeights = scratch.rows(jumpTerms.length ? weightFunctions.length : 0);
+    this.gathering = correlations?.exists ? correlations : undefined;
+  }
+
+  add(block: WeightedBlock): void {
+    const { pricer, sampler, jumpTerms } = this.parts;
+    const { weights } = block;
+    sampler.draw(block);
+    this.proxySums.add(sampler.drawn, weights, this.gathering?.adjoints);
+    // For the sake of jumps, the second pass also visits blocks that have no weight.
+    if (pricer.plan.revaluedInFull.length && weights.some((weight) => weight !== 0)) {
+      pricer.revaluer.revalue(sampler.drawn.paths, block, {
+        ...this.sums.under(weights),
+        ...this.gathering?.pathwise(),
+      });
+    }
+    if (jumpTerms.length) this.addJumps(block);
+    this.gathering?.closeBlock(block, weights);
+  }
+
+  finish(): Float64Array {
+    const { proxyDerivatives, correlations } = this.parts;
+    const { sums } = this;
+    this.proxySums.finish(proxyDerivatives);
+    sums.index.requested.parameters.forEach((parameter, output) => {
+      if (parameter.family !== 'correlation' || !correlations) return;
+      for (let row = 0; row < sums.weightRows; row++) sums.add(output, row, correlations.sumOf(parameter, row));
+    });
+    return sums.answer();
+  }
+
+  private addJumps(block: WeightedBlock): void {
+    const { pricer, sampler, jumpTerms } = this.parts;
+    const { weightFunctions, jumpWeights: weights } = this;
+    const outputs = { ...this.sums.under(weights), ...this.gathering?.underWeights(weights) };
+    pricer.revaluer.withValuation(sampler.drawn.paths, block, (valuation) => {
+      for (const terms of jumpTerms) terms.add({ valuation, block, weightFunctions, weights, outputs });
+    });
+  }
+}

@@ -1,0 +1,148 @@
+// The jump terms of barriers that may be hit before the horizon. The barriers of one monitoring interval share a uniform,
+// on which nothing else depends, and each is hit if that is below its probability p of a hit. So as the uniform falls
+// from 1 it hits the levels in turn, nearest first, and each level adds ∂p/∂θ·(H(L + J) − H(L)), where J is its jump and
+// L is the loss with just the nearer levels hit.
+import type { Real } from '../../../autodiff/real.js';
+import type { Barrier } from '../../../instruments/instrument.js';
+import type { Position } from '../../../instruments/position.js';
+import type { Asset } from '../../../market/asset.js';
+import { BLOCK } from '../../../numerics/block.js';
+import { addScaled } from '../../../numerics/vectors.js';
+import type { MonitoringInterval, TimeGrid } from '../../../scenarios/time-grid.js';
+import { influenceAt, type Weighting } from '../../weighting.js';
+import { type Book, partitionBy, type SubBook, subBookOf } from '../book.js';
+import { BarrierCrossing } from '../valuation/barrier-crossing.js';
+import { barrierBranches } from '../valuation/revalue.js';
+import { hold, marketPathOf, NO_OUTPUTS } from '../valuation/valuation.js';
+import { type JumpBlock, type JumpTerms, meanWeightAcross } from './jump-terms.js';
+
+/** The barriers at one price in one monitoring interval. They are hit together. */
+interface Level {
+  price: number;
+  /** J: what a hit in this interval adds to the loss. A position that is hit in another interval anyway adds nothing. */
+  jump: Float64Array;
+  /** 1 where the uniform that was drawn did hit them. */
+  hit: Float64Array;
+  /** The positions whose own parameters are to be differentiated by, each with its part of the jump. */
+  differentiated: { position: Position; jump: Float64Array }[];
+}
+
+export function hasLiveBarrier({ instrument }: Position): boolean {
+  return instrument.barrier !== undefined && instrument.maturity > 0;
+}
+
+const barrierOf = ({ instrument }: Position): Barrier => instrument.barrier as Barrier;
+
+export function barrierJumps(book: Book, grid: TimeGrid): JumpTerms {
+  const byAsset = partitionBy(book.positions.filter(hasLiveBarrier), (position) => barrierOf(position).asset)
+    .map((positions) => ({ asset: barrierOf(positions[0]).asset, subBook: subBookOf(positions) }))
+    .filter(({ asset }) => asset.volatility.value > 0)
+    .sort((a, b) => a.asset.index - b.asset.index);
+  return {
+    add(jumps) {
+      for (const { asset, subBook } of byAsset) {
+        const { intervals } = grid.assets[asset.index];
+        levelsOf(jumps, subBook, intervals.length).forEach((levels, i) =>
+          addInterval(jumps, asset, intervals[i], levels),
+        );
+      }
+    },
+  };
+}
+
+/** The levels in each of the monitoring intervals of the sub-book's asset. */
+function levelsOf(
+  { valuation, outputs }: JumpBlock,
+  { factors, positions }: SubBook,
+  intervalCount: number,
+): Level[][] {
+  const { tape, book, paths } = valuation;
+  const byInterval = Array.from({ length: intervalCount }, () => new Map<number, Level>());
+  tape.evaluate(() => {
+    const market = marketPathOf(tape, book.market, factors, NO_OUTPUTS, paths);
+    // The sum is not used. It makes each position a term, so that the tape gets its rows back.
+    return tape.sum(positions.length, (i): Real => {
+      const position = positions[i];
+      const holding = hold(tape, position, NO_OUTPUTS);
+      const price = barrierOf(position).level(holding.parameters).constant();
+      const isLevelWanted = barrierOf(position).level(hold(tape, position, outputs).parameters).isActive;
+      const { crossing, ifHit, ifNotHit } = barrierBranches(valuation, market, holding, barrierOf(position));
+      const jump = ifNotHit.minus(ifHit).times(position.quantity.value);
+      const hitCount = crossing.intervals.reduce((count, { hit }) => count.plus(hit), tape.lift(0));
+      for (const { interval, hit } of crossing.intervals) {
+        const levels = byInterval[interval];
+        const level = levels.get(price) ?? {
+          price,
+          jump: new Float64Array(BLOCK),
+          hit: hit.values().slice(),
+          differentiated: [],
+        };
+        levels.set(price, level);
+        const isHitElsewhere = hitCount.isAbove(hit);
+        const ownJump = isHitElsewhere.complement().times(jump).values();
+        addScaled(level.jump, 1, ownJump);
+        if (isLevelWanted) level.differentiated.push({ position, jump: ownJump.slice() });
+      }
+      return jump;
+    });
+  });
+  return byInterval.map((levels) => [...levels.values()]);
+}
+
+function addInterval(jumps: JumpBlock, asset: Asset, interval: MonitoringInterval, levels: Level[]): void {
+  const { valuation, block, outputs } = jumps;
+  const { tape } = valuation;
+  const losses = block.losses.slice();
+  for (const { jump, hit } of levels) for (let s = 0; s < BLOCK; s++) losses[s] -= hit[s] * jump[s];
+
+  const nearestFirst = levels.toSorted((a, b) => interval.side * (a.price - b.price));
+  for (const { price, jump, differentiated } of nearestFirst) {
+    // The market's parameters move the probability of the whole level.
+    setWeights(
+      jumps,
+      (weighting, s) => influenceAt(weighting, losses[s] + jump[s]) - influenceAt(weighting, losses[s]),
+    );
+    const byPrice = differentiateHit(jumps, asset, interval, price, differentiated.length > 0);
+    addScaled(losses, 1, jump);
+    if (!byPrice) continue;
+
+    // A position's own barrier moves only its share of the level.
+    setWeights(jumps, (weighting, s) => meanWeightAcross(weighting, losses[s], jump[s]));
+    for (const { position, jump: ownJump } of differentiated) {
+      tape.evaluate(() => {
+        const slope = tape.newRow();
+        for (let s = 0; s < BLOCK; s++) slope[s] = byPrice[s] * ownJump[s];
+        return barrierOf(position)
+          .level(hold(tape, position, outputs).parameters)
+          .times(tape.lift(slope));
+      });
+    }
+  }
+}
+
+function setWeights(
+  { block, weightFunctions, weights }: JumpBlock,
+  weightOf: (weighting: Weighting, scenario: number) => number,
+): void {
+  weightFunctions.forEach(({ jumps: weighting }, row) => {
+    for (let s = 0; s < BLOCK; s++) weights[row * BLOCK + s] = block.masses[s] * weightOf(weighting, s);
+  });
+}
+
+/** Gives the outputs the derivatives of p by the market's parameters. Returns that by the level's price, if it is wanted. */
+function differentiateHit(
+  { valuation: { tape, book, paths }, outputs }: JumpBlock,
+  asset: Asset,
+  { side, to: until }: MonitoringInterval,
+  price: number,
+  isPriceWanted: boolean,
+): Float64Array | undefined {
+  const byPrice = isPriceWanted ? new Float64Array(BLOCK) : undefined;
+  tape.evaluate(() => {
+    const market = marketPathOf(tape, book.market, [asset.priceFactor], outputs, paths);
+    const level = tape.input(price, byPrice && ((adjoint) => byPrice.set(adjoint)));
+    const { intervals } = new BarrierCrossing(market, paths, { asset, side, level, until });
+    return intervals[intervals.length - 1].probability;
+  });
+  return byPrice;
+}

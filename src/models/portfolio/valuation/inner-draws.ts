@@ -1,0 +1,90 @@
+// The draws of an inner simulation, side by side for the scenarios of a block.
+import type { Real } from '../../../autodiff/real.js';
+import type { Tape } from '../../../autodiff/tape.js';
+import type { Position } from '../../../instruments/position.js';
+import { BLOCK, rowsOf } from '../../../numerics/block.js';
+import { range } from '../../../numerics/vectors.js';
+import type { InnerMean } from '../../../pricing/black-scholes.js';
+import { type Addresses, LANE, type Stream } from '../../../sampling/stream.js';
+import { type DrawSource, drawUniforms, scenarioUniforms } from '../../../sampling/uniforms.js';
+import type { InnerDraws } from '../../model.js';
+
+/** For a value today, in each batch. Its error is in every scenario's loss, so it gets far more draws than they do. */
+export const DRAWS_FOR_TODAY = 8192;
+/** Where the engine plans no inner draws, as in a replay: so many that their bias needs no correction. */
+export const AMPLE_DRAWS: InnerDraws = { draws: 1024, replica: 0, sampler: 'sobol' };
+
+/** More than a job has batches, so that no asset's stream is another's in a later batch. */
+const BATCHES_PER_ASSET = 2 ** 16;
+/** A stream's batch is one word. */
+const BATCH_NUMBERS = 2 ** 32;
+
+/**
+ * Each asset has its own draws, so that the errors of a large book average out. The positions on one asset share theirs,
+ * so that those of a hedge cancel. A position on several assets takes the draws of its first.
+ */
+function streamOf(stream: Stream, { instrument }: Position): Stream {
+  const asset = instrument.factors[0]?.asset.index ?? 0;
+  return { ...stream, batch: (stream.batch + asset * BATCHES_PER_ASSET) % BATCH_NUMBERS };
+}
+
+/** The mean of `sample` over the draws. `fill` writes a draw into `uniforms`, which has a row for each dimension. */
+function meanOfDraws(
+  tape: Tape,
+  draws: number,
+  uniforms: Float64Array,
+  fill: (draw: number) => void,
+  sample: (uniforms: Real[]) => Real,
+): Real {
+  const rows = range(uniforms.length / BLOCK).map((row) => tape.lift(rowsOf(uniforms, row)));
+  const total = tape.sum(draws, (draw) => {
+    fill(draw);
+    return sample(rows);
+  });
+  return total.over(draws);
+}
+
+/** For values at the horizon: each scenario has its own draws. */
+export class InnerSimulation {
+  private readonly byDimension = new Map<number, { source: DrawSource; uniforms: Float64Array }>();
+
+  constructor(
+    private readonly tape: Tape,
+    private readonly inner: InnerDraws,
+    readonly block: Addresses,
+  ) {}
+
+  meanFor(position: Position): InnerMean {
+    return (dimension, sample) => {
+      const { source, uniforms } = this.sourceOf(dimension);
+      const addresses = { stream: streamOf(this.block.stream, position), indices: this.block.indices };
+      const fill = (draw: number): void => source.fill(uniforms, addresses, draw);
+      return meanOfDraws(this.tape, this.inner.draws, uniforms, fill, sample);
+    };
+  }
+
+  private sourceOf(dimension: number): { source: DrawSource; uniforms: Float64Array } {
+    const { scratch } = this.tape;
+    const known = this.byDimension.get(dimension) ?? {
+      source: drawUniforms(scratch, this.inner.sampler, LANE.inner + this.inner.replica, dimension),
+      uniforms: scratch.rows(dimension),
+    };
+    this.byDimension.set(dimension, known);
+    return known;
+  }
+}
+
+/** For a value today, which is one number. The columns of the block share out one set of Sobol points, so it is their mean. */
+export function meanForToday(tape: Tape, stream: Stream, position: Position): InnerMean {
+  return (dimension, sample) => {
+    const { scratch } = tape;
+    const source = scenarioUniforms(scratch, 'sobol', LANE.model + 1, dimension);
+    const addresses = { stream: streamOf(stream, position), indices: scratch.words(BLOCK) };
+    const uniforms = scratch.rows(dimension);
+    const fill = (draw: number): void => {
+      for (let s = 0; s < BLOCK; s++) addresses.indices[s] = draw * BLOCK + s;
+      source.fill(uniforms, addresses);
+    };
+    return meanOfDraws(tape, DRAWS_FOR_TODAY / BLOCK, uniforms, fill, sample);
+  };
+}

@@ -1,0 +1,113 @@
+// Today's values: in closed form where there is one, else simulated once for each stream. Either way they carry their
+// derivatives by every parameter that the instrument reads.
+import type { Real } from '../../../autodiff/real.js';
+import { withTape } from '../../../autodiff/tape.js';
+import type { Position } from '../../../instruments/position.js';
+import type { MarketPath } from '../../../market/market.js';
+import type { DeclaredParameter } from '../../../market/parameters.js';
+import { lazy } from '../../../numerics/lazy.js';
+import { mean, sum } from '../../../numerics/vectors.js';
+import type { Stream } from '../../../sampling/stream.js';
+import type { Book } from '../book.js';
+import { meanForToday } from './inner-draws.js';
+import { hold, type Holding, marketPathOf, NO_OUTPUTS, type ValuationOutputs } from './valuation.js';
+
+/** Enough for the pilots and the batches of one round. */
+const MOST_STREAMS_KEPT = 128;
+
+interface SimulatedValue {
+  value: number;
+  /** Left out until they are first needed. */
+  derivatives?: Map<DeclaredParameter, number>;
+}
+
+export class PresentValues {
+  private readonly simulatedByStream = new Map<string, Map<Position, SimulatedValue>>();
+  /** The value of one unit of each position that has a closed form, by its place in the request. */
+  private readonly closedForms = lazy(() => this.valueClosedForms());
+
+  constructor(private readonly book: Book) {}
+
+  ofBook(stream: Stream): number {
+    const closedForms = this.closedForms();
+    let total = 0;
+    for (const { positions } of this.book.subBooks) {
+      for (const position of positions) {
+        const { instrument, index, quantity } = position;
+        const unit = instrument.closedForm ? closedForms[index] : this.simulated(position, stream, false).value;
+        total += quantity.value * unit;
+      }
+    }
+    return total;
+  }
+
+  /** The sum of the absolute values of positions that have a closed form. */
+  grossOf(positions: readonly Position[]): number {
+    return sum(positions.map(({ index, quantity }) => Math.abs(quantity.value * this.closedForms()[index])));
+  }
+
+  /** The value of one unit, on the market's tape. Only a position with no closed form needs the stream. */
+  ofUnit(market: MarketPath, { position, inputs, parameters }: Holding, stream?: Stream): Real {
+    const { instrument, index } = position;
+    const needsDerivatives = market.inputs.isActive || inputs.isActive;
+    if (instrument.closedForm) {
+      if (needsDerivatives) return instrument.closedForm(market.at(0), parameters);
+      return inputs.tape.lift(this.closedForms()[index]);
+    }
+    if (!stream) throw new TypeError('A position with no closed form was valued without a stream.');
+
+    const { value, derivatives = [] } = this.simulated(position, stream, needsDerivatives);
+    const unit = inputs.tape.lift(value);
+    for (const [parameter, derivative] of derivatives) {
+      unit.dependsOn(inputs.made.get(parameter) ?? market.inputs.of(parameter), derivative);
+    }
+    return unit;
+  }
+
+  private valueClosedForms(): Float64Array {
+    const units = new Float64Array(this.book.positions.length);
+    withTape((tape) => {
+      for (const { factors, positions } of this.book.subBooks) {
+        const today = marketPathOf(tape, this.book.market, factors, NO_OUTPUTS).at(0);
+        for (const position of positions) {
+          // Each is a term of its own, so that the tape gets its rows back.
+          tape.evaluate(() => {
+            const { parameters } = hold(tape, position, NO_OUTPUTS);
+            const unit = position.instrument.closedForm?.(today, parameters) ?? tape.lift(0);
+            units[position.index] = unit.constant();
+            return unit;
+          });
+        }
+      }
+    });
+    return units;
+  }
+
+  private simulated(position: Position, stream: Stream, withDerivatives: boolean): SimulatedValue {
+    const { simulatedByStream } = this;
+    const key = `${stream.seed} ${stream.purpose} ${stream.batch}`;
+    if (!simulatedByStream.has(key) && simulatedByStream.size >= MOST_STREAMS_KEPT) simulatedByStream.clear();
+    const byPosition = simulatedByStream.get(key) ?? new Map<Position, SimulatedValue>();
+    let known = byPosition.get(position);
+    if (!known || (withDerivatives && !known.derivatives)) known = this.simulate(position, stream, withDerivatives);
+    simulatedByStream.set(key, byPosition.set(position, known));
+    return known;
+  }
+
+  private simulate(position: Position, stream: Stream, withDerivatives: boolean): SimulatedValue {
+    const { instrument } = position;
+    const derivatives = withDerivatives ? new Map<DeclaredParameter, number>() : undefined;
+    const outputs: ValuationOutputs = {
+      byParameter: (parameter) => derivatives && ((adjoint) => derivatives.set(parameter, mean(adjoint))),
+    };
+    return withTape((tape) => {
+      const values = tape.scratch.rows(1);
+      tape.evaluate(() => {
+        const today = marketPathOf(tape, this.book.market, instrument.factors, outputs).at(0);
+        const { parameters } = hold(tape, position, outputs);
+        return instrument.simulate?.(today, parameters, meanForToday(tape, stream, position)) ?? tape.lift(0);
+      }, values);
+      return { value: mean(values), derivatives };
+    });
+  }
+}

@@ -1,0 +1,81 @@
+// Historical simulation. Scenario i starts on row i of the past prices, and follows them up to the horizon.
+import type { Asset, RiskFactor } from '../market/asset.js';
+import type { FactorMove, Moves } from '../market/market.js';
+import type { ParameterInputs } from '../market/parameter-inputs.js';
+import { BLOCK } from '../numerics/block.js';
+import type { Tape } from '../autodiff/tape.js';
+import type { Real } from '../autodiff/real.js';
+import { ROW_BYTES, type ScenarioCost } from './cost.js';
+import type { History } from './history/window.js';
+import type { Monitoring, Paths } from './paths.js';
+import { buildTimeGrid, type Observations, type TimeGrid } from './time-grid.js';
+
+/** Two look-ups in the prices, and their interpolation. */
+const NANOSECONDS_PER_RETURN = 4;
+/** A barrier is hit only on a row, so the probability of a hit is 0 or 1, and any uniform between them decides it. */
+const ANY_UNIFORM = 0.5;
+
+export class Replay {
+  readonly grid: TimeGrid;
+  readonly cost: ScenarioCost;
+
+  constructor(
+    horizon: number,
+    observations: readonly Observations[],
+    private readonly history: History,
+  ) {
+    // An asset with a barrier is given on every row.
+    this.grid = buildTimeGrid(horizon, observations, () => history.rowsPerReturn);
+    const returns = this.grid.assets.length + this.grid.dateRows;
+    this.cost = {
+      nanosecondsPerScenario: NANOSECONDS_PER_RETURN * returns,
+      bytes: ROW_BYTES * (returns + this.grid.intervalRows),
+    };
+  }
+
+  /** The block of scenarios that start on these rows. */
+  pathsFrom(startRows: Uint32Array): Paths {
+    return {
+      moves: (factors, { tape }) => this.moves(factors, tape, startRows),
+      monitoring: (asset, inputs) => this.monitoring(asset, inputs),
+    };
+  }
+
+  private moves(factors: readonly RiskFactor[], tape: Tape, startRows: Uint32Array): Moves {
+    const { horizon } = this.grid;
+    const { logPrices, rowsPerReturn } = this.history;
+    const byFactor = new Map<RiskFactor, FactorMove>();
+    for (const factor of factors.filter(({ kind }) => kind === 'price')) {
+      const { index } = factor.asset;
+      const logReturnOver = (rows: number): Real =>
+        tape.lift(writeLogReturns(tape.newRow(), logPrices[index], startRows, rows));
+      const earlier = new Map<number, Real>();
+      for (const time of this.grid.assets[index].dates)
+        earlier.set(time, logReturnOver((time / horizon) * rowsPerReturn));
+      byFactor.set(factor, { earlier, atHorizon: logReturnOver(rowsPerReturn) });
+    }
+    return { horizon, byFactor };
+  }
+
+  private monitoring(asset: Asset, { tape }: ParameterInputs): Monitoring {
+    const grid = this.grid.assets[asset.index];
+    return { grid, annualVariance: tape.lift(0), uniforms: grid.intervals.map(() => ANY_UNIFORM) };
+  }
+}
+
+/** `rows` need not be whole: between two rows, the logarithm of a price moves in a straight line. */
+function writeLogReturns(
+  out: Float64Array,
+  logPrices: Float64Array,
+  startRows: Uint32Array,
+  rows: number,
+): Float64Array {
+  const wholeRows = Math.ceil(rows) - 1;
+  const share = rows - wholeRows;
+  for (let s = 0; s < BLOCK; s++) {
+    const start = startRows[s];
+    const later = (1 - share) * logPrices[start + wholeRows] + share * logPrices[start + wholeRows + 1];
+    out[s] = later - logPrices[start];
+  }
+  return out;
+}
