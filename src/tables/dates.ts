@@ -12,8 +12,9 @@ export interface Moment {
   instant: number;
 }
 
-const DAY = 86_400_000;
-const EXCEL_DAYS_TO_1970 = 25_569;
+export const DAY_MS = 86_400_000;
+/** Excel's serial number for 1 January 1970. */
+export const EXCEL_DAYS_TO_1970 = 25_569;
 const LONGEST_DATE = 48;
 
 /** English, German, French, Spanish, Italian and Dutch, by their first letters. */
@@ -126,6 +127,6 @@ function dayOf(yearDigits: string, month: number, dayDigits = '1'): number {
   const year = yearDigits.length > 2 ? written : written + (written < 69 ? 2000 : 1900);
   const day = Number(dayDigits);
   if (year < 1600 || month < 1 || month > 12 || day < 1) return NaN;
-  const midnight = Date.UTC(year, month - 1, 1) + (day - 1) * DAY;
+  const midnight = Date.UTC(year, month - 1, 1) + (day - 1) * DAY_MS;
   return day <= 28 || midnight < Date.UTC(year, month, 1) ? midnight : NaN;
 }

@@ -39,8 +39,11 @@ export async function failureOf(promise) {
 const MAIN = 'http://schemas.openxmlformats.org/spreadsheetml/2006/main';
 const RELATIONSHIPS = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
 
-/** The least that makes an xlsx file (ECMA-376). A sheet is rows of cells, or its own XML; {serial} is a date. */
-export function workbook(sheets) {
+/**
+ * The least that makes an xlsx file (ECMA-376). A sheet is rows of cells, or its own XML; {serial} is a date.
+ * `edit` may change the parts before they are zipped.
+ */
+export function workbook(sheets, edit = () => {}) {
   const names = Object.keys(sheets);
   const list = names.map((name, i) => `<sheet name="${name}" sheetId="${i + 1}" r:id="r${i}"/>`);
   const links = names.map((_, i) => `<Relationship Id="r${i}" Type="${RELATIONSHIPS}/worksheet" Target="s${i}.xml"/>`);
@@ -53,6 +56,7 @@ export function workbook(sheets) {
     const data = typeof rows === 'string' ? rows : rows.map(rowXml).join('');
     parts[`xl/s${i}.xml`] = `<worksheet xmlns="${MAIN}"><sheetData>${data}</sheetData></worksheet>`;
   });
+  edit(parts);
   return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])));
 }
 
