@@ -5,6 +5,15 @@ import { type Path, quote, refuse } from '../problems/problem.js';
 /** Far above any amount of money, and low enough that squares and sums stay finite. */
 const LARGEST_MAGNITUDE = 1e30;
 
+/** Of the largest entry: far above the rounding of arithmetic, and far below a mistyped figure. */
+const SYMMETRY_TOLERANCE = 1e-9;
+
+/** The most that rounding to six decimal places moves a number. */
+const SIX_PLACES_ERROR = 5e-7;
+
+/** However many probabilities there are, a sum that is further than this from 1 is taken for a mistake. */
+const LARGEST_PROBABILITY_ERROR = 1e-3;
+
 export const amount = z.number().min(-LARGEST_MAGNITUDE).max(LARGEST_MAGNITUDE);
 
 export const idField = z.string().min(1).max(256).describe('Any text, unique within its list.');
@@ -15,27 +24,6 @@ export const groupField = z
   .max(512)
   .optional()
   .describe('A path such as "equity/options/EMEA". Contributions are added up at each depth.');
-
-/**
- * An object whose keys are the user's text. zod's own record drops a key named `__proto__`; this one keeps it.
- * Read the result with Object.entries, never by a property look-up.
- */
-export function textRecord<Value extends z.ZodType>(value: Value): z.ZodRecord<z.ZodString, Value> {
-  const record = z.record(z.string().min(1).max(256), value);
-  const parse = record._zod.run.bind(record._zod);
-  record._zod.run = (payload, context) => {
-    const input: unknown = payload.value;
-    const outcome = parse(payload, context) as z.core.ParsePayload;
-    const own = typeof input === 'object' && input !== null && Object.getOwnPropertyDescriptor(input, '__proto__');
-    if (own) {
-      const parsed = value._zod.run({ value: own.value as unknown, issues: [] }, context) as z.core.ParsePayload;
-      outcome.issues.push(...z.core.util.prefixIssues('__proto__', parsed.issues));
-      Object.defineProperty(outcome.value, '__proto__', { ...own, value: parsed.value });
-    }
-    return outcome;
-  };
-  return record;
-}
 
 /** Each id's place in its list. A repeated id is refused. */
 export function indexIds(ids: readonly string[], pathOf: (index: number) => Path): Map<string, number> {
@@ -61,7 +49,7 @@ export function checkSymmetric(matrix: readonly (readonly number[])[], size: num
   });
   for (let i = 0; i < size; i++) {
     for (let j = 0; j < i; j++) {
-      if (Math.abs(matrix[i][j] - matrix[j][i]) <= 1e-9 * largest) continue;
+      if (Math.abs(matrix[i][j] - matrix[j][i]) <= SYMMETRY_TOLERANCE * largest) continue;
       refuse(
         [...path, i, j],
         `The entry is ${matrix[i][j]} and its mirror image is ${matrix[j][i]}. The matrix must be symmetric: make them equal.`,
@@ -76,7 +64,7 @@ export function checkProbabilities(probabilities: readonly number[], count: numb
     refuse(path, `There are ${probabilities.length} probabilities for ${count} values. Give one for each.`);
   }
   const total = probabilities.reduce((sum, probability) => sum + probability, 0);
-  if (!(Math.abs(total - 1) <= Math.min(1e-3, 5e-7 * (count + 1)))) {
+  if (!(Math.abs(total - 1) <= Math.min(LARGEST_PROBABILITY_ERROR, SIX_PLACES_ERROR * (count + 1)))) {
     refuse(path, `The probabilities add up to ${total}, and must add up to 1. Divide each by their sum.`);
   }
 }

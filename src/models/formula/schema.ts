@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { amount, textRecord } from '../../schemas/fields.js';
+import { amount } from '../../schemas/fields.js';
+import { textRecord, textRecordOrEmpty } from '../../schemas/text-record.js';
 import { LIMITS } from './limits.js';
 
 const expression = z.union([amount, z.string().min(1).max(LIMITS.characters)]);
@@ -48,12 +49,12 @@ export const distributionSchema = z
 export const formulaSchema = z
   .strictObject({
     type: z.literal('formula').describe('The kind of model.'),
-    parameters: textRecord(amount)
-      .default({})
-      .describe('Named numbers, in your own units. Sensitivities are taken with respect to these.'),
-    inputs: textRecord(distributionSchema)
-      .default({})
-      .describe('Named random inputs. A recursion draws them afresh at each step.'),
+    parameters: textRecordOrEmpty(amount).describe(
+      'Named numbers, in your own units. Sensitivities are taken with respect to these.',
+    ),
+    inputs: textRecordOrEmpty(distributionSchema).describe(
+      'Named random inputs. A recursion draws them afresh at each step.',
+    ),
     definitions: textRecord(expression).optional().describe('Named expressions, in any order.'),
     loss: expression.describe(
       'The loss, in money: an expression of numbers, names, + - * / ^, min, max, abs, exp, log, sqrt and normCdf.',

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { amount, groupField, idField, textRecord } from '../../schemas/fields.js';
+import { amount, groupField, idField } from '../../schemas/fields.js';
+import { textRecord } from '../../schemas/text-record.js';
 
 export const seriesPositionSchema = z
   .strictObject({
