@@ -1,71 +1,84 @@
-// Gathers kinds into buckets whose defaults are drawn against one bound. A bucket costs time in every scenario, and so
-// does each candidate that a loose bound puts up in vain: buckets are halved until those are few. The choice affects
-// speed only, never the distribution of the defaults.
+// Gathers the pools of a sector into buckets. A bucket has one upper bound on its obligors' p(X): candidates for default
+// are drawn at the bound, and then thinned (see defaults.ts). Each bucket costs time in every scenario, and so does each
+// candidate that is rejected, so a bucket is halved until those are few. The choice affects the speed and which random
+// numbers go to whom, but never the distribution of the defaults.
 import { normalCdf } from '../../numerics/special.js';
 import { sum } from '../../numerics/vectors.js';
-import { defaultsAt, type Kind, type Line, valueAt } from './kinds.js';
+import { expectedDefaults, type LinearInFactor, type Pool, valueAt } from './pools.js';
 
 export interface Bucket {
   sector: number;
-  kinds: Kind[];
-  /** For any X, the larger of the two is at least the t of every kind. */
-  bounds: [Line, Line];
+  pools: Pool[];
+  /** For any X, the larger of the two is at least the threshold of every pool. */
+  bounds: [LinearInFactor, LinearInFactor];
 }
 
-/** The bound is exact at this factor, between an ordinary year and the tail. */
-const ANCHOR = -1.5;
-/** The factors at which waste is judged, each as far from the anchor. */
-const SPAN = 1.5;
-const TRIAL_FACTORS = [ANCHOR - SPAN, ANCHOR + SPAN];
-/** Candidates in vain, over the trial factors, that cost about as much as another bucket. */
-const TOLERATED_WASTE = 4;
+/** The bound is tight at this value of the factor, which lies between an ordinary year and the tail. */
+const CENTRAL_FACTOR = -1.5;
+/** Rejections are counted this far to either side of it: in an ordinary year (X = 0) and in the tail (X = −3). */
+const FACTOR_SPAN = 1.5;
+const TRIAL_FACTORS = [CENTRAL_FACTOR - FACTOR_SPAN, CENTRAL_FACTOR + FACTOR_SPAN];
+/** This many rejections, summed over the trial factors, cost about as much time as another bucket. */
+const TOLERATED_REJECTIONS = 4;
 
-interface Placed {
-  kind: Kind;
-  /** t at the anchor, and its change over the span. */
+/** A pool's threshold in two coordinates of the same unit, so that a bucket can be halved along the wider one. */
+interface PoolCoordinates {
+  pool: Pool;
+  /** The threshold at CENTRAL_FACTOR. */
   level: number;
-  tilt: number;
-  /** Expected over the trial factors. */
+  /** Its change over FACTOR_SPAN. */
+  rise: number;
+  /** The pool's expected defaults, summed over the trial factors. */
   defaults: number;
 }
 
-export function bucketsOf(kinds: readonly Kind[]): Bucket[] {
-  const bySector = new Map<number, Placed[]>();
-  for (const kind of kinds) {
-    const defaults = sum(TRIAL_FACTORS.map((factor) => defaultsAt([kind], factor)));
-    if (!bySector.has(kind.sector)) bySector.set(kind.sector, []);
-    bySector.get(kind.sector)!.push({ kind, level: valueAt(kind, ANCHOR), tilt: SPAN * kind.slope, defaults });
+export function bucketsOf(pools: readonly Pool[]): Bucket[] {
+  const bySector = new Map<number, PoolCoordinates[]>();
+  for (const pool of pools) {
+    if (!bySector.has(pool.sector)) bySector.set(pool.sector, []);
+    bySector.get(pool.sector)!.push({
+      pool,
+      level: valueAt(pool.threshold, CENTRAL_FACTOR),
+      rise: FACTOR_SPAN * pool.threshold.slope,
+      defaults: sum(TRIAL_FACTORS.map((factor) => expectedDefaults([pool], factor))),
+    });
   }
 
   const buckets: Bucket[] = [];
   const pending = [...bySector.values()];
   for (let group = pending.pop(); group; group = pending.pop()) {
-    const [levels, tilts] = [rangeOf(group, 'level'), rangeOf(group, 'tilt')];
-    const through = (tilt: number): Line => ({ intercept: levels.most + (tilt / SPAN) * ANCHOR, slope: tilt / SPAN });
-    const bounds: [Line, Line] = [through(tilts.least), through(tilts.most)];
+    const levels = rangeOf(group, 'level');
+    const rises = rangeOf(group, 'rise');
+    // From the highest level, the steepest slope bounds every threshold on one side, and the flattest on the other.
+    const bounds: Bucket['bounds'] = [lineThrough(levels.most, rises.least), lineThrough(levels.most, rises.most)];
 
-    const { axis, least, most } = levels.most - levels.least >= tilts.most - tilts.least ? levels : tilts;
+    const { axis, least, most } = levels.most - levels.least >= rises.most - rises.least ? levels : rises;
     const middle = (least + most) / 2;
-    if (least < middle && wasteOf(group, bounds) > TOLERATED_WASTE) {
+    if (least < middle && expectedRejections(group, bounds) > TOLERATED_REJECTIONS) {
       pending.push(
         group.filter((each) => each[axis] < middle),
         group.filter((each) => each[axis] >= middle),
       );
-    } else buckets.push({ sector: group[0].kind.sector, kinds: group.map(({ kind }) => kind), bounds });
+    } else buckets.push({ sector: group[0].pool.sector, pools: group.map(({ pool }) => pool), bounds });
   }
   return buckets;
 }
 
-type Axis = 'level' | 'tilt';
+function lineThrough(level: number, rise: number): LinearInFactor {
+  const slope = rise / FACTOR_SPAN;
+  return { intercept: level + slope * CENTRAL_FACTOR, slope };
+}
 
-function rangeOf(group: Placed[], axis: Axis): { axis: Axis; least: number; most: number } {
+type Axis = 'level' | 'rise';
+
+function rangeOf(group: PoolCoordinates[], axis: Axis): { axis: Axis; least: number; most: number } {
   const least = group.reduce((value, each) => Math.min(value, each[axis]), Infinity);
   const most = group.reduce((value, each) => Math.max(value, each[axis]), -Infinity);
   return { axis, least, most };
 }
 
-function wasteOf(group: Placed[], bounds: Line[]): number {
-  const boundAt = (factor: number): number => normalCdf(Math.max(...bounds.map((line) => valueAt(line, factor))));
+function expectedRejections(group: PoolCoordinates[], bounds: LinearInFactor[]): number {
+  const boundAt = (factor: number): number => normalCdf(Math.max(...bounds.map((bound) => valueAt(bound, factor))));
   const candidatesEach = sum(TRIAL_FACTORS.map(boundAt));
-  return group.reduce((waste, { kind, defaults }) => waste + kind.members.length * candidatesEach - defaults, 0);
+  return group.reduce((total, { pool, defaults }) => total + pool.members.length * candidatesEach - defaults, 0);
 }

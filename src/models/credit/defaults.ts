@@ -1,4 +1,6 @@
-// Draws a scenario's defaults from its address, on the kernels in assembly/defaults.ts, which explains the method.
+// Draws a scenario's defaults, given its factors, by thinning a Poisson process. numerics/assembly/defaults.ts states the
+// method; this file lays out its tables. The random numbers depend only on the scenario's stream and index, so the second
+// pass finds the same defaults as the first.
 import { lazy } from '../../numerics/lazy.js';
 import { address, kernelExports, type Scratch } from '../../numerics/scratch.js';
 import { normalCdf } from '../../numerics/special.js';
@@ -12,7 +14,7 @@ interface Kernels {
     out: number,
     buckets: number,
     bucketCount: number,
-    lines: number,
+    thresholds: number,
     cells: number,
     factors: number,
     stride: number,
@@ -21,22 +23,28 @@ interface Kernels {
     batch: number,
   ): number;
   sumAmounts(list: number, count: number, amounts: number): number;
-  markDefaults(list: number, count: number, words: number, bit: number): void;
+  flagDefaults(list: number, count: number, words: number, bit: number): void;
 }
 
 const kernels = kernelExports as Kernels;
 
-// As in the kernel.
+// These must match the kernel's CELLS, CELL_ROUNDER, BUCKET_BYTES and SECTOR.
 const CELLS = 2048;
 const CELLS_PER_UNIT = 128;
 const BUCKET_WORDS = 20;
-/** Longer than any gap. */
+const SECTOR_WORD = 12;
+
+/** Defaults are flagged by bits, in words of the size of a double. */
+export const FLAGS_PER_WORD = 64;
+/** Stands in for an infinite hazard. The kernel's exponentials, which come from 31 bits, are all under 23. */
 const CERTAIN_HAZARD = 64;
 
+/** −log(1 − Φ(t)), in the form that keeps its digits on each side of 0. */
 function hazardAt(t: number): number {
   return t < 0 ? -Math.log1p(-normalCdf(t)) : -Math.log(normalCdf(-t));
 }
 
+/** For each short range of thresholds: the least hazard, the most, and the reciprocal of the most. */
 const cellTable = lazy(() =>
   Float64Array.from(
     range(CELLS).flatMap((cell) => {
@@ -51,28 +59,28 @@ function bucketTable(scratch: Scratch, buckets: readonly Bucket[]): Uint32Array 
   const words = scratch.words(BUCKET_WORDS * buckets.length);
   const doubles = new Float64Array(words.buffer, words.byteOffset, words.length / 2);
   let start = 0;
-  buckets.forEach(({ sector, kinds, bounds: [first, second] }, i) => {
-    const size = sum(kinds.map(({ members }) => members.length));
+  buckets.forEach(({ sector, pools, bounds: [first, second] }, i) => {
+    const size = sum(pools.map(({ members }) => members.length));
     doubles.set([first.intercept, second.intercept, first.slope, second.slope, start, size], (BUCKET_WORDS / 2) * i);
-    words[BUCKET_WORDS * i + 12] = sector;
+    words[BUCKET_WORDS * i + SECTOR_WORD] = sector;
     start += size;
   });
   return words;
 }
 
 /** The sector factors of some scenarios of one stream: a row of `indices.length` for each sector. */
-export interface Scenarios {
+export interface FactorScenarios {
   stream: Stream;
   indices: Uint32Array;
   factors: Float64Array;
 }
 
-export class DefaultDrawer {
+export class DefaultSampler {
   private readonly key: StreamKey;
   private readonly bucketCount: number;
   /** Addresses in scratch memory. */
   private readonly buckets: number;
-  private readonly lines: number;
+  private readonly thresholds: number;
   private readonly amounts: number;
   private readonly cells: number;
   private readonly list: number;
@@ -81,39 +89,49 @@ export class DefaultDrawer {
     this.key = new StreamKey(scratch, LANE.model);
     this.bucketCount = book.buckets.length;
     this.buckets = address(bucketTable(scratch, book.buckets));
-    this.lines = address(scratch.copy(book.lines));
+    this.thresholds = address(scratch.copy(book.thresholds));
     this.amounts = address(scratch.copy(book.amounts));
     this.cells = address(scratch.copy(cellTable()));
     this.list = address(scratch.words(book.obligors.length + 1));
   }
 
-  /** Fills the first `count` of `out`. */
-  losses(scenarios: Scenarios, count: number, out: Float64Array): void {
-    const draw = this.drawerOf(scenarios);
+  /** Writes the losses of the first `count` scenarios to `out`. */
+  losses(scenarios: FactorScenarios, count: number, out: Float64Array): void {
+    const draw = this.drawFor(scenarios);
     for (let s = 0; s < count; s++) out[s] = kernels.sumAmounts(this.list, draw(s), this.amounts);
   }
 
   /**
-   * Marks the defaults of the scenarios from `first` up to `end`. Each 64 scenarios have a row of `rowLength` doubles
-   * in `marks`, in which each obligor has 64 bits.
+   * Sets a bit for each default in the scenarios from `first` up to `end`. For each 64 scenarios in turn, `flags` has a
+   * word for each obligor, in the order of drawing.
    */
-  mark(scenarios: Scenarios, first: number, end: number, marks: Float64Array, rowLength: number): void {
-    const draw = this.drawerOf(scenarios);
-    const start = address(marks);
-    for (let s = first; s < end; s++)
-      kernels.markDefaults(this.list, draw(s), start + 8 * rowLength * (s >> 6), s & 63);
+  flagDefaults(
+    scenarios: FactorScenarios,
+    first: number,
+    end: number,
+    flags: Float64Array,
+    obligorCount: number,
+  ): void {
+    const draw = this.drawFor(scenarios);
+    const start = address(flags);
+    for (let s = first; s < end; s++) {
+      const words = start + 8 * obligorCount * Math.floor(s / FLAGS_PER_WORD);
+      kernels.flagDefaults(this.list, draw(s), words, s % FLAGS_PER_WORD);
+    }
   }
 
-  /** A function that lists one scenario's defaults, and returns their number. */
-  private drawerOf({ stream, indices, factors }: Scenarios): (scenario: number) => number {
-    const { list, buckets, bucketCount, lines, cells } = this;
-    const [key, start, stride] = [address(this.key.of(stream)), address(factors), 8 * indices.length];
+  /** Makes a function that writes one scenario's defaults to `list`, and returns their number. */
+  private drawFor({ stream, indices, factors }: FactorScenarios): (scenario: number) => number {
+    const { list, buckets, bucketCount, thresholds, cells } = this;
+    const key = address(this.key.of(stream));
+    const start = address(factors);
+    const stride = 8 * indices.length;
     return (s) =>
       kernels.drawDefaults(
         list,
         buckets,
         bucketCount,
-        lines,
+        thresholds,
         cells,
         start + 8 * s,
         stride,

@@ -1,4 +1,5 @@
-// The engine draws the sector factors, and may shift them; the defaults come from the scenario's own address.
+// Default losses in a Gaussian copula (see pools.ts). The engine draws the sector factors, so Sobol points and importance
+// sampling act on those. The model draws the defaults itself, given the factors.
 import { rowsOf } from '../../numerics/block.js';
 import { lazy } from '../../numerics/lazy.js';
 import type { Scratch } from '../../numerics/scratch.js';
@@ -8,11 +9,11 @@ import { indexIds } from '../../schemas/fields.js';
 import { type Cost, type Model, type Simulator, SMOOTH_LOSS } from '../model.js';
 import { CreditAccumulator } from './accumulator.js';
 import { arrangeBook, type Book, lossOnDefault } from './book.js';
-import { chunkSize } from './chunk.js';
-import { boundaryWarnings, FAMILIES, largestJump } from './columns.js';
-import { weighByProbability } from './conditioning.js';
-import { DefaultDrawer } from './defaults.js';
-import { defaultsAt, type Kind, kindsOf } from './kinds.js';
+import { probabilityWeights } from './conditional-sums.js';
+import { DefaultSampler } from './defaults.js';
+import { boundaryWarnings, FAMILIES, largestJump } from './parameters.js';
+import { expectedDefaults, type Pool, poolsOf } from './pools.js';
+import { bufferSize } from './scenario-buffer.js';
 import type { CreditInput } from './schema.js';
 
 export function buildCredit(input: CreditInput): Model {
@@ -20,14 +21,14 @@ export function buildCredit(input: CreditInput): Model {
   const ids = obligors.map(({ id }) => id);
   indexIds(ids, (index) => ['model', 'obligors', index, 'id']);
   const sectors = indexIds(input.sectors, (index) => ['model', 'sectors', index]);
-  const kinds = kindsOf(obligors, sectors);
+  const pools = poolsOf(obligors, sectors);
   const correlation = buildCorrelation(input, input.sectors);
-  const book = lazy(() => arrangeBook(obligors, kinds));
+  const book = lazy(() => arrangeBook(obligors, pools));
   return {
     dimension: correlation.dimension,
-    families: FAMILIES.map((name) => ({ name, ids })),
+    families: Object.keys(FAMILIES).map((name) => ({ name, ids })),
     parts: obligors.map(({ id, group }) => ({ id, group })),
-    cost: costOf(kinds, obligors.length, correlation),
+    cost: costOf(pools, obligors.length, correlation),
     scenarios: { kind: 'independent' },
     loss: {
       ...SMOOTH_LOSS,
@@ -35,52 +36,70 @@ export function buildCredit(input: CreditInput): Model {
       rareEvents: () =>
         obligors.map((obligor) => ({ id: obligor.id, probability: obligor.pd, loss: lossOnDefault(obligor) })),
       roughness: 'the loss jumps at each default',
-      jumpReach: (columns) => largestJump(obligors, columns),
+      jumpReach: (outputs) => largestJump(obligors, outputs),
     },
-    describe(columns) {
-      const { warnings, findings } = correlation.describe(columns);
-      return { warnings: [...warnings, ...boundaryWarnings(obligors, kinds, columns)], findings };
+    describe(outputs) {
+      const { warnings, findings } = correlation.describe(outputs);
+      return { warnings: [...warnings, ...boundaryWarnings(obligors, pools, outputs)], findings };
     },
     open: (scratch) => openSimulator(scratch, book(), correlation),
   };
 }
 
 function openSimulator(scratch: Scratch, book: Book, correlation: Correlation): Simulator {
-  const root = correlation.root(scratch);
-  const drawer = new DefaultDrawer(scratch, book);
+  const correlate = correlation.root(scratch);
+  const defaults = new DefaultSampler(scratch, book);
   const factors = scratch.rows(correlation.size);
   const ones = scratch.rows(1).fill(1);
   const probabilities = scratch.rows(1);
-  const kindAmounts = lazy(() =>
-    book.kinds.map(({ members }) => sum(members.map((i) => lossOnDefault(book.obligors[i])))),
+  const poolAmounts = lazy(() =>
+    book.pools.map(({ members }) => sum(members.map((i) => lossOnDefault(book.obligors[i])))),
   );
   return {
     losses({ stream, indices, normals, count }, out) {
-      root(factors, normals);
-      drawer.losses({ stream, indices, factors }, count, out);
+      correlate(factors, normals);
+      defaults.losses({ stream, indices, factors }, count, out);
       out.fill(out[count - 1], count);
     },
+    // E[L | X] = Σ c·p(X)
     smoothLosses({ normals }, out) {
-      root(factors, normals);
+      correlate(factors, normals);
       out.fill(0);
-      book.kinds.forEach((kind, k) => {
-        weighByProbability(probabilities, ones, rowsOf(factors, kind.sector), kind);
-        addScaled(out, kindAmounts()[k], probabilities);
+      book.pools.forEach((pool, k) => {
+        probabilityWeights(probabilities, ones, rowsOf(factors, pool.sector), pool);
+        addScaled(out, poolAmounts()[k], probabilities);
       });
     },
-    accumulator: (passScratch, rows, columns) =>
-      new CreditAccumulator(passScratch, { book, sectors: correlation.size, drawer, root }, rows, columns),
+    accumulator: (passScratch, weightFunctions, outputs) =>
+      new CreditAccumulator(
+        passScratch,
+        { book, sectors: correlation.size, defaults, correlate },
+        weightFunctions,
+        outputs,
+      ),
   };
 }
 
-/** Importance sampling puts the factors about here. */
+/** The cost is that of a scenario in the tail, and importance sampling puts the factors about here. */
 const TAIL_FACTOR = -2.5;
 
-/** For a scenario in the tail. A kind costs its Φ in the second pass, and an obligor its share of a chunk's sums. */
-function costOf(kinds: Kind[], obligors: number, { size, multiplications }: Correlation): Cost {
+/** Rough times for one scenario. A pool costs its Φ in the second pass, and an obligor its share of a buffer's sums. */
+const NANOSECONDS = { fixed: 100, perMultiplication: 0.2, perDefault: 12, perPool: 3, perObligor: 0.2 };
+/** Beside the buffer: an obligor's tables, an entry of the correlation's factor, and a sector's two rows of a block. */
+const BYTES = { perObligor: 100, perMultiplication: 8, perSector: 2048 };
+
+function costOf(pools: Pool[], obligors: number, { size: sectors, multiplications }: Correlation): Cost {
   return {
     nanosecondsPerScenario:
-      100 + 0.2 * multiplications + 12 * defaultsAt(kinds, TAIL_FACTOR) + 3 * kinds.length + 0.2 * obligors,
-    bytes: chunkSize(obligors, size).bytes + 100 * obligors + 8 * multiplications + 2048 * size,
+      NANOSECONDS.fixed +
+      NANOSECONDS.perMultiplication * multiplications +
+      NANOSECONDS.perDefault * expectedDefaults(pools, TAIL_FACTOR) +
+      NANOSECONDS.perPool * pools.length +
+      NANOSECONDS.perObligor * obligors,
+    bytes:
+      bufferSize(obligors, sectors).bytes +
+      BYTES.perObligor * obligors +
+      BYTES.perMultiplication * multiplications +
+      BYTES.perSector * sectors,
   };
 }

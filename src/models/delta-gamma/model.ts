@@ -3,10 +3,22 @@ import { sum } from '../../numerics/vectors.js';
 import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
 import { checkSymmetric, indexIds } from '../../schemas/fields.js';
 import { type Model, type Part, SMOOTH_LOSS } from '../model.js';
+import { FactorMoves } from './moves.js';
+import { familiesOf } from './parameters.js';
 import type { DeltaGammaInput } from './schema.js';
-import { DeltaGammaSimulator } from './simulator.js';
+import { deltaGammaSimulator } from './simulator.js';
 import { studentScale } from './student-scale.js';
 
+/** Rough times for one scenario. */
+const NANOSECONDS = { perMultiplication: 0.1, perFactor: 2, studentScale: 20 };
+/** Z, X and ΓX, and two more for the derivatives by the correlations. */
+const ROWS_PER_FACTOR = 5;
+/** Room for Γ, and for the correlation's factor and inverse. */
+const DOUBLES_PER_MULTIPLICATION = 4;
+/** What rounding may leave of a perfect hedge, as a share of the factors' typical P&L: some hundreds of last bits. */
+const HEDGE_ROUNDING = 1e-13;
+
+/** The part that stands for the constant, under an id that no factor has. */
 function constantPart(taken: ReadonlyMap<string, number>): Part {
   let id = 'constant';
   while (taken.has(id)) id = `(${id})`;
@@ -24,23 +36,23 @@ export function buildDeltaGamma(input: DeltaGammaInput): Model {
 
   return {
     dimension: correlation.dimension + (scaleOf ? 1 : 0),
-    families: [
-      ...['delta', 'mean', 'volatility'].map((name) => ({ name, ids })),
-      { name: 'gamma', ids, pairs: 'any', onlyByName: !gamma },
-      ...correlation.families,
-    ],
+    families: [...familiesOf(input, ids), ...correlation.families],
     parts: [...factors, ...(constant ? [constantPart(places)] : [])],
     cost: {
-      nanosecondsPerScenario: 0.1 * multiplications + 2 * ids.length + (scaleOf ? 20 : 0),
-      bytes: 8 * (5 * BLOCK * ids.length + 4 * multiplications),
+      nanosecondsPerScenario:
+        NANOSECONDS.perMultiplication * multiplications +
+        NANOSECONDS.perFactor * ids.length +
+        (scaleOf ? NANOSECONDS.studentScale : 0),
+      bytes: 8 * (ROWS_PER_FACTOR * BLOCK * ids.length + DOUBLES_PER_MULTIPLICATION * multiplications),
     },
     scenarios: { kind: 'independent' },
     loss: {
       ...SMOOTH_LOSS,
       resolution:
-        1e-13 * sum(factors.map(({ delta, mean, volatility }) => Math.abs(delta) * (Math.abs(mean) + volatility))),
+        HEDGE_ROUNDING *
+        sum(factors.map(({ delta, mean, volatility }) => Math.abs(delta) * (Math.abs(mean) + volatility))),
     },
-    describe: (columns) => correlation.describe(columns),
-    open: (scratch) => new DeltaGammaSimulator(scratch, input, correlation, scaleOf),
+    describe: (outputs) => correlation.describe(outputs),
+    open: (scratch) => deltaGammaSimulator(new FactorMoves(scratch, input, correlation, scaleOf)),
   };
 }

@@ -1,114 +1,74 @@
-// loss = −(constant + δᵀX + ½XᵀΓX), where X = mean + volatility·scale·Z, Z is correlated and scale is 1 for normal X.
-import { BLOCK, rowsOf } from '../../numerics/block.js';
-import { addRowProducts, type ArrayFunction, multiplyBlock } from '../../numerics/kernels.js';
+// The losses of the delta-gamma model, and the weighted sums of their pathwise derivatives and of their parts.
+import { BLOCK } from '../../numerics/block.js';
+import { addRowProducts } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
-import type { Correlation } from '../../scenarios/correlation/correlation.js';
-import type { BlockMap } from '../../scenarios/correlation/factorisation.js';
 import { CorrelationGradient } from '../../scenarios/correlation/gradient.js';
-import type { Block } from '../../scenarios/block.js';
-import type { Accumulator, RequestedOutputs, WeightFunction, Simulator, WeightedBlock } from '../model.js';
-import type { Parameter } from '../../schemas/parameters.js';
-import type { DeltaGammaInput } from './schema.js';
+import type { Accumulator, RequestedOutputs, Simulator, WeightFunction } from '../model.js';
+import type { FactorMoves } from './moves.js';
+import { FAMILIES } from './parameters.js';
 
-export class DeltaGammaSimulator implements Simulator {
-  private readonly correlate: BlockMap;
-  private readonly gamma?: Float64Array;
-  private readonly scales: Float64Array;
-  private readonly drivers: Float64Array;
-  private readonly moves: Float64Array;
-  /** ΓX */
-  private readonly curvatures: Float64Array;
+export function deltaGammaSimulator(moves: FactorMoves): Simulator {
+  const { factors, constant } = moves.input;
+  return {
+    losses({ normals }, out) {
+      moves.update(normals);
+      out.fill(-constant);
+      for (let i = 0; i < factors.length; i++) moves.addLossOf(i, out);
+    },
+    accumulator: (scratch, weightFunctions, requested) => accumulatorOf(scratch, moves, weightFunctions, requested),
+  };
+}
 
-  constructor(
-    scratch: Scratch,
-    private readonly input: DeltaGammaInput,
-    private readonly correlation: Correlation,
-    private readonly scaleOf?: ArrayFunction,
-  ) {
-    this.correlate = correlation.root(scratch);
-    this.gamma = input.gamma && scratch.copy(input.gamma.flat());
-    this.scales = scratch.rows(1).fill(1);
-    [this.drivers, this.moves, this.curvatures] = [0, 1, 2].map(() => scratch.rows(input.factors.length));
-  }
+/** Fills a row with one output's value in each scenario. */
+type OutputWriter = (out: Float64Array) => void;
 
-  losses(block: Block, out: Float64Array): void {
-    const { moves, curvatures } = this;
-    this.move(block);
-    out.fill(-this.input.constant);
-    this.input.factors.forEach(({ delta }, f) => {
-      for (let s = 0, at = f * BLOCK; s < BLOCK; s++, at++) out[s] -= moves[at] * (delta + 0.5 * curvatures[at]);
-    });
-  }
+/** A writer for each output in turn; null for a correlation, whose sums CorrelationGradient keeps. */
+function writersOf(moves: FactorMoves, { parameters, contributions }: RequestedOutputs): (OutputWriter | null)[] {
+  const { factors, constant } = moves.input;
+  const writers = parameters.map((parameter): OutputWriter | null => {
+    if (parameter.family === 'correlation') return null;
+    const family = FAMILIES[parameter.family];
+    return (out) => family.derivative(out, moves, parameter);
+  });
+  if (!contributions) return writers;
+  for (let i = 0; i < factors.length; i++) writers.push((out) => moves.addLossOf(i, out.fill(0)));
+  if (constant) writers.push((out) => out.fill(-constant));
+  return writers;
+}
 
-  accumulator(
-    scratch: Scratch,
-    rows: readonly WeightFunction[],
-    { parameters, contributions }: RequestedOutputs,
-  ): Accumulator {
-    const { factors, constant } = this.input;
-    const byCorrelation = new CorrelationGradient(scratch, this.correlation, parameters, rows.length);
-    const slopes = scratch.rows(byCorrelation.wanted ? factors.length : 0);
-    const derivative = scratch.rows(1);
-    const writers = parameters.map((parameter) => this.derivativeBy(parameter));
-    if (contributions)
-      writers.push(...factors.map((_, f) => this.lossOfFactor(f)), ...(constant ? [() => -constant] : []));
-    const sums = writers.map(() => scratch.doubles(rows.length));
+function accumulatorOf(
+  scratch: Scratch,
+  moves: FactorMoves,
+  weightFunctions: readonly WeightFunction[],
+  requested: RequestedOutputs,
+): Accumulator {
+  const { factors } = moves.input;
+  const { parameters } = requested;
+  const byCorrelation = new CorrelationGradient(scratch, moves.correlation, parameters, weightFunctions.length);
+  const lossByZ = scratch.rows(byCorrelation.wanted ? factors.length : 0);
+  const values = scratch.rows(1);
+  const writers = writersOf(moves, requested);
+  const sums = writers.map(() => scratch.doubles(weightFunctions.length));
 
-    return {
-      add: (block: WeightedBlock): void => {
-        this.move(block);
-        writers.forEach((valueAt, column) => {
-          if (!valueAt) return;
-          for (let s = 0; s < BLOCK; s++) derivative[s] = valueAt(s);
-          addRowProducts(sums[column], block.weights, derivative);
-        });
-        for (let at = 0; at < slopes.length; at++) {
-          const { delta, volatility } = factors[Math.floor(at / BLOCK)];
-          slopes[at] = -(delta + this.curvatures[at]) * volatility * this.scales[at % BLOCK];
-        }
-        byCorrelation.add(this.drivers, slopes, block.weights);
-      },
-      finish: () =>
-        Float64Array.from(
-          rows.flatMap((_, r) =>
-            writers.map((valueAt, column) => (valueAt ? sums[column][r] : byCorrelation.sumOf(parameters[column], r))),
-          ),
+  return {
+    add({ normals, weights }) {
+      moves.update(normals);
+      writers.forEach((write, output) => {
+        if (!write) return;
+        write(values);
+        addRowProducts(sums[output], weights, values);
+      });
+      if (!byCorrelation.wanted) return;
+      factors.forEach(({ volatility }, i) => {
+        for (let s = 0; s < BLOCK; s++) lossByZ[i * BLOCK + s] = moves.lossByMove(i, s) * volatility * moves.scale[s];
+      });
+      byCorrelation.add(moves.z, lossByZ, weights);
+    },
+    finish: () =>
+      Float64Array.from(
+        weightFunctions.flatMap((_, w) =>
+          writers.map((write, output) => (write ? sums[output][w] : byCorrelation.sumOf(parameters[output], w))),
         ),
-    };
-  }
-
-  private move({ normals }: Block): void {
-    const { scales, drivers, moves, scaleOf } = this;
-    scaleOf?.(scales, rowsOf(normals, 0));
-    this.correlate(drivers, rowsOf(normals, scaleOf ? 1 : 0, this.correlation.dimension));
-    this.input.factors.forEach(({ mean, volatility }, f) => {
-      for (let s = 0, at = f * BLOCK; s < BLOCK; s++, at++) moves[at] = mean + volatility * scales[s] * drivers[at];
-    });
-    if (this.gamma) multiplyBlock(this.curvatures, this.gamma, moves);
-  }
-
-  /** A factor takes half of each cross term. */
-  private lossOfFactor(f: number): (scenario: number) => number {
-    const { delta } = this.input.factors[f];
-    return (s) => -this.moves[f * BLOCK + s] * (delta + 0.5 * this.curvatures[f * BLOCK + s]);
-  }
-
-  /** undefined for a correlation. */
-  private derivativeBy({ family, index, other }: Parameter): ((scenario: number) => number) | undefined {
-    if (family === 'correlation') return undefined;
-    const { moves, curvatures, scales, drivers } = this;
-    const { delta } = this.input.factors[index];
-    const at = index * BLOCK;
-    switch (family) {
-      case 'delta':
-        return (s) => -moves[at + s];
-      case 'mean':
-        return (s) => -(delta + curvatures[at + s]);
-      case 'volatility':
-        return (s) => -(delta + curvatures[at + s]) * scales[s] * drivers[at + s];
-      default:
-        // Off the diagonal of Γ, both mirrored entries move.
-        return (s) => -(index === other ? 0.5 : 1) * moves[at + s] * moves[other * BLOCK + s];
-    }
-  }
+      ),
+  };
 }

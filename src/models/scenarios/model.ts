@@ -1,3 +1,4 @@
+// The caller's own scenarios. The loss is Σ quantity·(the loss of one unit), and nothing is drawn.
 import { BLOCK } from '../../numerics/block.js';
 import { addRowProducts } from '../../numerics/kernels.js';
 import { lazy } from '../../numerics/lazy.js';
@@ -9,44 +10,52 @@ import { refuse } from '../../problems/problem.js';
 import type { ScenariosInput } from './schema.js';
 import { tableOf } from './table.js';
 
+/** Roughly, to read one value and add it to the sums. */
+const NANOSECONDS_PER_SERIES = 2;
+
+/** The positions' quantities, or one parameter of the caller's own simulator. */
+interface Family {
+  ids?: string[];
+  /** ∂loss/∂θ in each scenario, for the family's parameter with this index. */
+  derivatives(index: number): Float64Array;
+}
+
 export function buildScenarios(input: ScenariosInput): Model {
   const { positions, dependent } = input;
   const ids = positions.map(({ id }) => id);
   indexIds(ids, (index) => ['model', 'positions', index, 'id']);
   const { count, unitLosses, derivatives, probabilities, warnings } = tableOf(input);
-  const names = Object.keys(input.derivatives ?? {});
-  const derivativeByName = new Map(names.map((name, k) => [name, derivatives[k]]));
-  if (derivativeByName.has('quantity')) {
+  if (derivatives.has('quantity')) {
     refuse(
       ['model', 'derivatives', 'quantity'],
       'The name "quantity" already stands for the quantities of the positions. Choose another.',
     );
   }
+  const families = new Map<string, Family>([['quantity', { ids, derivatives: (position) => unitLosses[position] }]]);
+  for (const [name, series] of derivatives) families.set(name, { derivatives: () => series });
+
   const losses = lazy(() => {
     const total = new Float64Array(count);
     positions.forEach(({ quantity }, p) => addScaled(total, quantity, unitLosses[p]));
     return total;
   });
 
-  /** Every column is a multiple of a weighted sum of one series. */
+  /** Every output is the weighted sum of a multiple of one series. */
   function accumulator(
     scratch: Scratch,
-    rows: readonly WeightFunction[],
+    weightFunctions: readonly WeightFunction[],
     { parameters, contributions }: RequestedOutputs,
   ): Accumulator {
-    const columns = [
-      ...parameters.map(({ family, index }) => ({
-        series: derivativeByName.get(family) ?? unitLosses[index],
-        factor: 1,
-      })),
-      ...(contributions ? positions.map(({ quantity }, p) => ({ series: unitLosses[p], factor: quantity })) : []),
+    const outputs = [
+      ...parameters.map(({ family, index }) => ({ series: families.get(family)!.derivatives(index), multiplier: 1 })),
+      ...(contributions ? positions.map(({ quantity }, p) => ({ series: unitLosses[p], multiplier: quantity })) : []),
     ];
-    const values = scratch.rows(columns.length);
-    const sums = scratch.doubles(rows.length * columns.length);
+    const values = scratch.rows(outputs.length);
+    const sums = scratch.doubles(weightFunctions.length * outputs.length);
     return {
       add({ indices, count: filled, weights }) {
-        columns.forEach(({ series, factor }, column) => {
-          for (let s = 0; s < filled; s++) values[column * BLOCK + s] = factor * series[indices[s]];
+        outputs.forEach(({ series, multiplier }, output) => {
+          for (let s = 0; s < filled; s++) values[output * BLOCK + s] = multiplier * series[indices[s]];
         });
         addRowProducts(sums, weights, values);
       },
@@ -58,11 +67,12 @@ export function buildScenarios(input: ScenariosInput): Model {
     dimension: 0,
     scenarios: { kind: 'given', count, probabilities, dependent },
     loss: SMOOTH_LOSS,
-    families: [{ name: 'quantity', ids }, ...names.map((name) => ({ name }))],
+    families: [...families].map(([name, family]) => ({ name, ids: family.ids })),
     parts: positions,
     cost: {
-      nanosecondsPerScenario: 2 * (ids.length + names.length),
-      bytes: 8 * BLOCK * (2 * ids.length + names.length),
+      nanosecondsPerScenario: NANOSECONDS_PER_SERIES * (ids.length + derivatives.size),
+      // A row of a block for each output: a position has a sensitivity and a contribution.
+      bytes: 8 * BLOCK * (2 * ids.length + derivatives.size),
     },
     describe: () => ({ warnings }),
     open: () => ({

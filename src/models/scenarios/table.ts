@@ -5,8 +5,10 @@ import type { ScenariosInput } from './schema.js';
 
 export interface ScenarioTable {
   count: number;
+  /** For each position, the loss of one unit in each scenario. */
   unitLosses: Float64Array[];
-  derivatives: Float64Array[];
+  /** By the name of the caller's parameter. */
+  derivatives: Map<string, Float64Array>;
   probabilities?: Float64Array;
   warnings: Warning[];
 }
@@ -52,11 +54,15 @@ function checkPrices({ name, path, values }: Series): void {
     );
 }
 
-/** A typical move of over a quarter, or a fall of over 100%, is hardly a return written as a decimal. */
+/** Few assets move by more than this in most periods, but most do when their returns are written in percent. */
+const IMPLAUSIBLE_MEDIAN_RETURN = 0.25;
+
+/** Warns of returns that are mostly larger than that, or that fall by over 100%. */
 function percentWarnings(positions: readonly Series[], unitLosses: readonly Float64Array[]): Warning[] {
   const suspect = positions.find((_, p) => {
     const losses = unitLosses[p];
-    return losses.some((loss) => loss > 1) || 2 * losses.filter((loss) => Math.abs(loss) > 0.25).length > losses.length;
+    const large = losses.filter((loss) => Math.abs(loss) > IMPLAUSIBLE_MEDIAN_RETURN);
+    return losses.some((loss) => loss > 1) || large.length > losses.length / 2;
   });
   if (!suspect) return [];
   const message = `The returns of ${quote(suspect.name)} look like percents, but were read as decimals (0.01 is 1%). If they are percents, divide them by 100.`;
@@ -117,7 +123,7 @@ export function tableOf(input: ScenariosInput): ScenarioTable {
   return {
     count: scenarios.length,
     unitLosses,
-    derivatives: derivatives.map(({ values }) => pick(values)),
+    derivatives: new Map(derivatives.map(({ name, values }) => [name, pick(values)])),
     probabilities,
     warnings,
   };

@@ -1,5 +1,6 @@
-// Sums over scenarios, sorted by ascending loss, of an obligor's conditional default probability times a piecewise
-// linear function of the loss. src/models/credit/conditioning.ts says what they are for.
+// The stages of Σ w·f(y) over scenarios that are sorted by ascending loss, where w is a weight, y is the loss plus a shift
+// and f is piecewise linear. On a piece where f(y) = α + β·y the sum is α·Σ w + β·Σ w·y, and those two sums are called
+// its moments. src/models/credit/conditional-sums.ts puts the stages together.
 import { both, loadPair, multiplyAdd, storePair } from './lanes/arithmetic';
 import { normalCdfLanes, normalPdfLanes } from './lanes/normal';
 
@@ -12,7 +13,7 @@ export function probabilityWeights(out: usize, masses: usize, factors: usize, co
 }
 
 /** out = mass·φ(a − b·X)·(da − db·X): the derivative of the above when a and b move at these rates. */
-export function slopeWeights(
+export function derivativeWeights(
   out: usize,
   masses: usize,
   factors: usize,
@@ -34,7 +35,10 @@ function momentsOf(weight: f64, y: f64): v128 {
   return f64x2(weight, weight * y);
 }
 
-/** out[s] = the moments of the scenarios from s on. The largest losses have the smallest masses, and so come first. */
+/**
+ * out[s] = the moments of the scenarios from s on. The total starts at the largest losses, which have the smallest
+ * masses, so that those are not lost in its rounding.
+ */
 export function tailMoments(out: usize, weights: usize, losses: usize, count: i32): void {
   let total = both(0);
   v128.store(out + ((<usize>count) << 4), total);
@@ -46,7 +50,7 @@ export function tailMoments(out: usize, weights: usize, losses: usize, count: i3
 }
 
 /**
- * For each knot, the bytes of the losses that stay under it when they are shifted. The binary searches run side by
+ * For each knot, how many of the shifted losses are under it, times 8 to make an offset. The binary searches run side by
  * side and without a branch, so that the processor can overlap them.
  */
 function countUnder(out: usize, knots: usize, pieces: i32, losses: usize, count: i32, shift: f64): void {
@@ -94,16 +98,16 @@ function addMoments(moments: usize, piece: usize, weight: f64, y: f64): void {
 }
 
 /**
- * Moves the marked scenarios from y = loss + from to y = loss + to. A word of marks covers 64 scenarios, and the words
- * lie `stride` bytes apart.
+ * Corrects the moments for the scenarios in which one obligor defaulted, whose y is loss + to and not loss + from. A word
+ * of its default flags covers 64 scenarios, and the words lie `stride` bytes apart.
  */
-export function moveMarked(
+export function moveDefaulted(
   moments: usize,
   knots: usize,
   losses: usize,
   weights: usize,
   count: i32,
-  marks: usize,
+  flags: usize,
   stride: usize,
   from: f64,
   to: f64,
@@ -111,7 +115,7 @@ export function moveMarked(
   let oldPiece: usize = 0;
   let newPiece: usize = 0;
   for (let word: usize = 0; word << 6 < <usize>count; word++) {
-    for (let bits = load<u64>(marks + word * stride); bits; bits &= bits - 1) {
+    for (let bits = load<u64>(flags + word * stride); bits; bits &= bits - 1) {
       const at = ((word << 6) + <usize>ctz(bits)) << 3;
       const weight = load<f64>(weights + at);
       const oldY = load<f64>(losses + at) + from;
@@ -124,14 +128,14 @@ export function moveMarked(
   }
 }
 
-/** out[row] = Σ w·f(y), where each row's f has an intercept and a slope for each piece. */
-export function applyLines(out: usize, lines: usize, rows: i32, moments: usize, pieces: i32): void {
-  const rowBytes = (<usize>pieces) << 4;
-  for (let row: usize = 0; row < <usize>rows; row++) {
+/** out[f] = Σ w·f(y) for each function f. `coefficients` has α and β for each piece of each. */
+export function sumOverPieces(out: usize, coefficients: usize, functions: i32, moments: usize, pieces: i32): void {
+  const functionBytes = (<usize>pieces) << 4;
+  for (let f: usize = 0; f < <usize>functions; f++) {
     let total = both(0);
-    for (let at: usize = 0; at < rowBytes; at += 16) {
-      total = multiplyAdd(v128.load(lines + row * rowBytes + at), v128.load(moments + at), total);
+    for (let at: usize = 0; at < functionBytes; at += 16) {
+      total = multiplyAdd(v128.load(coefficients + f * functionBytes + at), v128.load(moments + at), total);
     }
-    store<f64>(out + (row << 3), f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1));
+    store<f64>(out + (f << 3), f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1));
   }
 }

@@ -1,17 +1,28 @@
-// Who defaults in a scenario, in time proportional to the defaults. An obligor's probability is Φ(t), t = a − b·X, and
-// its hazard −log(1 − Φ(t)). The obligors lie along a line, each in a slot as long as a bound on its bucket's hazards.
-// A Poisson process falls on the line, and an obligor defaults if a point lies within its own hazard of its slot's start.
+// Draws who defaults in a scenario, in a time that grows with the defaults and not with the size of the book.
+//
+// Given its factor X, an obligor defaults with the probability Φ(t), where t = a − b·X is its threshold. Its hazard is
+// h = −log(1 − Φ(t)), so the plain way is to draw a standard exponential E for each obligor, which defaults if E < h.
+//
+// The quick way is thinning: Lewis, P. A. W. and Shedler, G. S. (1979), "Simulation of nonhomogeneous Poisson processes
+// by thinning", Naval Research Logistics Quarterly 26(3), 403–413. The obligors are laid end to end along a line, each in
+// a slot whose length is a bound on the hazards of its bucket. A Poisson process of rate 1 is drawn on the line, by its
+// exponential gaps. An obligor defaults if a point falls in the first h of its slot, which has the probability
+// 1 − exp(−h) = Φ(t), independently of every other slot. Only the slots that get a point cost any time.
+//
 // Each stage is a short loop with no unpredictable branch. src/models/credit/defaults.ts lays out the tables.
 import { both } from './lanes/arithmetic';
 import { normalCdfLanes } from './lanes/normal';
 import { threefry } from './lanes/threefry';
 
-/** Cell k holds the t nearest to (k − CELLS/2)/128. It has the least and the most hazard there, and 1/most. */
+/**
+ * A table bounds the hazard, so that Φ is seldom needed. Cell k covers the t nearest to (k − CELLS/2)/128, which makes
+ * −8 to 8 in all, and holds the least hazard there, the most, and 1/most.
+ */
 const CELLS: i64 = 2048;
 const CELL_BYTES: usize = 24;
 
 const BUCKET_BYTES: usize = 80;
-// A bucket starts with the intercepts and the slopes of two lines whose maximum bounds t. Then come:
+// A bucket starts with a₁, a₂, b₁, b₂, such that max(a₁ − b₁·X, a₂ − b₂·X) bounds its thresholds. Then, at these offsets:
 const FIRST_OBLIGOR: usize = 32;
 const SIZE: usize = 40;
 const SECTOR: usize = 48;
@@ -20,21 +31,21 @@ const FACTOR: usize = 56;
 const BOUND: usize = 64;
 const LINE_START: usize = 72;
 
-/** In longer slots most points would fall on someone who has already defaulted, so each obligor gets one gap instead. */
+/** A longer slot gets more than one point on average, so the plain way, with one exponential for each obligor, is quicker. */
 const LONGEST_SLOT: f64 = 1;
 
 // Added to a number, these leave it rounded in the low bits: to 1/128, and to a whole number. A cast would cost more.
 const CELL_ROUNDER: f64 = 52776558133248.0; // 1.5·2⁴⁵
 const WHOLE_ROUNDER: f64 = 4503599627370496.0; // 2⁵²
 
-/** Gaps come this many bytes at a time. */
+/** Gaps are drawn 32 at a time, in single precision. Each gives a point on the line, whose owner is the bucket that holds it. */
 const GAP_BYTES: usize = 128;
 const GAPS = memory.data(128, 16);
 const POINTS = memory.data(256, 16);
 const OWNERS = memory.data(128, 16);
 
 /** @inline */
-function four(value: f32): v128 {
+function allFour(value: f32): v128 {
   return f32x4.splat(value);
 }
 
@@ -44,36 +55,37 @@ function four(value: f32): v128 {
  * @inline */
 function exponentialLanes(words: v128): v128 {
   const bits = i32x4.shr_u(words, 1);
-  const u = f32x4.mul(f32x4.add(f32x4.convert_i32x4_s(bits), four(0.5)), four(1.0 / 2147483648.0));
+  const u = f32x4.mul(f32x4.add(f32x4.convert_i32x4_s(bits), allFour(0.5)), allFour(1.0 / 2147483648.0));
   const underOne = f32x4.convert_i32x4_s(v128.or(bits, i32x4.splat(0x80000000)));
-  const uLessOne = f32x4.mul(f32x4.add(underOne, four(0.5)), four(1.0 / 2147483648.0));
+  const uLessOne = f32x4.mul(f32x4.add(underOne, allFour(0.5)), allFour(1.0 / 2147483648.0));
 
-  const k = i32x4.shr_s(i32x4.sub(u, four(<f32>Math.SQRT1_2)), 23);
+  const k = i32x4.shr_s(i32x4.sub(u, allFour(<f32>Math.SQRT1_2)), 23);
   const m = i32x4.sub(u, i32x4.shl(k, 23));
-  const mLessOne = v128.bitselect(uLessOne, f32x4.sub(m, four(1)), i32x4.eq(k, i32x4.splat(0)));
-  const s = f32x4.div(mLessOne, f32x4.add(mLessOne, four(2)));
+  const mLessOne = v128.bitselect(uLessOne, f32x4.sub(m, allFour(1)), i32x4.eq(k, i32x4.splat(0)));
+  const s = f32x4.div(mLessOne, f32x4.add(mLessOne, allFour(2)));
   const square = f32x4.mul(s, s);
-  let series = f32x4.add(f32x4.mul(four(2.0 / 7), square), four(2.0 / 5));
-  series = f32x4.add(f32x4.mul(series, square), four(2.0 / 3));
-  series = f32x4.add(f32x4.mul(series, square), four(2));
-  return f32x4.sub(f32x4.mul(f32x4.convert_i32x4_s(k), four(<f32>-Math.LN2)), f32x4.mul(series, s));
+  let series = f32x4.add(f32x4.mul(allFour(2.0 / 7), square), allFour(2.0 / 5));
+  series = f32x4.add(f32x4.mul(series, square), allFour(2.0 / 3));
+  series = f32x4.add(f32x4.mul(series, square), allFour(2));
+  return f32x4.sub(f32x4.mul(f32x4.convert_i32x4_s(k), allFour(<f32>-Math.LN2)), f32x4.mul(series, s));
 }
 
-function refill(key: usize, index: u32, batch: u32, supply: u32): void {
-  threefry(GAPS, 16, key, i32x4(0, 1, 2, 3), index, batch, supply);
-  threefry(GAPS + 64, 16, key, i32x4(4, 5, 6, 7), index, batch, supply);
+/** Draws the next gaps of the scenario with this index. */
+function refill(key: usize, index: u32, batch: u32, refills: u32): void {
+  threefry(GAPS, 16, key, i32x4(0, 1, 2, 3), index, batch, refills);
+  threefry(GAPS + 64, 16, key, i32x4(4, 5, 6, 7), index, batch, refills);
   for (let at = GAPS; at < GAPS + GAP_BYTES; at += 16) v128.store(at, exponentialLanes(v128.load(at)));
 }
 
-/** The end cells reach to infinity. @inline */
+/** The first and the last cell also take every t beyond them. @inline */
 function cellOf(t: f64): usize {
   const first = reinterpret<i64>(CELL_ROUNDER) - CELLS / 2;
   return <usize>(min(max(reinterpret<i64>(t + CELL_ROUNDER), first), first + CELLS - 1) - first);
 }
 
 /** @inline */
-function tOf(lines: usize, obligor: usize, x: f64): f64 {
-  return load<f64>(lines + (obligor << 4)) - load<f64>(lines + (obligor << 4), 8) * x;
+function thresholdOf(thresholds: usize, obligor: usize, x: f64): f64 {
+  return load<f64>(thresholds + (obligor << 4)) - load<f64>(thresholds + (obligor << 4), 8) * x;
 }
 
 function exactHazard(t: f64): f64 {
@@ -99,14 +111,14 @@ function findOwners(bucketCount: i32, onLine: usize): void {
   }
 }
 
-/** How many refills of gaps the scenario has had. */
-let supply: u32 = 0;
+/** How many times the scenario has drawn gaps. It is the last word of the generator's counter. */
+let refills: u32 = 0;
 
-/** Gives each obligor of a bucket its own gap. Returns the new end of the list. */
+/** The plain way, for one bucket. Returns the new end of the list of defaults. */
 function drawEach(
   listEnd: usize,
   bucket: usize,
-  lines: usize,
+  thresholds: usize,
   cells: usize,
   key: usize,
   index: u32,
@@ -115,22 +127,24 @@ function drawEach(
   const first = <usize>load<f64>(bucket, FIRST_OBLIGOR);
   for (let i: usize = 0; i < <usize>load<f64>(bucket, SIZE); i++) {
     const at = (i << 2) % GAP_BYTES;
-    if (at === 0) refill(key, index, batch, supply++);
+    if (at === 0) refill(key, index, batch, refills++);
     store<usize>(listEnd, first + i);
-    listEnd += isDefault(cells, tOf(lines, first + i, load<f64>(bucket, FACTOR)), <f64>load<f32>(GAPS + at)) << 2;
+    listEnd +=
+      isDefault(cells, thresholdOf(thresholds, first + i, load<f64>(bucket, FACTOR)), <f64>load<f32>(GAPS + at)) << 2;
   }
   return listEnd;
 }
 
 /**
- * Lists the obligors that default in `out`, which has room for one more, and returns their number. `lines` has a and b
- * for each obligor, and the scenario's X for sector k is at factors + k·stride.
+ * Lists the obligors that default in `out`, and returns their number. `out` needs room for one more than all the
+ * obligors, because a candidate is written before it is accepted. `thresholds` has a and b for each obligor,
+ * and the scenario's X for sector k is at factors + k·stride.
  */
 export function drawDefaults(
   out: usize,
   buckets: usize,
   bucketCount: i32,
-  lines: usize,
+  thresholds: usize,
   cells: usize,
   factors: usize,
   stride: usize,
@@ -138,7 +152,7 @@ export function drawDefaults(
   index: u32,
   batch: u32,
 ): i32 {
-  supply = 0;
+  refills = 0;
   let listEnd = out;
   let length: f64 = 0;
   for (let bucket = buckets; bucket < buckets + <usize>bucketCount * BUCKET_BYTES; bucket += BUCKET_BYTES) {
@@ -150,13 +164,13 @@ export function drawDefaults(
     store<f64>(bucket, x, FACTOR);
     store<usize>(bucket, bound, BOUND);
     store<f64>(bucket, length, LINE_START);
-    if (slot > LONGEST_SLOT) listEnd = drawEach(listEnd, bucket, lines, cells, key, index, batch);
+    if (slot > LONGEST_SLOT) listEnd = drawEach(listEnd, bucket, thresholds, cells, key, index, batch);
     else length += slot * load<f64>(bucket, SIZE);
   }
 
   let previous = usize.MAX_VALUE;
   for (let point: f64 = 0; point < length;) {
-    refill(key, index, batch, supply++);
+    refill(key, index, batch, refills++);
     let onLine: usize = 0;
     for (let at: usize = 0; at < GAP_BYTES; at += 4) {
       point += <f64>load<f32>(GAPS + at);
@@ -178,7 +192,8 @@ export function drawDefaults(
       // Only the first point in a slot counts.
       store<usize>(listEnd, obligor);
       listEnd +=
-        (isDefault(cells, tOf(lines, obligor, load<f64>(bucket, FACTOR)), within) & (<usize>(obligor !== previous))) <<
+        (isDefault(cells, thresholdOf(thresholds, obligor, load<f64>(bucket, FACTOR)), within) &
+          (<usize>(obligor !== previous))) <<
         2;
       previous = obligor;
     }
@@ -196,7 +211,7 @@ export function sumAmounts(list: usize, count: i32, amounts: usize): f64 {
 }
 
 /** Sets one bit in the word of each listed obligor. */
-export function markDefaults(list: usize, count: i32, words: usize, bit: i32): void {
+export function flagDefaults(list: usize, count: i32, words: usize, bit: i32): void {
   for (let at = list; at < list + ((<usize>count) << 2); at += 4) {
     const word = words + (load<usize>(at) << 3);
     store<u64>(word, load<u64>(word) | ((<u64>1) << bit));

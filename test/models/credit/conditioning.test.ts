@@ -24,7 +24,7 @@ describe('the sums are those of the formulas, taken one obligor and one scenario
     pd: [0.3, 0.1, 0.3][i % 3],
     assetCorrelation: i < 5 ? 0.2 : 0.4,
   }));
-  // More than one chunk.
+  // More than one buffer holds.
   const factors = range(5000).map((s) => inverseNormal((((s * 1237) % 5000) + 0.5) / 5000));
   const scenarios = { normals: factors.map((factor) => [factor]) };
   const losses = lossesOf(credit(loans), scenarios);

@@ -4,25 +4,32 @@ import { descendingOrder } from '../../numerics/sorting.js';
 import { clamp } from '../../numerics/vectors.js';
 import type { Stream } from '../../sampling/stream.js';
 import type { WeightedBlock } from '../model.js';
-import type { Scenarios } from './defaults.js';
+import type { FactorScenarios } from './defaults.js';
 
+/**
+ * Each obligor searches the buffer once, whatever its length, so a longer one costs less for each scenario. It also takes
+ * more memory, and fits the processor's cache less well.
+ */
 const MOST_SCENARIOS = 32 * BLOCK;
+/** The buffer of a very large book is shortened to fit in this. */
 const MOST_BYTES = 2 ** 26;
+/** A scenario's index, loss, mass, weight and running totals, rounded up. */
+const OWN_BYTES = 64;
 
-/** A scenario takes a bit for each obligor, to mark its default, and a number for each sector. */
+/** A scenario takes a bit for each obligor, to flag its default, and a number for each sector. */
 function bytesEach(obligors: number, sectors: number): number {
-  return obligors / 8 + 8 * sectors + 64;
+  return obligors / 8 + 8 * sectors + OWN_BYTES;
 }
 
-/** How many scenarios are worked on together, and the memory that this takes. */
-export function chunkSize(obligors: number, sectors: number): { capacity: number; bytes: number } {
+/** How many scenarios a buffer holds, and the memory that this takes. */
+export function bufferSize(obligors: number, sectors: number): { capacity: number; bytes: number } {
   const blocks = Math.floor(MOST_BYTES / (BLOCK * bytesEach(obligors, sectors)));
   const capacity = clamp(blocks * BLOCK, BLOCK, MOST_SCENARIOS);
   return { capacity, bytes: capacity * bytesEach(obligors, sectors) };
 }
 
-/** Collects the scenarios of several blocks, to be sorted by loss. */
-export class Chunk implements Scenarios {
+/** Collects the scenarios of several blocks in the second pass, so that they can be sorted by loss. */
+export class ScenarioBuffer implements FactorScenarios {
   stream: Stream = { seed: 0, purpose: 0, batch: 0 };
   count = 0;
   readonly indices: Uint32Array;
