@@ -1,5 +1,6 @@
-// Steady state. A batch is one run of the recursion, and scenario i is the loss after step warmup + i. The run goes a
-// stretch of up to BLOCK steps at a time, a step to a column, so only what depends on the state is done one by one.
+// Steady state. A batch is one run of the recursion, and scenario i is the loss after step warmup + i. The run takes
+// up to BLOCK steps at a time, one in each column of a block. What depends on the draws alone is then worked out for
+// all of them together, and only what depends on the state is done one step at a time.
 import { BLOCK } from '../../numerics/block.js';
 import { uniformsToNormals } from '../../numerics/normal-draws.js';
 import type { Scratch } from '../../numerics/scratch.js';
@@ -71,7 +72,9 @@ class Chain {
     this.tangents?.restart();
   }
 
-  /** Runs one stretch. It stops at the step `limit`, so that a step that nobody asked for cannot fail the job. */
+  /**
+   * Runs one block of steps. It stops at the step `limit`, so that a step that nobody asked for cannot fail the job.
+   */
   private advance(stream: Stream, limit: number): void {
     const { machine } = this;
     const width = Math.min(BLOCK, limit - this.stepsDone);

@@ -1,4 +1,5 @@
-// A formula as a graph of operations. Each node is worked out no more often than what it depends on changes.
+// A formula as a graph of operations. Each node has a stage, so that it is worked out only as often as its operands
+// change.
 import type { Operation } from '../../numerics/assembly/formula/codes.js';
 import type { Path } from '../../problems/problem.js';
 import type { Variate } from './variates.js';
@@ -19,7 +20,7 @@ export enum Stage {
   Inner,
 }
 
-/** What to name when an operation fails. */
+/** Where an operation stands in the request, and how an error message should name it. */
 export interface Site {
   path: Path;
   subject(): string;
@@ -47,17 +48,20 @@ export type Node =
   | { kind: 'number'; stage: Stage.Fixed; value: number }
   | { kind: 'state'; stage: Stage.Step | Stage.End };
 
-/** A value that is carried from step to step, or a list of them. */
+/** The nodes of a variable that a recursion carries from step to step; or, with lists for values, of all of them. */
 export interface Carried<Value = Node> {
+  /** Its value before the first step. */
   initial: Value;
-  /** What the updates see, what they make of it, and what the loss sees. */
+  /** Its value before a step, which the updates read. */
   before: Value;
+  /** Its value after that step. */
   update: Value;
+  /** Its value after the last step, which the loss reads. */
   final: Value;
 }
 
 export class Graph {
-  /** Operands come first. */
+  /** Each node comes after its operands. */
   readonly nodes: Node[] = [];
   private readonly numbers = new Map<number, Node>();
 

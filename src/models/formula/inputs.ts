@@ -1,4 +1,5 @@
-// An input is its variate, moved and scaled by ordinary operations, so its arguments get their derivatives for free.
+// An input is a standard variate (see variates.ts) with a location and a scale. Those are applied by ordinary
+// operations of the graph, so the derivatives by the arguments of a distribution need no code of their own.
 import { Operation } from '../../numerics/assembly/formula/codes.js';
 import { quote } from '../../problems/problem.js';
 import type { InputDeclaration } from './declarations.js';
@@ -15,7 +16,7 @@ import {
 
 /** Adds the inputs of one model to its graph. */
 export class InputBuilder {
-  /** Shared between inputs, because each fits its own table. */
+  /** Inputs with the same degrees of freedom share a variate, so that its table is fitted once. */
   private readonly students = new Map<number, Variate>();
 
   constructor(private readonly graph: Graph) {}
@@ -27,27 +28,28 @@ export class InputBuilder {
     const draw = graph.add({ kind: 'draw', stage: section === 'inner' ? Stage.Inner : stage, name, variate });
     const site: Site = { path: ['model', section, name], subject: () => `The input ${quote(name)}` };
 
-    // The spread is each distribution's last argument.
-    const scaled = (spread: Node, what: string): Node => {
+    // The scale is each distribution's last argument.
+    const scaled = (scale: Node, what: string): Node => {
       const { path, text } = expressions[expressions.length - 1];
       const subject = (): string => `The ${what} of the input ${quote(name)}, given by ${quote(text)},`;
-      const checked = graph.apply(Operation.NonNegative, [spread], { path, subject });
+      const checked = graph.apply(Operation.NonNegative, [scale], { path, subject });
       return graph.apply(Operation.Multiply, [checked, draw], site);
     };
     const [first, second] = values;
-    const moved = (spread: Node, what: string): Node => graph.apply(Operation.Add, [first, scaled(spread, what)], site);
+    const shiftedAndScaled = (scale: Node, what: string): Node =>
+      graph.apply(Operation.Add, [first, scaled(scale, what)], site);
 
     switch (distribution.distribution) {
       case 'normal':
-        return moved(second, 'sd');
+        return shiftedAndScaled(second, 'sd');
       case 'lognormal':
-        return graph.apply(Operation.Exp, [moved(second, 'sigma')], site);
+        return graph.apply(Operation.Exp, [shiftedAndScaled(second, 'sigma')], site);
       case 'exponential':
         return scaled(first, 'mean');
       case 'uniform':
-        return moved(graph.apply(Operation.Subtract, [second, first], site), 'excess over min of the max');
+        return shiftedAndScaled(graph.apply(Operation.Subtract, [second, first], site), 'excess over min of the max');
       case 'studentT':
-        return moved(second, 'scale');
+        return shiftedAndScaled(second, 'scale');
       case 'discrete':
         return draw;
     }

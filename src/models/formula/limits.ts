@@ -12,7 +12,7 @@ export const LIMITS = {
   warmup: 10_000_000,
   /** The random numbers of one scenario: inputs × steps. */
   dimension: 20_000,
-  /** What derivatives keep: state variables × steps, or in steady state, × (state variables + parameters). */
+  /** The rows stored for derivatives: state variables × steps or, in steady state, × (state variables + parameters). */
   storedStates: 200_000,
   discreteValues: 10_000,
   /** The size of a loss, so that the estimators' powers of it stay finite. */

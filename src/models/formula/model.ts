@@ -1,3 +1,5 @@
+// A model written as expressions. They are parsed (parser.ts), compiled to a graph of operations in stages
+// (program.ts), and run on blocks of scenarios (machine.ts) and backwards for their derivatives (adjoints.ts).
 import { BLOCK } from '../../numerics/block.js';
 import { type Scratch, withScratch } from '../../numerics/scratch.js';
 import { type Cost, type InnerDraws, type Model, type Simulator, SMOOTH_LOSS } from '../model.js';
@@ -12,9 +14,13 @@ import { compile, type Program } from './program.js';
 import type { FormulaInput } from './schema.js';
 import { enumerate, nanosecondsOf, outerDraws, roughnessOf } from './traits.js';
 
-/** A uniform and its inverse normal. */
+// Rough times, for planning.
+/** For each scenario and each inner draw, beside its operations. */
+const SCENARIO_NANOSECONDS = 2;
+const INNER_DRAW_NANOSECONDS = 1;
+/** To draw a uniform and make a normal of it. */
 const NORMAL_NANOSECONDS = 5;
-/** What an operation costs on top when it is done for one step alone. */
+/** What an operation costs on top when it is done for one step of a chain, and not for a whole block. */
 const SINGLE_STEP_NANOSECONDS = 6;
 
 /** What differs between independent paths and one long chain. */
@@ -28,7 +34,7 @@ export function buildFormula(input: FormulaInput): Model {
   const { evaluator, roughness, ...traits } = input.steadyState
     ? chainForm(program, input.steadyState.warmup)
     : pathForm(program, input);
-  // A machine starts by working out all that is constant, and refuses what cannot be.
+  // A new machine works out the constant expressions, so one with no value, such as 1/0, is refused at once.
   withScratch((scratch) => new Machine(scratch, program));
 
   const draws = [Stage.Start, Stage.Draws, Stage.End].flatMap((stage) => program.sections[stage].draws);
@@ -36,7 +42,7 @@ export function buildFormula(input: FormulaInput): Model {
     ...traits,
     families: [...program.parameters.keys()].map((name) => ({ name })),
     parts: null,
-    loss: { ...SMOOTH_LOSS, roughness, discrete: draws.every(({ variate }) => variate.outcomes) },
+    loss: { ...SMOOTH_LOSS, roughness, discrete: draws.every(({ variate }) => variate.atoms) },
     describe: () => ({}),
     open: (scratch, inner) => simulatorOf(program, evaluator(scratch, inner)),
   };
@@ -52,9 +58,9 @@ function simulatorOf(program: Program, evaluator: Evaluator): Simulator {
         refuse(['model', 'loss'], detail, 'evaluation-failed');
       }
     },
-    accumulator(scratch, rows, { parameters }) {
+    accumulator(scratch, weightFunctions, { parameters }) {
       const nodes = parameters.map(({ name }) => program.parameters.get(name)!);
-      return gradientAccumulator(scratch, evaluator.gradient(scratch, nodes), rows.length, nodes.length);
+      return gradientAccumulator(scratch, evaluator.gradient(scratch, nodes), weightFunctions.length, nodes.length);
     },
   };
 }
@@ -77,7 +83,9 @@ function pathForm(program: Program, { steps = 0, inner = {} }: FormulaInput): Fo
   };
   if (Object.keys(inner).length === 0) return form;
   const nanosecondsPerDraw =
-    1 + nanosecondsOf(program, Stage.Inner) + NORMAL_NANOSECONDS * sections[Stage.Inner].draws.length;
+    INNER_DRAW_NANOSECONDS +
+    nanosecondsOf(program, Stage.Inner) +
+    NORMAL_NANOSECONDS * sections[Stage.Inner].draws.length;
   return { ...form, scenarios: { kind: 'nested', nanosecondsPerDraw, states: enumerate(draws) } };
 }
 
@@ -100,7 +108,10 @@ function chainForm(program: Program, warmup: number): Form {
 
 /** Each node has a row for its value and one for its adjoint, and a parameter or a draw has one more. */
 function costOf({ rows }: Program, nanoseconds: number, storedRows: number): Cost {
-  return { nanosecondsPerScenario: 2 + nanoseconds, bytes: 8 * BLOCK * (3 * rows.size + storedRows) };
+  return {
+    nanosecondsPerScenario: SCENARIO_NANOSECONDS + nanoseconds,
+    bytes: 8 * BLOCK * (3 * rows.size + storedRows),
+  };
 }
 
 function checkLimit(field: string, what: string, value: number, limit: number): void {

@@ -1,3 +1,4 @@
+// A recursive-descent parser for this grammar:
 // sum     = product {("+" | "-") product}
 // product = signed {("*" | "/") signed}
 // signed  = ("+" | "-") signed | primary ["^" signed]

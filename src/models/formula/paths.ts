@@ -9,13 +9,14 @@ import { type DrawSource, drawUniforms } from '../../sampling/uniforms.js';
 import type { Block } from '../../scenarios/block.js';
 import type { InnerDraws } from '../model.js';
 import type { Evaluator, Gradient } from './accumulator.js';
+import { Adjoints } from './adjoints.js';
 import { type Node, Stage } from './graph.js';
-import { Adjoints, Machine } from './machine.js';
+import { Machine } from './machine.js';
 import type { Program } from './program.js';
 
 export class Paths implements Evaluator {
   private readonly machine: Machine;
-  /** The state between two steps. Going through it is what makes all updates happen at once. */
+  /** The state between two steps. Each step reads a copy of it, so that no update sees the result of another. */
   private readonly state: Float64Array;
   private readonly innerNormals: Float64Array;
   private readonly innerSource?: DrawSource;
@@ -48,7 +49,10 @@ export class Paths implements Evaluator {
     for (let s = 0; s < BLOCK; s++) out[s] /= this.innerDraws;
   }
 
-  /** Keeps only the state before each step, and works out a step's values again on the way back. */
+  /**
+   * Reverse mode with checkpoints: it keeps only the state before each step, and works out the step again on the way
+   * back.
+   */
   gradient(scratch: Scratch, parameters: readonly Node[]): Gradient {
     const { carried, loss } = this.program;
     const adjoints = new Adjoints(scratch, this.machine, parameters);

@@ -5,6 +5,7 @@ import { InputBuilder } from './inputs.js';
 import type { FormulaInput } from './schema.js';
 import { type Context, Scope } from './scope.js';
 
+/** The nodes of one stage. */
 export interface Section {
   /** The stage's nodes have the rows from `firstRow` on. */
   firstRow: number;
@@ -16,6 +17,7 @@ export interface Section {
 export interface Program {
   /** One for each Stage. */
   sections: Section[];
+  /** The row that holds each node's values. */
   rows: Map<Node, number>;
   parameters: Map<string, Node>;
   carried: Carried<Node[]>;
@@ -47,7 +49,8 @@ export function compile(input: FormulaInput): Program {
     }
     // The loss sees the inputs of the last step, so they are carried as the state is.
     for (const { name } of declarations.filter(({ section }) => section === 'inputs')) {
-      const [before, final] = [stateNode(Stage.Step), stateNode(Stage.End)];
+      const before = stateNode(Stage.Step);
+      const final = stateNode(Stage.End);
       carried.set(name, { initial: graph.number(0), before, update: step.resolve(name), final });
     }
   }
@@ -69,6 +72,7 @@ export function compile(input: FormulaInput): Program {
   };
 }
 
+/** The nodes that the loss depends on, directly or through the steps of a recursion. */
 function neededFor(loss: Node, carried: Carried[]): Set<Node> {
   const owners = new Map<Node, Carried>();
   for (const each of carried) owners.set(each.before, each).set(each.final, each);

@@ -9,7 +9,7 @@ function named<Name extends string>(name: Name): z.ZodLiteral<Name> {
   return z.literal(name).describe('The kind of distribution.');
 }
 
-export const distributionSchema = z
+const distributionSchema = z
   .discriminatedUnion('distribution', [
     z.strictObject({
       distribution: named('normal'),

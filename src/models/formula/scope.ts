@@ -45,7 +45,7 @@ export class Scope {
     return nodeOf(expression.root);
   }
 
-  /** The same for what must be settled before the inner inputs are drawn. */
+  /** Like `evaluate`, but refuses an expression that depends on an inner input. */
   evaluateOuter(expression: Expression): Node {
     const node = this.evaluate(expression);
     if (node.stage !== Stage.Inner) return node;

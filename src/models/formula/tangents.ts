@@ -1,14 +1,16 @@
-// A chain is too long to walk back, so the derivative of its state x by the parameters θ is carried forward:
+// Derivatives in steady state. A chain is too long to store and go back over, so the derivative of its state x by the
+// parameters θ is carried forward with it (forward mode, or infinitesimal perturbation analysis). For a step x → x′:
 //   dx′/dθ = ∂x′/∂x · dx/dθ + ∂x′/∂θ.
-// The partial derivatives of a whole stretch of steps come from one reverse sweep for each state variable, however many
+// The partial derivatives of a whole block of steps come from one reverse sweep for each state variable, however many
 // parameters there are.
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import type { Scratch } from '../../numerics/scratch.js';
+import { Adjoints } from './adjoints.js';
 import { type Node, Stage } from './graph.js';
-import { Adjoints, type Machine } from './machine.js';
+import type { Machine } from './machine.js';
 
 export class Tangents {
-  /** A row for each parameter: the derivative of the loss after each step of the last stretch. */
+  /** A row for each parameter: the derivative of the loss after each step of the last block. */
   readonly ofLoss: Float64Array;
   private readonly adjoints: Adjoints;
   /** For each state variable and then for the loss: a row for each state variable, then one for each parameter. */
@@ -42,7 +44,7 @@ export class Tangents {
     });
   }
 
-  /** The machine must hold the stretch's values; those of the loss too, if it `isObserved`. */
+  /** The machine must hold the values of the block's steps and, if `isObserved`, those of the loss. */
   advance(width: number, isObserved: boolean): void {
     const { carried, loss } = this.adjoints.program;
     const count = carried.before.length;
@@ -54,15 +56,16 @@ export class Tangents {
       this.sweep(loss, [Stage.End], width);
       this.readPartials(count, carried.final);
     }
-    for (let column = 0; column < width; column++) {
+    for (let step = 0; step < width; step++) {
       const { current, next } = this;
-      for (let i = 0; i < count; i++) this.chainRule(i, column, next, i * this.parameters.length, 1);
+      for (let i = 0; i < count; i++) this.chainRule(i, step, next, i * this.parameters.length, 1);
       this.current = next;
       this.next = current;
-      if (isObserved) this.chainRule(count, column, this.ofLoss, column, BLOCK);
+      if (isObserved) this.chainRule(count, step, this.ofLoss, step, BLOCK);
     }
   }
 
+  /** Leaves the derivatives of `result` in the adjoints. `stages` are those to go back through, latest first. */
   private sweep(result: Node, stages: Stage[], width: number): void {
     const { adjoints } = this;
     adjoints.clear(Stage.Fixed, stages[0]);
@@ -77,13 +80,14 @@ export class Tangents {
   }
 
   /** Writes one result's derivative by each parameter to out[start], out[start + stride], … As in a sweep, 0·∞ is 0. */
-  private chainRule(result: number, column: number, out: Float64Array, start: number, stride: number): void {
+  private chainRule(result: number, step: number, out: Float64Array, start: number, stride: number): void {
     const { current } = this;
     const partials = this.partials[result];
-    const [count, size] = [this.partials.length - 1, this.parameters.length];
-    for (let p = 0; p < size; p++) out[start + p * stride] = partials[(count + p) * BLOCK + column];
+    const count = this.partials.length - 1;
+    const size = this.parameters.length;
+    for (let p = 0; p < size; p++) out[start + p * stride] = partials[(count + p) * BLOCK + step];
     for (let i = 0; i < count; i++) {
-      const slope = partials[i * BLOCK + column];
+      const slope = partials[i * BLOCK + step];
       if (slope === 0) continue;
       for (let p = 0; p < size; p++) {
         const tangent = current[i * size + p];

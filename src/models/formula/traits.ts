@@ -6,10 +6,11 @@ import { quote } from '../../problems/problem.js';
 import { type DrawNode, Stage } from './graph.js';
 import type { Program } from './program.js';
 
+/** Each enumerated state needs inner draws of its own, so with many states it is better to draw them. */
 const MOST_OUTER_STATES = 256;
 const KINKED = new Set([Operation.Min, Operation.Max, Operation.Abs]);
 
-/** For one scenario. What is not listed is plain arithmetic. */
+/** Rough times for one scenario. An operation that is not listed counts as plain arithmetic. */
 const NANOSECONDS = new Map([
   [Operation.Exp, 3],
   [Operation.Log, 3],
@@ -29,21 +30,22 @@ export function enumerate(draws: DrawNode[]): OuterState[] | undefined {
   // With nothing to draw, the engine still hands over one normal.
   let states: OuterState[] = [{ probability: 1, normals: draws.length ? [] : [0] }];
   for (const { variate } of draws) {
-    const { outcomes } = variate;
-    if (!outcomes || states.length * outcomes.length > MOST_OUTER_STATES) return undefined;
+    const { atoms } = variate;
+    if (!atoms || states.length * atoms.length > MOST_OUTER_STATES) return undefined;
     states = states.flatMap(({ probability, normals }) =>
-      outcomes.map((outcome) => ({
-        probability: probability * outcome.probability,
-        normals: normals.concat(outcome.normal),
+      atoms.map((atom) => ({
+        probability: probability * atom.probability,
+        normals: normals.concat(atom.normal),
       })),
     );
   }
   return states;
 }
 
+/** Why the loss is not twice differentiable in its normals, or undefined if it is. */
 export function roughnessOf({ rows }: Program): string | undefined {
   for (const node of rows.keys()) {
-    if (node.kind === 'draw' && node.variate.outcomes) return `the input ${quote(node.name)} is discrete`;
+    if (node.kind === 'draw' && node.variate.atoms) return `the input ${quote(node.name)} is discrete`;
     if (node.kind === 'operation' && node.stage !== Stage.Fixed && KINKED.has(node.operation)) {
       return `${node.site.subject()} has a kink`;
     }

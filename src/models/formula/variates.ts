@@ -1,5 +1,6 @@
-// The part of an input that has no arguments: an increasing function of one standard normal. That is what lets Sobol
-// points and importance sampling work for every distribution.
+// The standard form of each distribution, drawn by inversion from one standard normal z: the variate is F⁻¹(Φ(z)),
+// where F is its distribution function. Sobol points and importance sampling act on z, and so work for every
+// distribution.
 import { BLOCK } from '../../numerics/block.js';
 import { expAll, logAll, normalCdfAll } from '../../numerics/kernels.js';
 import { type Interval, tabulate } from '../../numerics/piecewise.js';
@@ -7,22 +8,26 @@ import { countWhile } from '../../numerics/sorting.js';
 import { inverseNormal, normalCdf, studentQuantile } from '../../numerics/special.js';
 import { clamp, sum } from '../../numerics/vectors.js';
 
-export interface Outcome {
+/** One value of a discrete distribution. */
+export interface Atom {
   probability: number;
-  /** A normal that leads to it. */
+  /** A z that gives this value. */
   normal: number;
 }
 
 export interface Variate {
-  /** Fills one row from another. */
+  /** Fills a row with the variate for each of a row of normals. */
   fill(out: Float64Array, normals: Float64Array): void;
+  /** Roughly, for one value. */
   nanoseconds: number;
-  /** Set if it takes separate values only. */
-  outcomes?: Outcome[];
+  /** Set if the distribution is discrete. */
+  atoms?: Atom[];
 }
 
 /** Φ(−37) is the last tail probability that a double holds in full. */
 const FARTHEST_NORMAL = 37;
+/** Under this, Φ(−z) is so near 1 that its logarithm loses about three digits, or more. */
+const SMALL_EXPONENTIAL_NORMAL = -3;
 /** How near a uniform may come to an end other than 0: any nearer, and it would be rounded onto it. */
 const UNIFORM_MARGIN = 2 ** -50;
 
@@ -35,11 +40,11 @@ export const exponentialVariate: Variate = {
     for (let s = 0; s < BLOCK; s++) out[s] = -Math.min(normals[s], FARTHEST_NORMAL);
     normalCdfAll(out, out);
     logAll(out, out);
-    for (let s = 0; s < BLOCK; s++) out[s] = normals[s] < -3 ? nearZero(normals[s]) : -out[s];
+    for (let s = 0; s < BLOCK; s++) out[s] = normals[s] < SMALL_EXPONENTIAL_NORMAL ? nearZero(normals[s]) : -out[s];
   },
 };
 
-/** Φ(−z) is too near 1 to keep the digits of a small exponential, so take it from Φ(z). */
+/** The same as −log(1 − Φ(z)), which keeps the digits of a small exponential. */
 function nearZero(z: number): number {
   return -Math.log1p(-normalCdf(Math.max(z, -FARTHEST_NORMAL)));
 }
@@ -56,14 +61,17 @@ export function uniformVariate(startsAtZero: boolean): Variate {
   };
 }
 
-/** The |z| that a Student t is tabulated for. The tail beyond has a probability under 1e-57, and the heaviest t allowed still fits in a double. */
+/**
+ * The |z| that a Student t is tabulated for. The tail beyond has a probability under 1e-57, and the heaviest t allowed
+ * still fits in a double.
+ */
 const STUDENT_NORMALS: Interval = { lower: 0, upper: 16 };
 /** Enough for a relative error of about 1e-13 at any degrees of freedom. */
 const STUDENT_PIECES = 128;
 
 /**
- * t = F⁻¹(Φ(z)), where F is the distribution function of Student's t. F⁻¹ takes microseconds, so log(t/z), which is even
- * and smooth, is tabulated.
+ * t = F⁻¹(Φ(z)), where F is the distribution function of Student's t. F⁻¹ takes microseconds, so log(t/z), which is
+ * even and smooth, is tabulated.
  */
 export function studentVariate(degreesOfFreedom: number): Variate {
   const exactLogRatio = (z: number): number => Math.log(-studentQuantile(normalCdf(-z), degreesOfFreedom) / z);
@@ -78,29 +86,30 @@ export function studentVariate(degreesOfFreedom: number): Variate {
   };
 }
 
+/** The values in ascending order share out the line of z, each by its probability. */
 export function discreteVariate(values: readonly number[], probabilities: readonly number[]): Variate {
   const total = sum(probabilities);
   const masses = new Map<number, number>();
   values.forEach((value, i) => {
     if (probabilities[i] > 0) masses.set(value, (masses.get(value) ?? 0) + probabilities[i] / total);
   });
-  const atoms = [...masses].sort(([a], [b]) => a - b);
-  const sorted = Float64Array.from(atoms, ([value]) => value);
+  const pairs = [...masses].sort(([a], [b]) => a - b);
+  const sorted = Float64Array.from(pairs, ([value]) => value);
 
   // Each side is summed from its own end, so that a rare value keeps its probability in either tail.
-  const above = new Float64Array(atoms.length);
-  for (let k = atoms.length - 2; k >= 0; k--) above[k] = above[k + 1] + atoms[k + 1][1];
-  const upperEdges = new Float64Array(atoms.length);
+  const above = new Float64Array(pairs.length);
+  for (let k = pairs.length - 2; k >= 0; k--) above[k] = above[k + 1] + pairs[k + 1][1];
+  const upperEdges = new Float64Array(pairs.length);
   let below = 0;
-  const outcomes = atoms.map(([, probability], k): Outcome => {
+  const atoms = pairs.map(([, probability], k): Atom => {
     const normal = normalBetween(below + probability / 2, above[k] + probability / 2);
     below += probability;
     upperEdges[k] = normalBetween(below, above[k]);
     return { probability, normal };
   });
   return {
-    nanoseconds: 5 + 5 * Math.log2(atoms.length),
-    outcomes,
+    nanoseconds: 5 + 5 * Math.log2(pairs.length),
+    atoms,
     fill(out, normals) {
       for (let s = 0; s < BLOCK; s++) out[s] = sorted[countWhile(sorted.length - 1, (k) => upperEdges[k] < normals[s])];
     },

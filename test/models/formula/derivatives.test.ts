@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { weightingOf } from '../../../src/models/weighting.js';
+import { normalCdf } from '../../../src/numerics/special.js';
 import { mean, range } from '../../../src/numerics/vectors.js';
 import { lossesOf, sumsOf } from '../../support/drive-model.js';
 import { expectDerivativesToMatch } from '../../support/finite-differences.js';
@@ -15,6 +16,17 @@ const recursion = {
   update: { x: '0.5 * y + z', y: 'max(x, a) / fixed' },
   loss: 'x * level + y * z + a',
 };
+
+it.each([
+  ['a * x + b / (2 + x) - -x', (a, b, x) => a * x + b / (2 + x) + x],
+  ['min(a, x) + 2 * max(b, x) + 4 * abs(x)', (a, b, x) => Math.min(a, x) + 2 * Math.max(b, x) + 4 * Math.abs(x)],
+  ['exp(x) + log(2 + x) + sqrt(2 + x)', (_a, _b, x) => Math.exp(x) + Math.log(2 + x) + Math.sqrt(2 + x)],
+  ['normCdf(x) + b^x + x^3', (_a, b, x) => normalCdf(x) + b ** x + x ** 3],
+])('the kernels give %s the value that plain arithmetic does', (loss, plain) => {
+  const normals = range(31).map((k) => [(k - 15) / 10]);
+  const losses = lossesOf(formula({ parameters, inputs: { x: standard }, loss }), { normals });
+  normals.forEach(([x], s) => expect(Math.abs(losses[s] - plain(parameters.a, parameters.b, x))).toBeLessThan(1e-14));
+});
 
 describe('derivatives match finite differences', () => {
   it.each([
