@@ -1,12 +1,6 @@
+import { kernels as rowKernels } from '../../src/autodiff/row-kernels.js';
 import { BLOCK } from '../../src/numerics/block.js';
-import {
-  expAll,
-  inverseNormalAll,
-  logAll,
-  multiplyBlock,
-  normalCdfAll,
-  normalPdfAll,
-} from '../../src/numerics/kernels.js';
+import { expAll, logAll, multiplyBlock, normalCdfAll, normalPdfAll } from '../../src/numerics/kernels.js';
 import { uniformsToNormals } from '../../src/numerics/normal-draws.js';
 import { withScratch } from '../../src/numerics/scratch.js';
 import { scenarioUniforms } from '../../src/sampling/uniforms.js';
@@ -34,7 +28,7 @@ export function kernels() {
       'scrambled Sobol uniform': () => sobol.fill(input, addresses),
       'Threefry uniform': () => random.fill(input, addresses),
       'uniform to normal': () => uniformsToNormals(out, input),
-      'Φ⁻¹': () => inverseNormalAll(out, input),
+      'Φ⁻¹': () => rowKernels.inverseNormal(out.byteOffset, input.byteOffset, out.length),
       exp: () => expAll(out, input),
       log: () => logAll(out, input),
       φ: () => normalPdfAll(out, input),

@@ -1,6 +1,7 @@
 /**
  * Scenarios are worked on this many at a time. A block's array has a row of BLOCK numbers for each dimension, asset or
- * weighting, so element (r, s) is at r·BLOCK + s and SIMD runs along the scenarios.
+ * weighting, so element (r, s) is at r·BLOCK + s and SIMD runs along the scenarios. A row of 1 KiB is long enough to
+ * hide the cost of a call to a kernel, and short enough for a formula's rows to stay in the processor's cache.
  */
 export const BLOCK = 128;
 

@@ -9,7 +9,6 @@ interface Kernels {
   log: RawFunction;
   normalPdf: RawFunction;
   normalCdf: RawFunction;
-  inverseNormal: RawFunction;
 
   multiplyBlock(
     out: number,
@@ -38,8 +37,6 @@ export const expAll = overArrays(kernels.exp);
 export const logAll = overArrays(kernels.log);
 export const normalPdfAll = overArrays(kernels.normalPdf);
 export const normalCdfAll = overArrays(kernels.normalCdf);
-/** For probabilities strictly between 0 and 1. Samplers use the quicker one in normal-draws.ts. */
-export const inverseNormalAll = overArrays(kernels.inverseNormal);
 
 export type ProductMode = 'set' | 'add' | 'set-lower-triangular';
 
@@ -52,7 +49,8 @@ export function multiplyBlock(
 ): void {
   const rows = out.length / BLOCK;
   if (rows === 0) return;
-  const [add, lower] = [Number(mode === 'add'), Number(mode === 'set-lower-triangular')];
+  const add = Number(mode === 'add');
+  const lower = Number(mode === 'set-lower-triangular');
   kernels.multiplyBlock(address(out), address(matrix), address(block), rows, matrix.length / rows, add, lower);
 }
 
@@ -71,7 +69,10 @@ export function scaleRows(
   kernels.scaleRows(address(out), address(scales), address(block), scales.length, Number(mode === 'add'));
 }
 
-/** Moves scenario s by component chosen[s], which is a spread and then a shift for each row, and finds its |x|². */
+/**
+ * x ← θ + σ·x for each scenario s, with the σ and θ of component chosen[s], and squaredLengths[s] = |x|². For each
+ * component, `components` has σ and then an entry of θ for each row of the block.
+ */
 export function shiftScenarios(
   block: Float64Array,
   squaredLengths: Float64Array,

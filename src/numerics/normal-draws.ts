@@ -1,4 +1,6 @@
-// The table of assembly/normal-draws.ts: in each cell, the cubic that matches the library's Φ⁻¹ at the Chebyshev nodes.
+// Normals from uniforms, by a table of Φ⁻¹. In each cell it has the cubic that matches the library's Φ⁻¹ at the four
+// Chebyshev nodes. assembly/normal-draws.ts describes the cells. The tables of piecewise.ts would not serve: their
+// pieces are equal, and Φ⁻¹ needs pieces that shrink towards its singularity at 0.
 import { inverse, Matrix } from 'ml-matrix';
 import { lazy } from './lazy.js';
 import { address, doublesAt, kernelExports } from './scratch.js';
@@ -12,7 +14,7 @@ interface Kernels {
 
 const kernels = kernelExports as Kernels;
 
-// As in the kernel.
+// These must match the kernel.
 const OCTAVES = 39;
 const CELLS_PER_OCTAVE = 64;
 const STORED_POWERS = [0, 2, 1, 3];

@@ -1,3 +1,5 @@
+// The WebAssembly kernels and their memory. An array that a kernel works on must lie in that memory, which is handed
+// out as a stack: see `withScratch`.
 import { BLOCK } from './block.js';
 import { KERNELS_BASE64 } from './generated/kernels.js';
 
@@ -26,9 +28,12 @@ export interface Scratch {
   copy(values: ArrayLike<number>): Float64Array;
 }
 
+/** Each array starts on a cache line. */
+const ALIGNMENT_BYTES = 64;
+
 function reserve(bytes: number): number {
   const start = top;
-  const end = start + Math.ceil(bytes / 64) * 64;
+  const end = start + Math.ceil(bytes / ALIGNMENT_BYTES) * ALIGNMENT_BYTES;
   if (end > SCRATCH_BYTES) throw new RangeError(`The model needs more than ${SCRATCH_BYTES} bytes of working memory.`);
   top = end;
   return start;
@@ -47,11 +52,11 @@ const scratch: Scratch = {
 
 /** Runs `work` and frees what it allocated. Calls may nest; no scratch array may be returned. */
 export function withScratch<T>(work: (scratch: Scratch) => T): T {
-  const mark = top;
+  const start = top;
   try {
     return work(scratch);
   } finally {
-    top = mark;
+    top = start;
   }
 }
 

@@ -1,4 +1,15 @@
+// Losses are sorted by a radix sort on short keys, least significant digit first, and then exactly where the keys tie.
+
+/** Under this many values, insertion is quicker than clearing a radix sort's counters. */
 const SHORTEST_FOR_RADIX = 32;
+
+/**
+ * Either way there are three passes. A long array uses all 32 bits of its keys. A short one is not worth as many
+ * counters, and its keys seldom agree in their first 24 bits.
+ */
+const LONG_ARRAY = 8192;
+const LONG_KEYS = { digitBits: 11, ignoredBits: 0 };
+const SHORT_KEYS = { digitBits: 8, ignoredBits: 8 };
 
 /** The positions of finite `values`, largest value first; ties keep their order. */
 export function descendingOrder(values: Float64Array): Uint32Array {
@@ -10,8 +21,7 @@ export function descendingOrder(values: Float64Array): Uint32Array {
     return order;
   }
 
-  // Few values are not worth many counters, and seldom agree in their first 24 bits.
-  const [digitBits, ignoredBits] = count < 8192 ? [8, 8] : [11, 0];
+  const { digitBits, ignoredBits } = count < LONG_ARRAY ? SHORT_KEYS : LONG_KEYS;
   const keys = keysOf(values, ignoredBits);
   const starts = new Uint32Array((1 << digitBits) + 1);
   let spare = new Uint32Array(count);
@@ -64,7 +74,7 @@ function comparisonSort(run: Uint32Array, values: Float64Array): void {
   if (run.some((place) => values[place] !== values[run[0]])) run.sort((a, b) => values[b] - values[a] || a - b);
 }
 
-/** How many of `length` leading items pass a test that passes first and then fails. */
+/** Binary search: how many of the indices under `length` pass the test. Those that pass must all come first. */
 export function countWhile(length: number, passes: (index: number) => boolean): number {
   let low = 0;
   let high = length;

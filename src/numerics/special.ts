@@ -1,4 +1,4 @@
-// Special functions of one number, for work that is not done once a scenario.
+// Special functions of one number, from @stdlib. For work that is done in every scenario, kernels.ts has quicker ones.
 import erfc from '@stdlib/math-base-special-erfc';
 import erfcinv from '@stdlib/math-base-special-erfcinv';
 

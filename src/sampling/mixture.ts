@@ -1,10 +1,14 @@
-// A mixture of normals in a few directions, and its density on blocks of points.
+// A mixture of normals in d directions, and its density on blocks of points. Relative to the standard normal, a
+// component with the share π, the mean θ and the standard deviation σ has the density
+//   π·σ⁻ᵈ·exp(|x|²/2 − |x − θ|²/(2σ²)) = exp(θ·x/σ² + ½(1 − 1/σ²)·|x|² + log π − d·log σ − |θ|²/(2σ²)).
+// The likelihood ratio of a point is 1 over the sum of these.
 import { BLOCK, rowsOf } from '../numerics/block.js';
 import { expAll, multiplyBlock } from '../numerics/kernels.js';
 import type { Scratch } from '../numerics/scratch.js';
 import { dot } from '../numerics/vectors.js';
 
 export interface MixtureComponent {
+  /** Its probability in the mixture. */
   share: number;
   /** The mean along each direction. */
   shift: number[];
@@ -12,7 +16,9 @@ export interface MixtureComponent {
   spread: number;
 }
 
-/** A power of two, so that a uniform never falls on the boundary between two components. */
+/**
+ * Shares are multiples of this. It is a power of two, so a uniform never falls on the boundary between two components.
+ */
 export const SHARE_UNIT = 1 / 256;
 
 /** A block of points has a row for each direction, then a row of |x|², then a row of ones. */
@@ -20,7 +26,10 @@ export function pointRows(scratch: Scratch, directions: number): Float64Array {
   return scratch.rows(directions + 2).fill(1, (directions + 1) * BLOCK);
 }
 
-/** The density over the standard normal's. Each component's logarithm is linear in the rows of a block of points. */
+/**
+ * The density relative to the standard normal's. Each exponent is linear in x, |x|² and 1, so one product gives them
+ * all.
+ */
 export class MixtureDensity {
   /** A row for each component's part of the density. */
   readonly parts: Float64Array;

@@ -1,4 +1,7 @@
-// The distribution that scenarios are drawn from: a mixture of shifted normals, in axes turned towards the tail.
+// The distribution that scenarios are drawn from. Uniforms become normals; the first few of those are shifted and
+// scaled by a component of the mixture; and a rotation then takes their axes to the directions that move the loss most.
+// The rotation leaves standard normals standard, and lets Sobol's first, most even coordinates run along those
+// directions.
 import { BLOCK, rowsOf } from '../numerics/block.js';
 import { multiplyBlock, shiftScenarios } from '../numerics/kernels.js';
 import { uniformsToNormals } from '../numerics/normal-draws.js';
@@ -17,33 +20,44 @@ export interface Proposal {
 
 export const PLAIN: Proposal = { directions: [], mixture: [] };
 
-/** The rotation I − W·Vᵀ that takes axis k to direction k: a product of Householder reflections, one for each. */
-function reflections(directions: readonly Float64Array[]): { w: Float64Array[]; v: Float64Array[] } {
+/** A direction whose squared distance from its axis is under this is already there, up to rounding. */
+const LEAST_SQUARED_DISTANCE = 1e-16;
+
+/**
+ * The orthogonal matrix that takes axis k to direction k, as a product of Householder reflections, one for each. It is
+ * kept as I − W·Vᵀ, by the columns of W and V: Bischof, C. and Van Loan, C. (1987), "The WY representation for products
+ * of Householder matrices", SIAM Journal on Scientific and Statistical Computing 8(1), s2–s13.
+ */
+function rotationTo(directions: readonly Float64Array[]): { w: Float64Array[]; v: Float64Array[] } {
   const w: Float64Array[] = [];
   const v: Float64Array[] = [];
+  /** (I − left·rightᵀ)·vector */
   function multiply(left: Float64Array[], right: Float64Array[], vector: Float64Array): Float64Array {
     const product = vector.slice();
     left.forEach((column, k) => addScaled(product, -dot(right[k], vector), column));
     return product;
   }
   directions.forEach((direction, axis) => {
-    const mirror = multiply(v, w, direction);
-    mirror[axis] -= 1;
-    const squaredLength = dot(mirror, mirror);
-    if (squaredLength < 1e-16) return;
-    w.push(multiply(w, v, mirror).map((entry) => (2 * entry) / squaredLength));
-    v.push(mirror);
+    const reflector = multiply(v, w, direction);
+    reflector[axis] -= 1;
+    const squaredLength = dot(reflector, reflector);
+    if (squaredLength < LEAST_SQUARED_DISTANCE) return;
+    w.push(multiply(w, v, reflector).map((entry) => (2 * entry) / squaredLength));
+    v.push(reflector);
   });
   return { w, v };
 }
 
 /** Turns a block's leading uniforms into draws from a mixture. */
-class Shifter {
+class MixtureSampler {
   private readonly chosen: Uint32Array;
   private readonly components: Float64Array;
   private readonly points: Float64Array;
   private readonly density: MixtureDensity;
-  /** For each SHARE_UNIT of the first uniform: its component, and where that starts. */
+  /**
+   * For each SHARE_UNIT of the first uniform's range: the component that it picks, and the start and length of its
+   * part.
+   */
   private readonly owners: { component: number; start: number; share: number }[] = [];
 
   constructor(
@@ -61,7 +75,7 @@ class Shifter {
     });
   }
 
-  /** The first uniform picks the component and is then stretched back over (0, 1), so Sobol points stay even in each. */
+  /** The first uniform picks the component and is then rescaled to (0, 1), so Sobol points stay even in each. */
   chooseComponents(): void {
     const { leading: uniforms, owners, chosen } = this;
     for (let s = 0; s < BLOCK; s++) {
@@ -71,7 +85,7 @@ class Shifter {
     }
   }
 
-  /** Once the uniforms are normals. */
+  /** Call it once the uniforms have been made normals. It writes the likelihood ratios to `ratios`. */
   shiftAndWeigh(ratios: Float64Array): void {
     const { leading, points } = this;
     shiftScenarios(leading, rowsOf(points, leading.length / BLOCK), this.components, this.chosen);
@@ -87,36 +101,39 @@ export class NormalSampler {
   /** The standard normal density over the mixture's, for each scenario. */
   readonly ratios: Float64Array;
   private readonly source: ScenarioSource;
-  private readonly shifter?: Shifter;
-  private readonly turned: Float64Array;
-  private readonly mirrors: Float64Array;
-  private readonly corrections: Float64Array;
+  private readonly mixtureSampler?: MixtureSampler;
+  /** The leading rows of `normals`, x, which the rotation acts on. */
+  private readonly rotated: Float64Array;
+  private readonly vTransposed: Float64Array;
+  private readonly minusW: Float64Array;
+  /** Vᵀ·x */
   private readonly projections: Float64Array;
 
   constructor(scratch: Scratch, sampler: SamplerName, dimension: number, { directions, mixture }: Proposal) {
     this.normals = scratch.rows(dimension);
     this.ratios = scratch.rows(1).fill(1);
     this.source = scenarioUniforms(scratch, sampler, LANE.outer, dimension);
-    if (mixture.length) this.shifter = new Shifter(scratch, mixture, rowsOf(this.normals, 0, directions.length));
+    if (mixture.length)
+      this.mixtureSampler = new MixtureSampler(scratch, mixture, rowsOf(this.normals, 0, directions.length));
 
-    const { w, v } = reflections(directions);
+    const { w, v } = rotationTo(directions);
     const length = v[0]?.length ?? 0;
-    this.turned = rowsOf(this.normals, 0, length);
-    this.mirrors = scratch.doubles(v.length * length);
-    this.corrections = scratch.doubles(v.length * length);
+    this.rotated = rowsOf(this.normals, 0, length);
+    this.vTransposed = scratch.doubles(v.length * length);
+    this.minusW = scratch.doubles(v.length * length);
     this.projections = scratch.rows(v.length);
-    v.forEach((mirror, k) => this.mirrors.set(mirror, k * length));
-    w.forEach((column, k) => column.forEach((entry, row) => (this.corrections[row * w.length + k] = -entry)));
+    v.forEach((column, k) => this.vTransposed.set(column, k * length));
+    w.forEach((column, k) => column.forEach((entry, row) => (this.minusW[row * w.length + k] = -entry)));
   }
 
   draw(addresses: Addresses): void {
     if (!this.normals.length) return;
     this.source.fill(this.normals, addresses);
-    this.shifter?.chooseComponents();
+    this.mixtureSampler?.chooseComponents();
     uniformsToNormals(this.normals, this.normals);
-    this.shifter?.shiftAndWeigh(this.ratios);
-    multiplyBlock(this.projections, this.mirrors, this.turned);
-    multiplyBlock(this.turned, this.corrections, this.projections, 'add');
+    this.mixtureSampler?.shiftAndWeigh(this.ratios);
+    multiplyBlock(this.projections, this.vTransposed, this.rotated);
+    multiplyBlock(this.rotated, this.minusW, this.projections, 'add');
   }
 }
 

@@ -1,3 +1,11 @@
+// The direction numbers of Sobol's sequence. Point i of a dimension is the exclusive or (⊕) of its vₖ over the bits k
+// of i.
+//
+// Joe, S. and Kuo, F. Y. (2008), "Constructing Sobol sequences with better two-dimensional projections", SIAM Journal
+// on Scientific Computing 30(5), 2635–2654. For each dimension after the first, their table gives a primitive
+// polynomial xˢ + a₁xˢ⁻¹ + … + aₛ₋₁x + 1 and the odd numbers m₁ … mₛ. Then vₖ = mₖ/2ᵏ up to k = s, and after that
+//   vₖ = a₁vₖ₋₁ ⊕ … ⊕ aₛ₋₁vₖ₋ₛ₊₁ ⊕ vₖ₋ₛ ⊕ vₖ₋ₛ/2ˢ.
+// The first dimension has vₖ = 1/2ᵏ. scripts/generate.js packs the table, new-joe-kuo-6.21201, into a module.
 import { JOE_KUO_BASE64 } from './generated/joe-kuo.js';
 
 export const SOBOL_DIMENSIONS = 21_201;
@@ -6,8 +14,8 @@ const BITS = 32;
 let table: Uint32Array | undefined;
 
 /**
- * Writes 32 direction numbers for each dimension that `out` has room for, by the recurrence in Joe and Kuo's notes.
- * Their bits are reversed, as the scramble wants them, which turns the recurrence's right shift into a left one.
+ * Writes 32 direction numbers for each dimension that `out` has room for. Their bits are reversed, as the scramble
+ * wants them, which makes the division by 2ˢ a shift to the left.
  */
 export function writeDirections(out: Uint32Array): void {
   table ??= new Uint32Array(Uint8Array.from(Buffer.from(JOE_KUO_BASE64, 'base64')).buffer);

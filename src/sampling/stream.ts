@@ -1,3 +1,5 @@
+// Random numbers come from a counter-based generator (numerics/assembly/lanes/threefry.ts): each is a function of its
+// address, and of no state. So any scenario can be drawn again, on any thread and in any order.
 import type { Scratch } from '../numerics/scratch.js';
 
 export type SamplerName = 'mc' | 'sobol';
@@ -26,7 +28,7 @@ export const LANE = {
   inner: 16,
 } as const;
 
-/** The four words of the cipher's key, kept in scratch memory. */
+/** The four words of the generator's key, kept in scratch memory. */
 export class StreamKey {
   private readonly words: Uint32Array;
 

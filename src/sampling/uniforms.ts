@@ -1,4 +1,5 @@
-// Addressable uniforms. Each source fills the rows of a block, and gives a scenario the same numbers in any block.
+// Sources of uniforms, pseudo-random or scrambled Sobol (see numerics/assembly/random.ts). Each fills the rows of a
+// block, and gives a scenario the same numbers in whichever block it comes.
 import { BLOCK, rowsOf } from '../numerics/block.js';
 import { address, kernelExports, type Scratch, withScratch } from '../numerics/scratch.js';
 import { SOBOL_DIMENSIONS, writeDirections } from './sobol-directions.js';
@@ -13,7 +14,7 @@ interface Kernels {
 
 const kernels = kernelExports as Kernels;
 
-/** The draw number kept for the seeds of scrambles. */
+/** A scramble's seeds are the random words of this draw, which is too high for any simulation to reach. */
 const SEED_DRAW = 2 ** 32 - 1;
 
 /** Independent uniforms. A scenario has any number of draws, each with any number of rows. */
@@ -57,7 +58,7 @@ abstract class SobolSource {
   }
 }
 
-/** A scenario is a point of the stream's own scramble of the sequence. */
+/** Scenario i is point i of the Sobol sequence, which each stream scrambles in its own way. */
 class SobolUniforms extends SobolSource {
   private readonly seeds: Uint32Array;
   private readonly counters: Uint32Array;
@@ -79,7 +80,10 @@ class SobolUniforms extends SobolSource {
   }
 }
 
-/** A draw is a point of the scenario's own scramble of the sequence. Draw 0 of a block must come first. */
+/**
+ * Draw i is point i of the Sobol sequence, which each scenario scrambles in its own way. Draw 0 of a block must come
+ * first.
+ */
 class SobolDraws extends SobolSource {
   private readonly seeds: Uint32Array;
 

@@ -4,12 +4,15 @@ import { expect, test } from 'vitest';
 import { BLOCK } from '../../src/numerics/block.js';
 import * as kernels from '../../src/numerics/kernels.js';
 import { uniformsToNormals } from '../../src/numerics/normal-draws.js';
-import { withScratch } from '../../src/numerics/scratch.js';
+import { kernelExports, withScratch } from '../../src/numerics/scratch.js';
 import { inverseNormal, normalCdf, normalPdf } from '../../src/numerics/special.js';
 import { range } from '../../src/numerics/vectors.js';
 
 // An odd count, so that the last lane is tried too.
 const between = (low, high) => range(5001).map((i) => low + ((high - low) * (i + 0.37)) / 5001);
+
+/** A kernel that the product calls by address. */
+const overArray = (name) => (out, input) => kernelExports[name](out.byteOffset, input.byteOffset, out.length);
 
 function apply(kernel, inputs) {
   return withScratch((scratch) => {
@@ -27,7 +30,12 @@ test.each([
   ['log', kernels.logAll, Math.log, between(-700, 700).map(Math.exp), () => 5e-16],
   ['φ', kernels.normalPdfAll, normalPdf, between(-37, 37), (x) => 3e-16 * (2 + x * x)],
   ['Φ', kernels.normalCdfAll, normalCdf, between(-37, 9), (x) => 3e-16 * (10 + x * x)],
-  ['Φ⁻¹', kernels.inverseNormalAll, inverseNormal, between(0, 1), () => 2e-15],
+  ['Φ⁻¹', overArray('inverseNormal'), inverseNormal, between(0, 1), () => 2e-15],
+  ['1/x', overArray('reciprocals'), (x) => 1 / x, between(-9, 9), () => Number.EPSILON],
+  ['√x', overArray('squareRoots'), Math.sqrt, between(0, 9), () => Number.EPSILON],
+  // These two change to an asymptotic series at −30.
+  ['log Φ', overArray('logNormalCdf'), (x) => Math.log(normalCdf(x)), between(-37, 0), () => 1e-14],
+  ['φ/Φ', overArray('logNormalCdfSlope'), (x) => normalPdf(x) / normalCdf(x), between(-37, 9), () => 3e-12],
 ])('%s is within its stated error', (_name, kernel, exact, inputs, allowed) => {
   const errors = apply(kernel, inputs).map((value, i) => Math.abs(value / exact(inputs[i]) - 1) / allowed(inputs[i]));
   expect(Math.max(...errors)).toBeLessThan(1);
@@ -36,7 +44,7 @@ test.each([
 test('Φ⁻¹ is within its stated error down to 1e-300', () => {
   // The library's own inverse loses digits this far out, so the error is found by a Newton step on its Φ.
   const probabilities = between(1, 300).map((digits) => 10 ** -digits);
-  const errors = apply(kernels.inverseNormalAll, probabilities).map((x, i) =>
+  const errors = apply(overArray('inverseNormal'), probabilities).map((x, i) =>
     Math.abs((normalCdf(x) - probabilities[i]) / normalPdf(x) / x),
   );
   expect(Math.max(...errors)).toBeLessThan(2e-15);
@@ -92,6 +100,52 @@ test.each([
     expectClose(entries, lower.mmul(block).mmul(block.transpose()).add(matrix));
     kernels.scaleRows(source, scratch.copy(range(inner)), source, 'add');
     expectClose(source, block.clone().mulColumnVector(range(inner).map((i) => i + 1)));
+  });
+});
+
+test.each([
+  ['rowSum', (a, b) => a + 3 * b],
+  ['rowMultiply', (a, b) => a * b],
+  ['rowAddProduct', (a, b) => 7 + a * b],
+  ['rowMaximum', Math.max],
+  ['rowIsAbove', (a, b) => Number(a > b)],
+])('%s agrees with plain arithmetic', (name, plain) => {
+  withScratch((scratch) => {
+    const out = scratch.rows(1).fill(7);
+    const left = scratch.copy(range(BLOCK).map(Math.sin));
+    // The first pair is a tie.
+    const right = scratch.copy(range(BLOCK).map(Math.tan));
+    kernelExports[name](out.byteOffset, left.byteOffset, right.byteOffset, 3);
+    expect([...out]).toEqual(range(BLOCK).map((s) => plain(left[s], right[s])));
+  });
+});
+
+test('rowAffine agrees with plain arithmetic', () => {
+  withScratch((scratch) => {
+    const row = scratch.copy(range(BLOCK).map(Math.sin));
+    kernelExports.rowAffine(row.byteOffset, row.byteOffset, 3, 7);
+    expect([...row]).toEqual(range(BLOCK).map((s) => 3 * Math.sin(s) + 7));
+  });
+});
+
+test('shiftScenarios agrees with plain arithmetic', () => {
+  const components = [
+    { sigma: 1, theta: [3, -1] },
+    { sigma: 2, theta: [0, 0.5] },
+  ];
+  const plain = range(BLOCK).map((s) => {
+    const { sigma, theta } = components[s % 3 ? 1 : 0];
+    return theta.map((entry, row) => entry + sigma * Math.sin(row * BLOCK + s));
+  });
+  withScratch((scratch) => {
+    const block = scratch.copy(range(2 * BLOCK).map(Math.sin));
+    const squaredLengths = scratch.rows(1);
+    const chosen = scratch.words(BLOCK);
+    chosen.set(range(BLOCK).map((s) => (s % 3 ? 1 : 0)));
+    const packed = scratch.copy(components.flatMap(({ sigma, theta }) => [sigma, ...theta]));
+    kernels.shiftScenarios(block, squaredLengths, packed, chosen);
+    expect(range(BLOCK).map((s) => [block[s], block[BLOCK + s]])).toEqual(plain);
+    expect([...squaredLengths]).toEqual(plain.map(([x, y]) => x * x + y * y));
   });
 });
 

@@ -30,7 +30,7 @@ function weightedMeans(functions, count = 2 ** 16) {
   });
 }
 
-test('turned, shifted and weighted, the draws are standard normal', () => {
+test('rotated, shifted and weighted, the draws are standard normal', () => {
   const pairs = range(4).flatMap((i) => range(i + 1).map((j) => [i, j]));
   const [mass, tail, ...moments] = weightedMeans([
     () => 1,

@@ -65,6 +65,67 @@ test('Threefry gives the known answer that Random123 publishes for a zero key an
   expect(words).toEqual([0x531c7e4f, 0x39491ee5, 0x2c855a92, 0x3d6abf9a]);
 });
 
+const rotateLeft = (word, bits) => (word << bits) | (word >>> (32 - bits));
+const reverseBits = (word) => range(32).reduce((reversed, bit) => (reversed << 1) | ((word >>> bit) & 1), 0);
+const uniformOf = (word) => ((word >>> 0) + 0.5) / 2 ** 32;
+
+/** Threefry-4x32 with 13 rounds, one counter at a time. */
+function plainThreefry(counter, key) {
+  const firstRotations = [10, 11, 13, 23, 6, 17, 25, 18];
+  const secondRotations = [26, 21, 27, 5, 20, 11, 10, 20];
+  const schedule = [...key, key.reduce((parity, word) => parity ^ word, 0x1bd11bda)];
+  const x = Uint32Array.from(counter, (word, i) => word + key[i]);
+  function mix(a, b, bits) {
+    x[a] += x[b];
+    x[b] = rotateLeft(x[b], bits) ^ x[a];
+  }
+  for (let round = 0; round < 13; round++) {
+    mix(0, round % 2 ? 3 : 1, firstRotations[round % 8]);
+    mix(2, round % 2 ? 1 : 3, secondRotations[round % 8]);
+    if (round % 4 < 3) continue;
+    const injection = (round + 1) / 4;
+    for (let i = 0; i < 4; i++) x[i] += schedule[(injection + i) % 5];
+    x[3] += injection;
+  }
+  return [...x];
+}
+
+function plainScramble(reversedPoint, seed) {
+  const mixed = Math.imul(seed ^ (seed >>> 15), 0x2c1b3c6d);
+  let x = reversedPoint;
+  x ^= Math.imul(x, 0x3d20adea);
+  x = Math.imul(x + seed, (seed >>> 16) | 1);
+  x ^= Math.imul(x, 0x05526c56);
+  x += mixed ^ (mixed >>> 16);
+  x ^= Math.imul(x, 0x53a22864);
+  return reverseBits(x);
+}
+
+describe('the kernels agree with plain versions', () => {
+  const stream = { seed: 5 * 2 ** 32 + 12_345, purpose: 3, batch: 9 };
+  const key = [12_345, 5, 3, 0];
+  const indices = [0, 1, 6, 127, 128, 70_001, 2 ** 31 - 1];
+
+  test('of Threefry', () => {
+    const plain = range(6).map((d) =>
+      indices.map((index) => uniformOf(plainThreefry([index, d >> 2, 9, 0], key)[d % 4])),
+    );
+    expect(draw('mc', 6, indices, stream)).toEqual(plain);
+  });
+
+  test('of the scrambled Sobol sequence', () => {
+    const directions = new Uint32Array(32 * 6);
+    writeDirections(directions);
+    const plain = range(6).map((d) => {
+      const [seed] = plainThreefry([d, 0, 9, 2 ** 32 - 1], key);
+      const pointAt = (index) =>
+        range(32).reduce((word, bit) => ((index >>> bit) & 1 ? word ^ directions[32 * d + bit] : word), 0);
+      return indices.map((index) => uniformOf(plainScramble(pointAt(index), seed)));
+    });
+    expect(draw('sobol', 6, indices, stream)).toEqual(plain);
+  });
+});
+
 test('the direction numbers give the same points as lobos', () => {
   const directions = new Uint32Array(32 * 40);
   writeDirections(directions);

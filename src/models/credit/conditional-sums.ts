@@ -88,7 +88,8 @@ export class ConditionalSums {
 
   /**
    * Sorts the buffer and draws its defaults again. It skips the scenarios that lie more than `largestJump` outside all
-   * the knots: W is constant there and H is straight, so W(L₋ᵢ + c) and H(L₋ᵢ + c) − H(L₋ᵢ) do not depend on who defaulted.
+   * the knots: W is constant there and H is straight, so W(L₋ᵢ + c) and H(L₋ᵢ + c) − H(L₋ᵢ) do not depend on who
+   * defaulted.
    */
   prepare(defaults: DefaultSampler, largestJump: number): void {
     const { buffer, knots, defaultFlags, obligorCount } = this;

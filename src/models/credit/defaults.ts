@@ -1,6 +1,6 @@
-// Draws a scenario's defaults, given its factors, by thinning a Poisson process. numerics/assembly/defaults.ts states the
-// method; this file lays out its tables. The random numbers depend only on the scenario's stream and index, so the second
-// pass finds the same defaults as the first.
+// Draws a scenario's defaults, given its factors, by thinning a Poisson process. numerics/assembly/defaults.ts states
+// the method; this file lays out its tables. The random numbers depend only on the scenario's stream and index, so the
+// second pass finds the same defaults as the first.
 import { lazy } from '../../numerics/lazy.js';
 import { address, kernelExports, type Scratch } from '../../numerics/scratch.js';
 import { normalCdf } from '../../numerics/special.js';

@@ -1,5 +1,6 @@
-// Each weighting W, and its integral H, as a piecewise linear function of the loss, all on the same knots. This is exact
-// for a few steps, as CVaR has, and approximate for a kernel or a smooth distortion. conditional-sums.ts needs this form.
+// Each weighting W, and its integral H, as a piecewise linear function of the loss, all on the same knots. This is
+// exact for a few steps, as CVaR has, and approximate for a kernel or a smooth distortion. conditional-sums.ts needs
+// this form.
 import { clamp, range } from '../../numerics/vectors.js';
 import type { WeightFunction } from '../model.js';
 import { KERNEL_REACH, influenceAt, weightAt, type Weighting, weightingOf } from '../weighting.js';
@@ -14,7 +15,9 @@ export interface LinearPieces {
 
 /** A chord then stays within 0.2% of a Gaussian kernel's height, and its errors cancel over the kernel. */
 const KNOTS_PER_BANDWIDTH = 8;
-/** Where the grids of two kernels overlap, a knot nearer to the last one than this share of its own spacing is left out. */
+/**
+ * Where the grids of two kernels overlap, a knot nearer to the last one than this share of its own spacing is left out.
+ */
 const LEAST_SPACING = 0.7;
 /** Up to this many steps are kept as they are. Every piece costs each obligor a binary search. */
 const MOST_EXACT_STEPS = 256;

@@ -1,5 +1,5 @@
-// Default losses in a Gaussian copula (see pools.ts). The engine draws the sector factors, so Sobol points and importance
-// sampling act on those. The model draws the defaults itself, given the factors.
+// Default losses in a Gaussian copula (see pools.ts). The engine draws the sector factors, so Sobol points and
+// importance sampling act on those. The model draws the defaults itself, given the factors.
 import { rowsOf } from '../../numerics/block.js';
 import { lazy } from '../../numerics/lazy.js';
 import type { Scratch } from '../../numerics/scratch.js';

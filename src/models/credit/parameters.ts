@@ -6,7 +6,9 @@ import { lossOnDefault } from './book.js';
 import { type Pool, probabilityByCorrelation, probabilityByPd, type ProbabilityDerivative } from './pools.js';
 import type { ObligorInput } from './schema.js';
 
-/** A parameter moves either what an obligor loses on default or its probability of default, at the rate `derivative`. */
+/**
+ * A parameter moves either what an obligor loses on default or its probability of default, at the rate `derivative`.
+ */
 export type Family =
   | { moves: 'lossOnDefault'; derivative: (obligor: ObligorInput) => number }
   | { moves: 'probability'; derivative: (pool: Pool) => ProbabilityDerivative };

@@ -7,8 +7,8 @@ import type { WeightedBlock } from '../model.js';
 import type { FactorScenarios } from './defaults.js';
 
 /**
- * Each obligor searches the buffer once, whatever its length, so a longer one costs less for each scenario. It also takes
- * more memory, and fits the processor's cache less well.
+ * Each obligor searches the buffer once, whatever its length, so a longer one costs less for each scenario. It also
+ * takes more memory, and fits the processor's cache less well.
  */
 const MOST_SCENARIOS = 32 * BLOCK;
 /** The buffer of a very large book is shortened to fit in this. */

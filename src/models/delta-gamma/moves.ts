@@ -1,6 +1,7 @@
 // The delta-gamma model: the P&L is quadratic in the changes X of the risk factors, so
 //   loss = −(constant + δᵀX + ½XᵀΓX),  Xᵢ = meanᵢ + volatilityᵢ·scale·Zᵢ,
-// where Z is a vector of correlated standard normals. The scale is 1 for normal X; for a Student t see student-scale.ts.
+// where Z is a vector of correlated standard normals. The scale is 1 for normal X; for a Student t see
+// student-scale.ts.
 //
 // Glasserman, P., Heidelberger, P. and Shahabuddin, P. (2000), "Variance reduction techniques for estimating
 // value-at-risk", Management Science 46(10), 1349–1364, has the model with normal X. For the Student t, see the same

@@ -1,6 +1,7 @@
-// A multivariate Student t with ν degrees of freedom is a normal vector times √(ν/χ²), where χ² has ν degrees of freedom
-// and is independent of it. That has ν/(ν − 2) times the normal's variance, so the scale used here is √((ν − 2)/χ²).
-// χ² is drawn by inversion from one more standard normal z, so that Sobol points and importance sampling reach it too:
+// A multivariate Student t with ν degrees of freedom is a normal vector times √(ν/χ²), where χ² has ν degrees of
+// freedom and is independent of it. That has ν/(ν − 2) times the normal's variance, so the scale used here is √((ν −
+// 2)/χ²). χ² is drawn by inversion from one more standard normal z, so that Sobol points and importance sampling reach
+// it too:
 //   χ² = F⁻¹(Φ(−z)), where F is its distribution function. A large z gives a small χ², and so large moves.
 import gammaincinv from '@stdlib/math-base-special-gammaincinv';
 import { BLOCK } from '../../numerics/block.js';
@@ -16,7 +17,10 @@ const TABULATED_NORMALS: Interval = { lower: -16, upper: 16 };
  */
 const PIECES = 128;
 
-/** Fills a row with the scale for each of a row of normals. F⁻¹ takes microseconds, so the scale's logarithm is tabulated. */
+/**
+ * Fills a row with the scale for each of a row of normals. F⁻¹ takes microseconds, so the scale's logarithm is
+ * tabulated.
+ */
 export function studentScale(degreesOfFreedom: number): ArrayFunction {
   function exactLogScale(z: number): number {
     // Inverting the smaller tail keeps the digits that a probability near 1 would lose.

@@ -1,55 +1,80 @@
-// Black's formula and its derivatives, in one pass.
+// Black's formula, undiscounted, and its derivatives, for a row of options at once.
+//
+// Black, F. (1976), "The pricing of commodity contracts", Journal of Financial Economics 3(1–2), 167–179. With the
+// forward F, the strike K, the total volatility v = σ√T, and s = 1 for a call or −1 for a put:
+//   d₁ = log(F/K)/v + v/2,  d₂ = d₁ − v,
+//   value = s·(F·Φ(s·d₁) − K·Φ(s·d₂)),
+//   ∂/∂F = s·Φ(s·d₁),  ∂/∂K = −s·Φ(s·d₂),  ∂/∂v = F·φ(d₁).
 import { both, multiplyAdd } from './lanes/arithmetic';
 import { logLanes } from './lanes/elementary';
-import { bell, cdfFromBell } from './lanes/normal';
+import { cdfGivenGaussian, gaussian, INVERSE_SQRT_TWO_PI } from './lanes/normal';
 
-const RATIOS = memory.data(1024, 16);
+/** F/K, for each option. */
+const MONEYNESS = memory.data(1024, 16);
 
-/**
- * With s = 1 for a call and −1 for a put, d₁ = log(F/K)/v + v/2 and d₂ = d₁ − v: the value is s·(F·Φ(s·d₁) − K·Φ(s·d₂)).
- * v may be 0, and F may have underflowed. `count` is even and at most a block, and `byDeviation` is skipped if its address is 0.
- */
+/** These floors keep log(F/K) and d₁ finite when F has underflowed or v is 0. They are too small to move a value. */
+const LEAST_MONEYNESS: f64 = 1e-300;
+const LEAST_TOTAL_VOLATILITY: f64 = 1e-100;
+
+/** `count` is even, and at most a block. `byTotalVolatility` is skipped if its address is 0. */
 export function black(
   value: usize,
   byForward: usize,
   byStrike: usize,
-  byDeviation: usize,
+  byTotalVolatility: usize,
   forwards: usize,
   strikes: usize,
-  deviations: usize,
+  totalVolatilities: usize,
   sign: f64,
   count: i32,
 ): void {
   const end = (<usize>count) << 3;
-  // Short loops let the processor overlap their rounds. `value` holds log(F/K) and then a bell on the way.
+  // Several short loops are quicker than one long one, because the processor can overlap their iterations. The outputs
+  // hold what passes between them. First, `value` gets log(F/K).
   for (let at: usize = 0; at < end; at += 16) {
-    const ratio = f64x2.pmax(f64x2.div(v128.load(forwards + at), v128.load(strikes + at)), both(1e-300));
-    v128.store(RATIOS + at, ratio);
-    v128.store(value + at, logLanes(ratio));
+    const moneyness = f64x2.pmax(f64x2.div(v128.load(forwards + at), v128.load(strikes + at)), both(LEAST_MONEYNESS));
+    v128.store(MONEYNESS + at, moneyness);
+    v128.store(value + at, logLanes(moneyness));
   }
+  // `byForward` gets s·d₁, and `byStrike` gets s·d₂.
   for (let at: usize = 0; at < end; at += 16) {
-    const v = f64x2.mul(f64x2.pmax(v128.load(deviations + at), both(1e-100)), both(sign));
-    const d1 = multiplyAdd(v, both(0.5), f64x2.div(v128.load(value + at), v));
-    v128.store(byForward + at, d1);
-    v128.store(byStrike + at, f64x2.sub(d1, v));
+    const signedVolatility = f64x2.mul(
+      f64x2.pmax(v128.load(totalVolatilities + at), both(LEAST_TOTAL_VOLATILITY)),
+      both(sign),
+    );
+    const signedD1 = multiplyAdd(signedVolatility, both(0.5), f64x2.div(v128.load(value + at), signedVolatility));
+    v128.store(byForward + at, signedD1);
+    v128.store(byStrike + at, f64x2.sub(signedD1, signedVolatility));
   }
-  // F·φ(d₁) = K·φ(d₂), so one exponential serves both: that of the d nearer to 0, which cannot underflow first.
+  // F·φ(d₁) = K·φ(d₂), so one exponential serves both. `value` gets exp(−d²/2) for the d nearer to 0, which is the
+  // larger of the two: that is d₂ if F > K, and d₁ otherwise.
   for (let at: usize = 0; at < end; at += 16) {
-    v128.store(value + at, bell(f64x2.pmin(f64x2.abs(v128.load(byForward + at)), f64x2.abs(v128.load(byStrike + at)))));
-  }
-  for (let at: usize = 0; at < end; at += 16) {
-    const first = f64x2.div(v128.load(value + at), f64x2.pmax(v128.load(RATIOS + at), both(1)));
-    v128.store(byForward + at, f64x2.mul(cdfFromBell(v128.load(byForward + at), first), both(sign)));
-    if (byDeviation)
-      v128.store(byDeviation + at, f64x2.mul(f64x2.mul(v128.load(forwards + at), first), both(0.3989422804014327)));
-  }
-  for (let at: usize = 0; at < end; at += 16) {
-    const second = f64x2.mul(v128.load(value + at), f64x2.pmin(v128.load(RATIOS + at), both(1)));
-    const cash = f64x2.mul(cdfFromBell(v128.load(byStrike + at), second), both(-sign));
-    v128.store(byStrike + at, cash);
     v128.store(
       value + at,
-      multiplyAdd(v128.load(forwards + at), v128.load(byForward + at), f64x2.mul(v128.load(strikes + at), cash)),
+      gaussian(f64x2.pmin(f64x2.abs(v128.load(byForward + at)), f64x2.abs(v128.load(byStrike + at)))),
+    );
+  }
+  for (let at: usize = 0; at < end; at += 16) {
+    const gaussian1 = f64x2.div(v128.load(value + at), f64x2.pmax(v128.load(MONEYNESS + at), both(1)));
+    v128.store(byForward + at, f64x2.mul(cdfGivenGaussian(v128.load(byForward + at), gaussian1), both(sign)));
+    if (byTotalVolatility)
+      v128.store(
+        byTotalVolatility + at,
+        f64x2.mul(f64x2.mul(v128.load(forwards + at), gaussian1), both(INVERSE_SQRT_TWO_PI)),
+      );
+  }
+  for (let at: usize = 0; at < end; at += 16) {
+    const gaussian2 = f64x2.mul(v128.load(value + at), f64x2.pmin(v128.load(MONEYNESS + at), both(1)));
+    const strikeDerivative = f64x2.mul(cdfGivenGaussian(v128.load(byStrike + at), gaussian2), both(-sign));
+    v128.store(byStrike + at, strikeDerivative);
+    // The value is homogeneous in F and K, so it is F·∂/∂F + K·∂/∂K.
+    v128.store(
+      value + at,
+      multiplyAdd(
+        v128.load(forwards + at),
+        v128.load(byForward + at),
+        f64x2.mul(v128.load(strikes + at), strikeDerivative),
+      ),
     );
   }
 }

@@ -1,6 +1,6 @@
-// The stages of Σ w·f(y) over scenarios that are sorted by ascending loss, where w is a weight, y is the loss plus a shift
-// and f is piecewise linear. On a piece where f(y) = α + β·y the sum is α·Σ w + β·Σ w·y, and those two sums are called
-// its moments. src/models/credit/conditional-sums.ts puts the stages together.
+// The stages of Σ w·f(y) over scenarios that are sorted by ascending loss, where w is a weight, y is the loss plus a
+// shift and f is piecewise linear. On a piece where f(y) = α + β·y the sum is α·Σ w + β·Σ w·y, and those two sums are
+// called its moments. src/models/credit/conditional-sums.ts puts the stages together.
 import { both, loadPair, multiplyAdd, storePair } from './lanes/arithmetic';
 import { normalCdfLanes, normalPdfLanes } from './lanes/normal';
 
@@ -50,8 +50,8 @@ export function tailMoments(out: usize, weights: usize, losses: usize, count: i3
 }
 
 /**
- * For each knot, how many of the shifted losses are under it, times 8 to make an offset. The binary searches run side by
- * side and without a branch, so that the processor can overlap them.
+ * For each knot, how many of the shifted losses are under it, times 8 to make an offset. The binary searches run side
+ * by side and without a branch, so that the processor can overlap them.
  */
 function countUnder(out: usize, knots: usize, pieces: i32, losses: usize, count: i32, shift: f64): void {
   const knotBytes = (<usize>pieces) << 3;
@@ -98,8 +98,8 @@ function addMoments(moments: usize, piece: usize, weight: f64, y: f64): void {
 }
 
 /**
- * Corrects the moments for the scenarios in which one obligor defaulted, whose y is loss + to and not loss + from. A word
- * of its default flags covers 64 scenarios, and the words lie `stride` bytes apart.
+ * Corrects the moments for the scenarios in which one obligor defaulted, whose y is loss + to and not loss + from. A
+ * word of its default flags covers 64 scenarios, and the words lie `stride` bytes apart.
  */
 export function moveDefaulted(
   moments: usize,

@@ -4,10 +4,10 @@
 // h = −log(1 − Φ(t)), so the plain way is to draw a standard exponential E for each obligor, which defaults if E < h.
 //
 // The quick way is thinning: Lewis, P. A. W. and Shedler, G. S. (1979), "Simulation of nonhomogeneous Poisson processes
-// by thinning", Naval Research Logistics Quarterly 26(3), 403–413. The obligors are laid end to end along a line, each in
-// a slot whose length is a bound on the hazards of its bucket. A Poisson process of rate 1 is drawn on the line, by its
-// exponential gaps. An obligor defaults if a point falls in the first h of its slot, which has the probability
-// 1 − exp(−h) = Φ(t), independently of every other slot. Only the slots that get a point cost any time.
+// by thinning", Naval Research Logistics Quarterly 26(3), 403–413. The obligors are laid end to end along a line, each
+// in a slot whose length is a bound on the hazards of its bucket. A Poisson process of rate 1 is drawn on the line, by
+// its exponential gaps. An obligor defaults if a point falls in the first h of its slot, which has the probability 1 −
+// exp(−h) = Φ(t), independently of every other slot. Only the slots that get a point cost any time.
 //
 // Each stage is a short loop with no unpredictable branch. src/models/credit/defaults.ts lays out the tables.
 import { both } from './lanes/arithmetic';
@@ -22,7 +22,8 @@ const CELLS: i64 = 2048;
 const CELL_BYTES: usize = 24;
 
 const BUCKET_BYTES: usize = 80;
-// A bucket starts with a₁, a₂, b₁, b₂, such that max(a₁ − b₁·X, a₂ − b₂·X) bounds its thresholds. Then, at these offsets:
+// A bucket starts with a₁, a₂, b₁, b₂, such that max(a₁ − b₁·X, a₂ − b₂·X) bounds its thresholds. Then, at these
+// offsets:
 const FIRST_OBLIGOR: usize = 32;
 const SIZE: usize = 40;
 const SECTOR: usize = 48;
@@ -31,14 +32,20 @@ const FACTOR: usize = 56;
 const BOUND: usize = 64;
 const LINE_START: usize = 72;
 
-/** A longer slot gets more than one point on average, so the plain way, with one exponential for each obligor, is quicker. */
+/**
+ * A longer slot gets more than one point on average, so the plain way, with one exponential for each obligor, is
+ * quicker.
+ */
 const LONGEST_SLOT: f64 = 1;
 
 // Added to a number, these leave it rounded in the low bits: to 1/128, and to a whole number. A cast would cost more.
 const CELL_ROUNDER: f64 = 52776558133248.0; // 1.5·2⁴⁵
 const WHOLE_ROUNDER: f64 = 4503599627370496.0; // 2⁵²
 
-/** Gaps are drawn 32 at a time, in single precision. Each gives a point on the line, whose owner is the bucket that holds it. */
+/**
+ * Gaps are drawn 32 at a time, in single precision. Each gives a point on the line, whose owner is the bucket that
+ * holds it.
+ */
 const GAP_BYTES: usize = 128;
 const GAPS = memory.data(128, 16);
 const POINTS = memory.data(256, 16);
@@ -99,7 +106,9 @@ function isDefault(cells: usize, t: f64, within: f64): usize {
   return surely === <usize>(within < load<f64>(cell, 8)) ? surely : <usize>(within < exactHazard(t));
 }
 
-/** Moves each point's owner from the first bucket to the one that holds it, by binary searches that run side by side. */
+/**
+ * Moves each point's owner from the first bucket to the one that holds it, by binary searches that run side by side.
+ */
 function findOwners(bucketCount: i32, onLine: usize): void {
   for (let left = bucketCount; left > 1; left -= left >> 1) {
     const step = <usize>(left >> 1) * BUCKET_BYTES;

@@ -27,10 +27,11 @@ function arithmetic(operation: Operation, a: v128, b: v128): v128 {
   if (operation === Operation.Abs) return f64x2.abs(a);
   if (operation === Operation.Sqrt) return f64x2.sqrt(a);
   if (operation === Operation.Power) return powerLanes(a, b);
+  // Operation.NonNegative
   return v128.bitselect(both(NaN), a, f64x2.lt(a, both(0)));
 }
 
-/** False if a result is not finite. @inline */
+/** False if a result is not finite: then, and only then, result − result is not 0. @inline */
 function calculate(operation: Operation, out: usize, a: usize, b: usize, width: i32): bool {
   let faults = both(0);
   for (let s = 0; s < width; s += 2) {
@@ -41,7 +42,10 @@ function calculate(operation: Operation, out: usize, a: usize, b: usize, width: 
   return !v128.any_true(faults);
 }
 
-/** Naming a common operation in its call gets it a loop of its own, with no choice inside. @inline */
+/**
+ * `calculate` is inlined, so a call with a constant operation compiles to a loop for that operation alone. The
+ * commonest operations get one each, and the others share a loop that chooses inside.
+ * @inline */
 function execute(instruction: usize, values: usize, width: i32): bool {
   const operation = load<Operation>(instruction);
   const out = values + load<usize>(instruction, 4);
@@ -67,8 +71,8 @@ export function runForward(code: usize, count: i32, values: usize, width: i32): 
 }
 
 /**
- * The same a column at a time, where a column is a step. `links` has two offsets for each number of `state`: the row
- * that it is written to before a step, and the row that it is read from afterwards.
+ * Like runForward, but one column after another, each a step of a chain. `links` has two offsets for each number of
+ * `state`: the row that it is written to before a step, and the row that it is read from afterwards.
  */
 export function runChain(
   code: usize,
@@ -115,6 +119,7 @@ function slope(operation: Operation, second: bool, a: v128, b: v128, result: v12
   if (operation === Operation.Log) return f64x2.div(both(1), a);
   if (operation === Operation.Sqrt) return f64x2.div(both(0.5), result);
   if (operation === Operation.NormCdf) return normalPdfLanes(a);
+  // Operation.Power
   if (!second) return strictProduct(b, powerLanes(a, f64x2.sub(b, both(1))));
   return strictProduct(result, f64x2(Math.log(f64x2.extract_lane(a, 0)), Math.log(f64x2.extract_lane(a, 1))));
 }

@@ -18,7 +18,7 @@ export function log(out: usize, input: usize, count: i32): void {
   }
 }
 
-/** An ordinary number must get the same bits whatever its neighbour is. */
+/** For a pair with a special value in it. The other value must still get logLanes's bits, whatever its neighbour is. */
 function logOfAny(x: f64): f64 {
   return x >= f64.MIN_NORMAL_VALUE && x <= f64.MAX_VALUE ? f64x2.extract_lane(logLanes(both(x)), 0) : Math.log(x);
 }

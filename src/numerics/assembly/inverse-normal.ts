@@ -1,4 +1,11 @@
-// Φ⁻¹ by Wichura's algorithm AS 241 (1988), for p from 1e-300 to 1 − 1e-16. Relative error under 2e-15.
+// Φ⁻¹(p), for p from 1e-300 to 1 − 1e-16, with a relative error under 2e-15.
+//
+// Wichura, M. J. (1988), "Algorithm AS 241: The percentage points of the normal distribution", Applied Statistics
+// 37(3), 477–484, routine PPND16, from which all the constants come. With q = p − ½ and r = √(−log min(p, 1 − p)):
+//   q·CENTRE(0.425² − q²)       if |q| ≤ 0.425;
+//   sign(q)·NEAR_TAIL(r − 1.6)  otherwise, if r ≤ 5;
+//   sign(q)·FAR_TAIL(r − 5)     beyond that,
+// where each of the three is a ratio of two polynomials of degree 7.
 import { both, loadPair, septic, storePair } from './lanes/arithmetic';
 import { logLanes } from './lanes/elementary';
 
@@ -19,12 +26,14 @@ const FAR_TAIL = memory.data<f64>([
   0.014875361290850615, 0.0007868691311456133, 1.8463183175100548e-5, 1.421511758316446e-7, 2.0442631033899397e-15,
 ]);
 
+/** 0.425² */
 const CENTRE_EDGE = memory.data<f64>([0.180625]);
 
-const CHUNK: i32 = 512;
-const TAIL_VALUES = memory.data((CHUNK + 2) * 8, 16);
-const TAIL_RADII = memory.data((CHUNK + 2) * 8, 16);
-const TAIL_PLACES = memory.data((CHUNK + 2) * 4, 16);
+/** An array is taken this many values at a time, which bounds the room for those in the tails. */
+const SLICE: i32 = 512;
+const TAIL_VALUES = memory.data((SLICE + 2) * 8, 16);
+const TAIL_ARGUMENTS = memory.data((SLICE + 2) * 8, 16);
+const TAIL_PLACES = memory.data((SLICE + 2) * 4, 16);
 
 /** @inline */
 function rational(x: v128, table: usize): v128 {
@@ -32,7 +41,7 @@ function rational(x: v128, table: usize): v128 {
 }
 
 /** r = √(−log of the nearer tail's probability). @inline */
-function tailRadius(p: v128): v128 {
+function tailArgument(p: v128): v128 {
   return f64x2.sqrt(f64x2.neg(logLanes(f64x2.pmin(p, f64x2.sub(both(1), p)))));
 }
 
@@ -45,7 +54,7 @@ function tailLanes(p: v128, r: v128): v128 {
 }
 
 /** 0.425² − q², which is negative in the tails. @inline */
-function centralRadius(q: v128): v128 {
+function centralArgument(q: v128): v128 {
   return f64x2.sub(v128.load64_splat(CENTRE_EDGE), f64x2.mul(q, q));
 }
 
@@ -56,7 +65,7 @@ function listTails(input: usize, count: i32): usize {
     const end = min(start + 64, count);
     let outside: u64 = 0;
     for (let i = start; i < end; i += 2) {
-      outside |= (<u64>i64x2.bitmask(centralRadius(f64x2.sub(loadPair(input, i, count), both(0.5))))) << (i - start);
+      outside |= (<u64>i64x2.bitmask(centralArgument(f64x2.sub(loadPair(input, i, count), both(0.5))))) << (i - start);
     }
     for (outside &= u64.MAX_VALUE >> (64 - (end - start)); outside; outside &= outside - 1, tails++) {
       const place = (<usize>start + <usize>ctz(outside)) << 3;
@@ -67,26 +76,26 @@ function listTails(input: usize, count: i32): usize {
   return tails;
 }
 
-/** Every value gets the central formula, and those in the tails are then done again. Short loops overlap best. */
-function invertChunk(out: usize, input: usize, count: i32): void {
+/** Every value gets the central formula, and those in the tails are then done again. No loop then has to branch. */
+function invertSlice(out: usize, input: usize, count: i32): void {
   const tails = listTails(input, count);
   for (let i = 0; i < count; i += 2) {
     const q = f64x2.sub(loadPair(input, i, count), both(0.5));
-    storePair(out, i, count, f64x2.mul(q, rational(centralRadius(q), CENTRE)));
+    storePair(out, i, count, f64x2.mul(q, rational(centralArgument(q), CENTRE)));
   }
-  store<f64>(TAIL_VALUES + (tails << 3), 0.01); // fills the last pair
+  store<f64>(TAIL_VALUES + (tails << 3), 0.01); // Any valid p, for the spare lane of an odd count.
   for (let at: usize = 0; at < tails << 3; at += 16)
-    v128.store(TAIL_RADII + at, tailRadius(v128.load(TAIL_VALUES + at)));
+    v128.store(TAIL_ARGUMENTS + at, tailArgument(v128.load(TAIL_VALUES + at)));
   for (let at: usize = 0; at < tails << 3; at += 16) {
-    v128.store(TAIL_VALUES + at, tailLanes(v128.load(TAIL_VALUES + at), v128.load(TAIL_RADII + at)));
+    v128.store(TAIL_VALUES + at, tailLanes(v128.load(TAIL_VALUES + at), v128.load(TAIL_ARGUMENTS + at)));
   }
   for (let i: usize = 0; i < tails; i++)
     store<f64>(out + load<usize>(TAIL_PLACES + (i << 2)), load<f64>(TAIL_VALUES + (i << 3)));
 }
 
 export function inverseNormal(out: usize, input: usize, count: i32): void {
-  for (let start = 0; start < count; start += CHUNK) {
+  for (let start = 0; start < count; start += SLICE) {
     const offset = (<usize>start) << 3;
-    invertChunk(out + offset, input + offset, min(CHUNK, count - start));
+    invertSlice(out + offset, input + offset, min(SLICE, count - start));
   }
 }

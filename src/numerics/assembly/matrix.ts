@@ -84,19 +84,19 @@ export function scaleRows(out: usize, scales: usize, block: usize, rows: i32, ad
 }
 
 /**
- * Scenario s belongs to component chosen[s]: its x becomes shift + spread·x, and |x|² goes to `squaredLengths`. A
- * component is its spread and then its shift for each row.
+ * x ← θ + σ·x for each scenario s, with the σ and θ of component chosen[s], and squaredLengths[s] = |x|². For each
+ * component, `components` has σ and then an entry of θ for each row of the block.
  */
 export function shiftScenarios(block: usize, squaredLengths: usize, components: usize, chosen: usize, rows: i32): void {
   const componentBytes = (<usize>(rows + 1)) << 3;
   for (let at: usize = 0; at < ROW_BYTES; at += 16) {
     const first = components + load<u32>(chosen + (at >> 1)) * componentBytes;
     const second = components + load<u32>(chosen + (at >> 1), 4) * componentBytes;
-    const spread = v128.load64_lane(second, v128.load64_zero(first), 1);
+    const sigma = v128.load64_lane(second, v128.load64_zero(first), 1);
     let squares = both(0);
     for (let entry: usize = 8, place = block + at; entry < componentBytes; entry += 8, place += ROW_BYTES) {
       const moved = multiplyAdd(
-        spread,
+        sigma,
         v128.load(place),
         v128.load64_lane(second + entry, v128.load64_zero(first + entry), 1),
       );

@@ -1,9 +1,14 @@
-// A quicker Φ⁻¹ for uniforms, from 2⁻⁴⁰ to 1 − 2⁻⁴⁰. Absolute error under 1e-10, a fifth of the least step between two 32-bit uniforms.
-// The exponent and the leading bits of min(p, 1 − p) pick a cubic, so the tails need no branch, logarithm or division.
-// ../normal-draws.ts makes the table.
+// A quick Φ⁻¹(p) for uniforms, from 2⁻⁴⁰ to 1 − 2⁻⁴⁰. Its absolute error is under 1e-10, which is less than a fifth of
+// the least step between the normals of two 32-bit uniforms.
+//
+// Each octave of min(p, 1 − p), from 2ᵏ to 2ᵏ⁺¹, is cut into equal cells, and each cell has a cubic in the distance t
+// from its start. The exponent and the leading bits of the double are then the cell's number, so the tails need no
+// branch, logarithm or division. ../normal-draws.ts fits the cubics.
 import { both, loadPair, multiplyAdd, pinned, storePair } from './lanes/arithmetic';
 
+/** From 2⁻⁴⁰ to ½. That is further than the 2⁻³³ of a 32-bit uniform, to leave room for one that has been rescaled. */
 const OCTAVES: i32 = 39;
+/** 64 cells to an octave. One bit fewer would halve the table, and multiply the error by 16. */
 const CELL_BITS: i32 = 6;
 const CELL_BYTES: i32 = 32;
 /** The cells up to ½, and one that starts there. */

@@ -93,9 +93,9 @@ export function transformPieces(values: usize, matrix: usize, pieces: i32): void
 }
 
 /**
- * Adds weight·uᵏ to the moments of the piece that holds x, for each listed place in a block of weights. The moments have
- * a row for each row of weights, for the first 16 pieces, then for the next 16. Returns whether any x was outside the
- * interval, and so added nothing.
+ * Adds weight·uᵏ to the moments of the piece that holds x, for each listed place in a block of weights. The moments
+ * have a row for each row of weights, for the first 16 pieces, then for the next 16. Returns whether any x was outside
+ * the interval, and so added nothing.
  */
 export function addPieceMoments(
   moments: usize,

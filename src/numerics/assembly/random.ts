@@ -1,4 +1,12 @@
 // Uniforms for a block: a row for each dimension, a column for each scenario. They are (k + ½)/2³², never 0 or 1.
+// The word k is either pseudo-random (lanes/threefry.ts) or a scrambled Sobol point (src/sampling/sobol-directions.ts).
+//
+// The scramble is that of Owen, A. B. (1995), "Randomly permuted (t, m, s)-nets and (t, s)-sequences", in Monte Carlo
+// and Quasi-Monte Carlo Methods in Scientific Computing, Springer, 299–317: each binary digit is flipped or not, at
+// random, as a function of the digits before it. Each point is then uniform, and together they stay as evenly spread as
+// they were. A hash stands in for the random flips, as in Laine, S. and Karras, T. (2011), "Stratified sampling for
+// stochastic transparency", Computer Graphics Forum 30(4), 1197–1204, and Burley, B. (2020), "Practical hash-based Owen
+// scrambling", Journal of Computer Graphics Techniques 9(4).
 import { BLOCK, both, multiplyAdd, ROW_BYTES } from './lanes/arithmetic';
 import { threefry } from './lanes/threefry';
 
@@ -44,19 +52,20 @@ function reverseBits(words: v128): v128 {
 }
 
 /** Flips each bit by a function of the bits below it, when the factor is even. @inline */
-function stir(x: v128, evenFactor: i32): v128 {
+function xorMultiple(x: v128, evenFactor: i32): v128 {
   return v128.xor(x, i32x4.mul(x, i32x4.splat(evenFactor)));
 }
 
 /**
- * Owen's nested scramble as a hash, after Laine and Karras. The point comes with its bits reversed, so that sums and
- * products, which carry upward, flip each digit by a function of the digits before it.
+ * The point comes with its bits reversed, so that sums and products, which carry upward, flip each digit by a function
+ * of the digits before it. The steps and the three even factors are from "Building a better LK hash" (psychopath.io,
+ * 2021). One step is added to those: the addition of `mixed`, a second word that is hashed from the seed.
  * @inline */
 function scramble(reversedPoint: v128, seed: v128): v128 {
   const mixed = i32x4.mul(v128.xor(seed, i32x4.shr_u(seed, 15)), i32x4.splat(0x2c1b3c6d));
-  let x = i32x4.add(stir(reversedPoint, 0x3d20adea), seed);
-  x = stir(i32x4.mul(x, v128.or(i32x4.shr_u(seed, 16), i32x4.splat(1))), 0x05526c56);
-  x = stir(i32x4.add(x, v128.xor(mixed, i32x4.shr_u(mixed, 16))), 0x53a22864);
+  let x = i32x4.add(xorMultiple(reversedPoint, 0x3d20adea), seed);
+  x = xorMultiple(i32x4.mul(x, v128.or(i32x4.shr_u(seed, 16), i32x4.splat(1))), 0x05526c56);
+  x = xorMultiple(i32x4.add(x, v128.xor(mixed, i32x4.shr_u(mixed, 16))), 0x53a22864);
   return reverseBits(x);
 }
 

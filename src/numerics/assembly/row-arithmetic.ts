@@ -19,6 +19,7 @@ export function rowSum(out: usize, left: usize, right: usize, scale: f64): void 
   }
 }
 
+/** out = left·right */
 export function rowMultiply(out: usize, left: usize, right: usize): void {
   for (let at: usize = 0; at < ROW_BYTES; at += 32) {
     v128.store(out + at, f64x2.mul(v128.load(left + at), v128.load(right + at)));
@@ -33,6 +34,7 @@ export function rowAddProduct(out: usize, left: usize, right: usize): void {
   }
 }
 
+/** out = max(left, right) */
 export function rowMaximum(out: usize, left: usize, right: usize): void {
   for (let at: usize = 0; at < ROW_BYTES; at += 16) {
     v128.store(out + at, f64x2.pmax(v128.load(left + at), v128.load(right + at)));
@@ -54,11 +56,12 @@ export function squareRoots(out: usize, input: usize, count: i32): void {
   for (let i = 0; i < count; i += 2) storePair(out, i, count, f64x2.sqrt(loadPair(input, i, count)));
 }
 
-/** Below this, Φ is near underflow and its asymptotic series is exact to 2e-12. */
+/** Below this, Φ nears underflow, and the series that follows has a relative error under 2e-12. */
 const FAR_TAIL: f64 = -30;
+const LOG_SQRT_TWO_PI: f64 = 0.9189385332046728;
 
-/** φ(x)/Φ(x) in the far tail: −x/(1 − x⁻² + 3x⁻⁴ − 15x⁻⁶ + 105x⁻⁸). @inline */
-function farHazard(x: v128): v128 {
+/** φ(x)/Φ(x) by the asymptotic series of Mills' ratio: −x/(1 − x⁻² + 3x⁻⁴ − 15x⁻⁶ + 105x⁻⁸). @inline */
+function farInverseMillsRatio(x: v128): v128 {
   const y = f64x2.div(both(1), f64x2.mul(x, x));
   const inner = multiplyAdd(multiplyAdd(y, both(105), both(-15)), y, both(3));
   return f64x2.div(f64x2.neg(x), multiplyAdd(multiplyAdd(inner, y, both(-1)), y, both(1)));
@@ -71,8 +74,8 @@ export function logNormalCdf(out: usize, input: usize, count: i32): void {
     const isFar = f64x2.lt(x, both(FAR_TAIL));
     let result = logLanes(normalCdfLanes(x));
     if (v128.any_true(isFar)) {
-      const logPdf = multiplyAdd(f64x2.mul(x, x), both(-0.5), both(-0.9189385332046728));
-      result = v128.bitselect(f64x2.sub(logPdf, logLanes(farHazard(x))), result, isFar);
+      const logPdf = multiplyAdd(f64x2.mul(x, x), both(-0.5), both(-LOG_SQRT_TWO_PI));
+      result = v128.bitselect(f64x2.sub(logPdf, logLanes(farInverseMillsRatio(x))), result, isFar);
     }
     storePair(out, i, count, result);
   }
@@ -83,6 +86,6 @@ export function logNormalCdfSlope(out: usize, input: usize, count: i32): void {
   for (let i = 0; i < count; i += 2) {
     const x = loadPair(input, i, count);
     const near = f64x2.div(normalPdfLanes(x), normalCdfLanes(x));
-    storePair(out, i, count, v128.bitselect(farHazard(x), near, f64x2.lt(x, both(FAR_TAIL))));
+    storePair(out, i, count, v128.bitselect(farInverseMillsRatio(x), near, f64x2.lt(x, both(FAR_TAIL))));
   }
 }

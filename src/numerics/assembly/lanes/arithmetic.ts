@@ -1,4 +1,4 @@
-// Shared by the kernels. Only the files one folder up export to JavaScript.
+// Helpers for the kernels. A vector has two lanes, each a double. Only the files one folder up export to JavaScript.
 
 /** Scenarios in a block, as in ../../block.ts, and the bytes in one of its rows. */
 export const BLOCK: i32 = 128;
@@ -11,7 +11,10 @@ export function both(value: f64): v128 {
 
 const PIN = memory.data(16, 16);
 
-/** V8 works a vector out again in every turn of a loop, divisions and all, unless it came from memory. @inline */
+/**
+ * The same vector, by way of memory. Use it for a constant of a loop: V8 otherwise works the constant out again in
+ * every iteration, divisions and all.
+ * @inline */
 export function pinned(vector: v128): v128 {
   v128.store(PIN, vector);
   return v128.load(PIN);

@@ -1,10 +1,17 @@
-// exp and log of two numbers at once, from their Taylor series.
+// exp and log of two numbers at once. Each reduces its argument and sums a Taylor series, so no coefficient is fitted:
+//   exp x = 2ᵏ·(1 + r + r²/2! + … + r¹³/13!), where k is the whole number nearest to x/ln 2, and r = x − k·ln 2;
+//   log x = k·ln 2 + 2·(s + s³/3 + … + s¹⁹/19), where x = 2ᵏ·m with √½ ≤ m < √2, and s = (m − 1)/(m + 1).
+// As |r| < 0.35 and |s| < 0.18, the first term left out is under the last bit of the sum.
 import { both, cubic, eighthPower, multiplyAdd, septic } from './arithmetic';
 
-// ln 2 in two parts; the first has so few bits that its product with an exponent is exact.
+// ln 2 in two parts: its first 32 binary places, whose product with any k is exact, and the rest.
 const LN2_HIGH: f64 = 0.6931471803691238;
 const LN2_LOW: f64 = 1.9082149292705877e-10;
+/** Added to a small whole number, it leaves that number in the low bits of the double. */
 const TWO_TO_52: f64 = 4503599627370496.0;
+// exp has overflowed, or underflowed to 0, by these. Capping x keeps k in range.
+const EXP_OVERFLOW: f64 = 710;
+const EXP_UNDERFLOW: f64 = -746;
 
 /** 1/(k + 2)! */
 const EXP_SERIES = memory.data<f64>([
@@ -32,7 +39,7 @@ function powerOfTwo(k: v128): v128 {
 
 /** Any x. Relative error under 3e-16 where the result is a normal number. @inline */
 export function expLanes(input: v128): v128 {
-  const x = f64x2.pmax(f64x2.pmin(input, both(710)), both(-746));
+  const x = f64x2.pmax(f64x2.pmin(input, both(EXP_OVERFLOW)), both(EXP_UNDERFLOW));
   const k = f64x2.nearest(f64x2.mul(x, both(Math.LOG2E)));
   const r = multiplyAdd(k, both(-LN2_LOW), multiplyAdd(k, both(-LN2_HIGH), x));
   const series = multiplyAdd(cubic(r, EXP_SERIES + 64), eighthPower(r), septic(r, EXP_SERIES));
@@ -44,7 +51,8 @@ export function expLanes(input: v128): v128 {
 
 /** Positive, normal, finite x. Relative error under 5e-16. @inline */
 export function logLanes(x: v128): v128 {
-  // x = 2^k·m with m between √½ and √2, and log m = 2·atanh(s).
+  // k and m come from the bits of x. Adding those of 1 less those of √½ raises the exponent just where m would reach
+  // √2.
   const biased = i64x2.shr_u(i64x2.add(x, i64x2.sub(both(1), both(Math.SQRT1_2))), 52);
   const m = i64x2.sub(x, i64x2.shl(i64x2.sub(biased, i64x2.splat(1023)), 52));
   const k = f64x2.sub(v128.or(biased, both(TWO_TO_52)), both(TWO_TO_52 + 1023));

@@ -1,4 +1,11 @@
-// Threefry-4x32 with 13 rounds (Salmon, Moraes, Dror and Shaw, 2011), on four counters at once.
+// Threefry-4x32 with 13 rounds, on four counters at once. It is a counter-based generator: its four random words are a
+// counter of four words, enciphered under a key of four words.
+//
+// Salmon, J. K., Moraes, M. A., Dror, R. O. and Shaw, D. E. (2011), "Parallel random numbers: as easy as 1, 2, 3",
+// Proceedings of the International Conference for High Performance Computing, Networking, Storage and Analysis (SC11),
+// doi:10.1145/2063384.2063405. A round mixes two pairs of words, each by x ← x + y and y ← rotate(y, R) ⊕ x. The key is
+// added at the start and after every fourth round. The rotations R and the constant in the fifth word of the key are
+// those of the authors' library, Random123, whose known answer the tests check.
 
 /** @inline */
 function rotate(x: v128, bits: i32): v128 {
