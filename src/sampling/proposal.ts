@@ -8,7 +8,7 @@ import { uniformsToNormals } from '../numerics/normal-draws.js';
 import type { Scratch } from '../numerics/scratch.js';
 import { addScaled, dot } from '../numerics/vectors.js';
 import { type MixtureComponent, MixtureDensity, pointRows, SHARE_UNIT } from './mixture.js';
-import { type Addresses, LANE, type SamplerName } from './stream.js';
+import { type Addresses, SUBSTREAM, type SamplerName } from './stream.js';
 import { type ScenarioSource, scenarioUniforms } from './uniforms.js';
 
 export interface Proposal {
@@ -112,7 +112,7 @@ export class NormalSampler {
   constructor(scratch: Scratch, sampler: SamplerName, dimension: number, { directions, mixture }: Proposal) {
     this.normals = scratch.rows(dimension);
     this.ratios = scratch.rows(1).fill(1);
-    this.source = scenarioUniforms(scratch, sampler, LANE.outer, dimension);
+    this.source = scenarioUniforms(scratch, sampler, SUBSTREAM.outer, dimension);
     if (mixture.length)
       this.mixtureSampler = new MixtureSampler(scratch, mixture, rowsOf(this.normals, 0, directions.length));
 

@@ -18,11 +18,11 @@ export interface Addresses {
   indices: Uint32Array;
 }
 
-/** Lanes tell apart the uses of randomness within a scenario. */
-export const LANE = {
+/** Each use of randomness within a scenario has a substream of its own, independent of the others. */
+export const SUBSTREAM = {
   /** The normals that the engine draws. */
   outer: 0,
-  /** What a model draws for itself. It may use every lane from here up to `inner`. */
+  /** What a model draws for itself. It may use every substream from here up to `inner`. */
   model: 1,
   /** Inner draws: a replica's number is added. */
   inner: 16,
@@ -32,9 +32,9 @@ export const LANE = {
 export class StreamKey {
   private readonly words: Uint32Array;
 
-  constructor(scratch: Scratch, lane: number) {
+  constructor(scratch: Scratch, substream: number) {
     this.words = scratch.words(4);
-    this.words[3] = lane;
+    this.words[3] = substream;
   }
 
   of(stream: Stream): Uint32Array {

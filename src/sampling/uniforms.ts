@@ -3,7 +3,7 @@
 import { BLOCK, rowsOf } from '../numerics/block.js';
 import { address, kernelExports, type Scratch, withScratch } from '../numerics/scratch.js';
 import { SOBOL_DIMENSIONS, writeDirections } from './sobol-directions.js';
-import { type Addresses, LANE, type SamplerName, type Stream, StreamKey } from './stream.js';
+import { type Addresses, SUBSTREAM, type SamplerName, type Stream, StreamKey } from './stream.js';
 
 interface Kernels {
   randomWords(out: number, key: number, indices: number, group: number, batch: number, draw: number): void;
@@ -21,8 +21,8 @@ const SEED_DRAW = 2 ** 32 - 1;
 export class RandomUniforms {
   private readonly key: StreamKey;
 
-  constructor(scratch: Scratch, lane: number) {
-    this.key = new StreamKey(scratch, lane);
+  constructor(scratch: Scratch, substream: number) {
+    this.key = new StreamKey(scratch, substream);
   }
 
   fill(out: Float64Array, { stream, indices }: Addresses, draw = 0): void {
@@ -45,8 +45,8 @@ abstract class SobolSource {
   protected readonly rows: number;
   protected readonly directions: Uint32Array;
 
-  constructor(scratch: Scratch, lane: number, dimension: number) {
-    this.random = new RandomUniforms(scratch, lane);
+  constructor(scratch: Scratch, substream: number, dimension: number) {
+    this.random = new RandomUniforms(scratch, substream);
     this.rows = Math.min(dimension, SOBOL_DIMENSIONS);
     this.directions = scratch.words(32 * this.rows);
     writeDirections(this.directions);
@@ -64,8 +64,8 @@ class SobolUniforms extends SobolSource {
   private readonly counters: Uint32Array;
   private scrambled?: Stream;
 
-  constructor(scratch: Scratch, lane: number, dimension: number) {
-    super(scratch, lane, dimension);
+  constructor(scratch: Scratch, substream: number, dimension: number) {
+    super(scratch, substream, dimension);
     this.seeds = scratch.words(4 * BLOCK * Math.ceil(this.rows / (4 * BLOCK)));
     this.counters = scratch.words(BLOCK);
     for (let s = 0; s < BLOCK; s++) this.counters[s] = s;
@@ -87,8 +87,8 @@ class SobolUniforms extends SobolSource {
 class SobolDraws extends SobolSource {
   private readonly seeds: Uint32Array;
 
-  constructor(scratch: Scratch, lane: number, dimension: number) {
-    super(scratch, lane, dimension);
+  constructor(scratch: Scratch, substream: number, dimension: number) {
+    super(scratch, substream, dimension);
     this.seeds = scratch.words(4 * BLOCK * Math.ceil(this.rows / 4));
   }
 
@@ -112,15 +112,17 @@ export interface DrawSource {
 export function scenarioUniforms(
   scratch: Scratch,
   sampler: SamplerName,
-  lane: number,
+  substream: number,
   dimension: number,
 ): ScenarioSource {
-  return sampler === 'sobol' ? new SobolUniforms(scratch, lane, dimension) : new RandomUniforms(scratch, lane);
+  return sampler === 'sobol'
+    ? new SobolUniforms(scratch, substream, dimension)
+    : new RandomUniforms(scratch, substream);
 }
 
 /** Many points for each scenario; under Sobol, the draws of a scenario are spread evenly. Scenarios are independent. */
-export function drawUniforms(scratch: Scratch, sampler: SamplerName, lane: number, dimension: number): DrawSource {
-  return sampler === 'sobol' ? new SobolDraws(scratch, lane, dimension) : new RandomUniforms(scratch, lane);
+export function drawUniforms(scratch: Scratch, sampler: SamplerName, substream: number, dimension: number): DrawSource {
+  return sampler === 'sobol' ? new SobolDraws(scratch, substream, dimension) : new RandomUniforms(scratch, substream);
 }
 
 /** A plain array of independent uniforms, for resampling. */
@@ -129,7 +131,7 @@ export function uniformSequence(stream: Stream, length: number): Float64Array {
     const indices = scratch.words(BLOCK);
     for (let s = 0; s < BLOCK; s++) indices[s] = s;
     const out = scratch.rows(Math.ceil(length / BLOCK));
-    new RandomUniforms(scratch, LANE.outer).fill(out, { stream, indices });
+    new RandomUniforms(scratch, SUBSTREAM.outer).fill(out, { stream, indices });
     return out.slice(0, length);
   });
 }

@@ -8,7 +8,7 @@ import { BLOCK } from '../../src/numerics/block.js';
 import { uniformsToNormals } from '../../src/numerics/normal-draws.js';
 import { type Scratch, withScratch } from '../../src/numerics/scratch.js';
 import { range } from '../../src/numerics/vectors.js';
-import { LANE } from '../../src/sampling/stream.js';
+import { SUBSTREAM } from '../../src/sampling/stream.js';
 import { scenarioUniforms } from '../../src/sampling/uniforms.js';
 
 export interface Scenarios {
@@ -27,7 +27,7 @@ function indicesOf({ normals, indices = normals?.length ?? 1 }: Scenarios) {
 
 export function* blocksOf(scratch: Scratch, model: Model, scenarios: Scenarios): Generator<Block> {
   const all = indicesOf(scenarios);
-  const source = scenarioUniforms(scratch, scenarios.sampler ?? 'mc', LANE.outer, model.dimension);
+  const source = scenarioUniforms(scratch, scenarios.sampler ?? 'mc', SUBSTREAM.outer, model.dimension);
   const stream = { seed: 1, purpose: 0, batch: scenarios.batch ?? 0 };
   const block = { stream, count: 0, indices: scratch.words(BLOCK), normals: scratch.rows(model.dimension) };
   for (let first = 0; first < all.length; first += BLOCK) {

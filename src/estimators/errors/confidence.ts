@@ -9,7 +9,7 @@ import { withScratch } from '../../numerics/scratch.js';
 import { fQuantile, normalCdf, studentQuantile } from '../../numerics/special.js';
 import { spectrumOf } from '../../numerics/spectrum.js';
 import { clamp, dot, mean, norm, range, sampleVariance } from '../../numerics/vectors.js';
-import { LANE } from '../../sampling/stream.js';
+import { SUBSTREAM } from '../../sampling/stream.js';
 import { scenarioUniforms } from '../../sampling/uniforms.js';
 
 /** How replicates relate to the estimate. */
@@ -75,7 +75,7 @@ function standardise(
 const boxNormals = rememberLast((count: number): Float64Array[] =>
   withScratch((scratch) => {
     const normals = scratch.rows(count);
-    const source = scenarioUniforms(scratch, 'sobol', LANE.outer, count);
+    const source = scenarioUniforms(scratch, 'sobol', SUBSTREAM.outer, count);
     const addresses = { stream: { seed: 0, purpose: 0, batch: 0 }, indices: scratch.words(BLOCK) };
     return range(BOX_BLOCKS).map((block) => {
       for (let s = 0; s < BLOCK; s++) addresses.indices[s] = block * BLOCK + s;

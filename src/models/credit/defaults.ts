@@ -5,7 +5,7 @@ import { lazy } from '../../numerics/lazy.js';
 import { address, kernelExports, type Scratch } from '../../numerics/scratch.js';
 import { normalCdf } from '../../numerics/special.js';
 import { range, sum } from '../../numerics/vectors.js';
-import { LANE, type Stream, StreamKey } from '../../sampling/stream.js';
+import { SUBSTREAM, type Stream, StreamKey } from '../../sampling/stream.js';
 import type { Book } from './book.js';
 import type { Bucket } from './buckets.js';
 
@@ -86,7 +86,7 @@ export class DefaultSampler {
   private readonly list: number;
 
   constructor(scratch: Scratch, book: Book) {
-    this.key = new StreamKey(scratch, LANE.model);
+    this.key = new StreamKey(scratch, SUBSTREAM.model);
     this.bucketCount = book.buckets.length;
     this.buckets = address(bucketTable(scratch, book.buckets));
     this.thresholds = address(scratch.copy(book.thresholds));

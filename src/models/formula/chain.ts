@@ -4,7 +4,7 @@
 import { BLOCK } from '../../numerics/block.js';
 import { uniformsToNormals } from '../../numerics/normal-draws.js';
 import type { Scratch } from '../../numerics/scratch.js';
-import { LANE, type Stream } from '../../sampling/stream.js';
+import { SUBSTREAM, type Stream } from '../../sampling/stream.js';
 import { RandomUniforms } from '../../sampling/uniforms.js';
 import type { Block } from '../../scenarios/block.js';
 import type { Evaluator, Gradient } from './accumulator.js';
@@ -41,7 +41,7 @@ class Chain {
     private readonly tangents?: Tangents,
   ) {
     const { sections, carried } = machine.program;
-    this.random = new RandomUniforms(scratch, LANE.model);
+    this.random = new RandomUniforms(scratch, SUBSTREAM.model);
     this.stepNumbers = scratch.words(BLOCK);
     this.normals = new Map(
       [Stage.Start, Stage.Draws].map((stage) => [stage, scratch.rows(sections[stage].draws.length)]),

@@ -4,7 +4,7 @@ import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { uniformsToNormals } from '../../numerics/normal-draws.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { addScaled } from '../../numerics/vectors.js';
-import { LANE } from '../../sampling/stream.js';
+import { SUBSTREAM } from '../../sampling/stream.js';
 import { type DrawSource, drawUniforms } from '../../sampling/uniforms.js';
 import type { Block } from '../../scenarios/block.js';
 import type { InnerDraws } from '../model.js';
@@ -34,7 +34,7 @@ export class Paths implements Evaluator {
     this.innerNormals = scratch.rows(innerDimension);
     if (innerDimension === 0) return;
     if (!inner) throw new TypeError('A formula with inner inputs must be opened with its inner draws.');
-    this.innerSource = drawUniforms(scratch, inner.sampler, LANE.inner + inner.replica, innerDimension);
+    this.innerSource = drawUniforms(scratch, inner.sampler, SUBSTREAM.inner + inner.replica, innerDimension);
     this.innerDraws = inner.draws;
   }
 

@@ -1,6 +1,5 @@
 // The standard form of each distribution, drawn by inversion from one standard normal z: the variate is F⁻¹(Φ(z)),
-// where F is its distribution function. Sobol points and importance sampling act on z, and so work for every
-// distribution.
+// where F is its distribution function. Sobol points and importance sampling act on z, and so work for them all.
 import { BLOCK } from '../../numerics/block.js';
 import { expAll, logAll, normalCdfAll } from '../../numerics/kernels.js';
 import { type Interval, tabulate } from '../../numerics/piecewise.js';
@@ -24,7 +23,7 @@ export interface Variate {
   atoms?: Atom[];
 }
 
-/** Φ(−37) is the last tail probability that a double holds in full. */
+/** Φ(−37) is 6e-300. Much further out, a tail probability underflows. */
 const FARTHEST_NORMAL = 37;
 /** Under this, Φ(−z) is so near 1 that its logarithm loses about three digits, or more. */
 const SMALL_EXPONENTIAL_NORMAL = -3;
@@ -86,7 +85,7 @@ export function studentVariate(degreesOfFreedom: number): Variate {
   };
 }
 
-/** The values in ascending order share out the line of z, each by its probability. */
+/** Each value, in ascending order, is given the next interval of z that has its probability. */
 export function discreteVariate(values: readonly number[], probabilities: readonly number[]): Variate {
   const total = sum(probabilities);
   const masses = new Map<number, number>();
@@ -108,6 +107,7 @@ export function discreteVariate(values: readonly number[], probabilities: readon
     return { probability, normal };
   });
   return {
+    // A binary search.
     nanoseconds: 5 + 5 * Math.log2(pairs.length),
     atoms,
     fill(out, normals) {

@@ -47,7 +47,7 @@ export function black(
     v128.store(byStrike + at, f64x2.sub(signedD1, signedVolatility));
   }
   // F·φ(d₁) = K·φ(d₂), so one exponential serves both. `value` gets exp(−d²/2) for the d nearer to 0, which is the
-  // larger of the two: that is d₂ if F > K, and d₁ otherwise.
+  // last to underflow: d₂ if F > K, and d₁ otherwise.
   for (let at: usize = 0; at < end; at += 16) {
     v128.store(
       value + at,

@@ -6,8 +6,8 @@
 // The quick way is thinning: Lewis, P. A. W. and Shedler, G. S. (1979), "Simulation of nonhomogeneous Poisson processes
 // by thinning", Naval Research Logistics Quarterly 26(3), 403–413. The obligors are laid end to end along a line, each
 // in a slot whose length is a bound on the hazards of its bucket. A Poisson process of rate 1 is drawn on the line, by
-// its exponential gaps. An obligor defaults if a point falls in the first h of its slot, which has the probability 1 −
-// exp(−h) = Φ(t), independently of every other slot. Only the slots that get a point cost any time.
+// its exponential gaps. An obligor defaults if a point falls in the first h of its slot, which has the probability
+// 1 − exp(−h) = Φ(t), independently of every other slot. Only the slots that get a point cost any time.
 //
 // Each stage is a short loop with no unpredictable branch. src/models/credit/defaults.ts lays out the tables.
 import { both } from './lanes/arithmetic';
@@ -22,8 +22,7 @@ const CELLS: i64 = 2048;
 const CELL_BYTES: usize = 24;
 
 const BUCKET_BYTES: usize = 80;
-// A bucket starts with a₁, a₂, b₁, b₂, such that max(a₁ − b₁·X, a₂ − b₂·X) bounds its thresholds. Then, at these
-// offsets:
+// A bucket starts with a₁, a₂, b₁, b₂, such that max(a₁ − b₁·X, a₂ − b₂·X) bounds its thresholds. Then come:
 const FIRST_OBLIGOR: usize = 32;
 const SIZE: usize = 40;
 const SECTOR: usize = 48;
@@ -32,10 +31,7 @@ const FACTOR: usize = 56;
 const BOUND: usize = 64;
 const LINE_START: usize = 72;
 
-/**
- * A longer slot gets more than one point on average, so the plain way, with one exponential for each obligor, is
- * quicker.
- */
+/** A longer slot gets more than one point on average, so the plain way is quicker. */
 const LONGEST_SLOT: f64 = 1;
 
 // Added to a number, these leave it rounded in the low bits: to 1/128, and to a whole number. A cast would cost more.

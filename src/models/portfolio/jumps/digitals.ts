@@ -8,7 +8,7 @@ import { BLOCK } from '../../../numerics/block.js';
 import type { Scratch } from '../../../numerics/scratch.js';
 import { normalPdf } from '../../../numerics/special.js';
 import { range } from '../../../numerics/vectors.js';
-import { LANE } from '../../../sampling/stream.js';
+import { SUBSTREAM } from '../../../sampling/stream.js';
 import { RandomUniforms } from '../../../sampling/uniforms.js';
 import { DrawnBlock } from '../../../scenarios/drawn-block.js';
 import { straightPath } from '../../../scenarios/lognormal-paths.js';
@@ -43,7 +43,7 @@ export class DigitalJumps implements JumpTerms {
     private readonly boundaries: readonly StrikeBoundary[],
   ) {
     this.moved = new DrawnBlock(scratch, grid);
-    this.uniforms = new RandomUniforms(scratch, LANE.model + 2);
+    this.uniforms = new RandomUniforms(scratch, SUBSTREAM.model + 2);
     this.firstVisited = scratch.rows(1);
     this.lossesAbove = range(Math.min(boundaries.length, MOST_VISITS)).map(() => scratch.rows(1));
   }

@@ -5,7 +5,7 @@ import type { Position } from '../../../instruments/position.js';
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
 import { range } from '../../../numerics/vectors.js';
 import type { InnerMean } from '../../../pricing/black-scholes.js';
-import { type Addresses, LANE, type Stream } from '../../../sampling/stream.js';
+import { type Addresses, SUBSTREAM, type Stream } from '../../../sampling/stream.js';
 import { type DrawSource, drawUniforms, scenarioUniforms } from '../../../sampling/uniforms.js';
 import type { InnerDraws } from '../../model.js';
 
@@ -66,7 +66,7 @@ export class InnerSimulation {
   private sourceOf(dimension: number): { source: DrawSource; uniforms: Float64Array } {
     const { scratch } = this.tape;
     const known = this.byDimension.get(dimension) ?? {
-      source: drawUniforms(scratch, this.inner.sampler, LANE.inner + this.inner.replica, dimension),
+      source: drawUniforms(scratch, this.inner.sampler, SUBSTREAM.inner + this.inner.replica, dimension),
       uniforms: scratch.rows(dimension),
     };
     this.byDimension.set(dimension, known);
@@ -78,7 +78,7 @@ export class InnerSimulation {
 export function meanForToday(tape: Tape, stream: Stream, position: Position): InnerMean {
   return (dimension, sample) => {
     const { scratch } = tape;
-    const source = scenarioUniforms(scratch, 'sobol', LANE.model + 1, dimension);
+    const source = scenarioUniforms(scratch, 'sobol', SUBSTREAM.model + 1, dimension);
     const addresses = { stream: streamOf(stream, position), indices: scratch.words(BLOCK) };
     const uniforms = scratch.rows(dimension);
     const fill = (draw: number): void => {
