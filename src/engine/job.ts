@@ -1,28 +1,18 @@
-import type { MeasureDefinition } from '../estimators/measures/definition.js';
 import { defineMeasure } from '../estimators/measures/registry.js';
-import type { RequestedOutputs, Model } from '../models/model.js';
-import { identityOf, ParameterSpace } from '../schemas/parameters.js';
-import { quote, refuse } from '../problems/problem.js';
+import type { RequestedOutputs } from '../models/model.js';
 import { buildModel } from '../models/registry.js';
 import { range } from '../numerics/vectors.js';
-import { checkGroups } from './output/contributions.js';
+import { quote, refuse } from '../problems/problem.js';
+import { identityOf, ParameterSpace } from '../schemas/parameters.js';
 import type { InlineRequest } from './request.js';
-import { type Settings, settingsOf } from './setup/settings.js';
+import { checkGroups } from './setup/groups.js';
+import type { JobSetup, SeededRequest } from './setup/job-setup.js';
+import { checkOptions } from './setup/option-checks.js';
+import { settingsOf } from './setup/settings.js';
 import { type Workload, workloadOf } from './setup/workload.js';
 
-export type SeededRequest = InlineRequest & { sampling: { seed: number } };
-
-/** A checked request. Its model keeps what it has prepared, so a thread should keep its Job. */
-export interface Job {
-  request: SeededRequest;
-  model: Model;
-  settings: Settings;
-  measures: MeasureDefinition[];
-  columns: RequestedOutputs;
-  /** The parameters and then, if contributions are wanted, the parts. */
-  columnCount: number;
-  /** The places, among the parameters, of those in the sensitivities' region. */
-  region: number[];
+/** Its model keeps what it has prepared, so a thread should keep its Job. */
+export interface Job extends JobSetup {
   workload: Workload;
 }
 
@@ -50,19 +40,20 @@ export function prepareJob(request: SeededRequest): Job {
   const space = new ParameterSpace(model.families);
   const parameters = space.select(request.sensitivities?.wrt ?? [], ['sensitivities', 'wrt']);
   const contributions =
-    request.contributions && model.parts !== null && measures.some((definition) => definition.threshold === undefined);
+    request.contributions && model.parts !== null && measures.some(({ threshold }) => threshold === undefined);
   const parts = (contributions && model.parts) || [];
   checkGroups(parts);
+  checkOptions(request, model);
 
-  const columns = { parameters, contributions };
-  const job = {
+  const outputs = { parameters, contributions };
+  const setup = {
     request,
     model,
-    settings: settingsOf(request, model),
+    settings: settingsOf(request, model, outputs),
     measures,
-    columns,
-    columnCount: parameters.length + parts.length,
-    region: regionOf(request, space, columns),
+    outputs,
+    outputCount: parameters.length + parts.length,
+    region: regionOf(request, space, outputs),
   };
-  return { ...job, workload: workloadOf(job) };
+  return { ...setup, workload: workloadOf(setup) };
 }

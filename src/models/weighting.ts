@@ -2,10 +2,9 @@
 import { BLOCK } from '../numerics/block.js';
 import { normalPdfAll } from '../numerics/kernels.js';
 import type { Scratch } from '../numerics/scratch.js';
-
 import { normalCdf, normalPdf } from '../numerics/special.js';
 
-/** A kernel is zero beyond this many bandwidths. */
+/** A kernel is zero beyond this many bandwidths. That drops under 1e-5 of its mass, and spares the scenarios there a second pass. */
 export const KERNEL_REACH = 4.5;
 
 /** φ(u)·(c₀ + c₁u + c₂u²), where u = (loss − centre)/bandwidth and φ is the normal density. */
@@ -82,20 +81,22 @@ export function supportOf({ edges, heights, kernels }: Weighting): [number, numb
   return [lowest, highest];
 }
 
-/** `weightAt` for a block's row of losses. The rows of one fit share their kernel, which is worked out once. */
+/** `weightAt` for a block's row of losses. The weightings of one fit share their kernel, which is worked out once. */
 export class BlockWeights {
   private readonly losses: Float64Array;
   private readonly offsets: Float64Array;
   private readonly densities: Float64Array;
-  private kernelOf?: Kernel;
+  private preparedKernel?: Kernel;
 
   constructor(scratch: Scratch) {
-    [this.losses, this.offsets, this.densities] = [scratch.rows(1), scratch.rows(1), scratch.rows(1)];
+    this.losses = scratch.rows(1);
+    this.offsets = scratch.rows(1);
+    this.densities = scratch.rows(1);
   }
 
   setLosses(losses: Float64Array): void {
     this.losses.set(losses);
-    this.kernelOf = undefined;
+    this.preparedKernel = undefined;
   }
 
   /** out = mass·weight */
@@ -112,7 +113,7 @@ export class BlockWeights {
 
   private prepareKernel(kernel: Kernel): void {
     const { centre, bandwidth } = kernel;
-    if (this.kernelOf?.centre === centre && this.kernelOf.bandwidth === bandwidth) return;
+    if (this.preparedKernel?.centre === centre && this.preparedKernel.bandwidth === bandwidth) return;
     const { losses, offsets, densities } = this;
     for (let s = 0; s < BLOCK; s++) offsets[s] = (losses[s] - centre) / bandwidth;
     normalPdfAll(densities, offsets);
@@ -121,6 +122,6 @@ export class BlockWeights {
       densities[s] *= isInReach;
       offsets[s] *= isInReach;
     }
-    this.kernelOf = kernel;
+    this.preparedKernel = kernel;
   }
 }

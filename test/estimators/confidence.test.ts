@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { boxOf, ellipsoidOf } from '../../src/estimators/errors/confidence.js';
 import { range } from '../../src/numerics/vectors.js';
 
-const SPREAD = { level: 0.95, varianceFactor: 1 / 12, degreesOfFreedom: 11 };
+const TWELVE_BATCHES = { level: 0.95, varianceFactor: 1 / 12, degreesOfFreedom: 11 };
 /** Waves of different frequencies are uncorrelated, and each has the sample variance 6/11. */
 const wave = (frequency, scale = 1) => ({
   centre: 0,
@@ -12,7 +12,7 @@ const wave = (frequency, scale = 1) => ({
 const ERROR = Math.sqrt(6 / 11 / 12);
 
 test("the ellipsoid is Hotelling's, whatever the units", () => {
-  const { radiusSquared, covariance, precision, rank } = ellipsoidOf([wave(1, 1e-5), wave(2, 1e9)], SPREAD);
+  const { radiusSquared, covariance, precision, rank } = ellipsoidOf([wave(1, 1e-5), wave(2, 1e9)], TWELVE_BATCHES);
   expect(rank).toBe(2);
   expect(radiusSquared).toBeNear(((2 * 11) / 10) * 4.1028, { within: 0.0005 }); // F(2, 10; 0.95) from tables
   expect(covariance[1][1] / (1e9 * ERROR) ** 2).toBeCloseTo(1, 12);
@@ -22,7 +22,7 @@ test("the ellipsoid is Hotelling's, whatever the units", () => {
 test('tied and constant components lower the rank, and the precision is a generalised inverse', () => {
   const { rank, covariance, precision, radiusSquared } = ellipsoidOf(
     [wave(1), wave(1, -3), { centre: 5, replicates: range(12).fill(5) }],
-    SPREAD,
+    TWELVE_BATCHES,
   );
   expect(rank).toBe(1);
   expect(Math.sqrt(radiusSquared)).toBeNear(2.201, { within: 0.0005 }); // t(11; 0.975) from tables
@@ -34,12 +34,12 @@ test('more components than the replicates can tell apart have no ellipsoid', () 
   expect(
     ellipsoidOf(
       range(12).map((k) => ({ centre: 0, replicates: range(12).map((i) => Number(i === k)) })),
-      SPREAD,
+      TWELVE_BATCHES,
     ),
   ).toBeNull();
 });
 
 test("the box runs from one interval's width, for equal components, to Šidák's, for independent ones", () => {
-  expect(boxOf([wave(1), wave(1)], SPREAD)[0][1] / ERROR).toBeNear(2.201, { within: 0.025 });
-  expect(boxOf([wave(1), wave(2)], SPREAD)[0][1] / ERROR).toBeNear(2.586, { within: 0.025 }); // t(11; 0.98734)
+  expect(boxOf([wave(1), wave(1)], TWELVE_BATCHES)[0][1] / ERROR).toBeNear(2.201, { within: 0.025 });
+  expect(boxOf([wave(1), wave(2)], TWELVE_BATCHES)[0][1] / ERROR).toBeNear(2.586, { within: 0.025 }); // t(11; 0.98734)
 });

@@ -1,46 +1,44 @@
-// The recipes for a measure's columns: its sensitivities by the estimator asked for, its contributions always by `auto`.
-import type { Replicated } from '../../estimators/errors/replicates.js';
-import type { GradientSettings } from '../../estimators/components/components.js';
-import type { Distribution } from '../../estimators/sample/distribution.js';
-import { bandwidthConstant, type KernelPilot } from '../../estimators/gradients/kernel.js';
-import type { Term } from '../../estimators/gradients/weighted-sums.js';
-import type { Job } from '../job.js';
+// Which estimators a job's gradients need. Sensitivities come from the one that was asked for, and contributions always
+// from `auto`, the only one whose contributions add up to VaR.
+import type { GradientSettings } from '../../estimators/components/component.js';
+import { kernelBandwidths } from '../../estimators/gradients/kernel.js';
+import type { JobSetup } from '../setup/job-setup.js';
+import type { LossSample } from './source.js';
 
-/** The settings of each estimate that a measure needs. */
-export interface Estimators {
-  sensitivities: GradientSettings;
-  contributions?: GradientSettings;
-  reported?: GradientSettings;
+/** One estimate serves every use, except those that are set here beside `sensitivities`. */
+export interface ByUse<T> {
+  sensitivities: T;
+  contributions?: T;
+  /** The sensitivities that are reported, where they are not the centres of the intervals. They need no replicates. */
+  pointEstimates?: T;
 }
 
-export interface Recipes {
-  sensitivities: Replicated<Term[]>;
-  contributions?: Replicated<Term[]>;
-  reported?: Term[];
+export type Use = keyof ByUse<unknown>;
+
+export function mapUses<From, To>(byUse: ByUse<From>, convert: (value: From, use: Use) => To): ByUse<To> {
+  const { sensitivities, contributions, pointEstimates } = byUse;
+  return {
+    sensitivities: convert(sensitivities, 'sensitivities'),
+    contributions: contributions && convert(contributions, 'contributions'),
+    pointEstimates: pointEstimates && convert(pointEstimates, 'pointEstimates'),
+  };
 }
 
-export function estimatorsOf(job: Job, pooled: Distribution, samples: number, pilot: KernelPilot): Estimators {
-  const method = job.columns.parameters.length ? job.settings.gradientMethod : 'auto';
-  const contributions =
-    job.columns.contributions && method !== 'auto' ? { method: 'auto' as const, samples } : undefined;
-  const scale = (pooled.quantile(0.16) - pooled.quantile(0.84)) / 2 || pooled.highest - pooled.lowest || 1;
-  const isDependent =
-    job.model.scenarios.kind === 'given' ? job.model.scenarios.dependent : job.model.scenarios.kind === 'chain';
-  if (method !== 'kernel') return { sensitivities: { method, samples, isDependent }, contributions };
+export function gradientSettingsOf(
+  { outputs, settings }: JobSetup,
+  { whole, kernelPilot }: LossSample,
+  samples: number,
+): ByUse<GradientSettings> {
+  const auto: GradientSettings = { method: 'auto', samples, isDependent: settings.isDependent };
+  if (!outputs.parameters.length || settings.gradientMethod === 'auto') return { sensitivities: auto };
 
-  const constants = new Map<number, number>();
-  function withRate(exponent: number): GradientSettings {
-    function kernelBandwidth(loss: number): number {
-      const constant = constants.get(loss) ?? bandwidthConstant(pilot, loss, scale);
-      constants.set(loss, constant);
-      return constant * samples ** exponent;
-    }
-    return { method, samples, kernelBandwidth };
-  }
-  return { sensitivities: withRate(-1 / 3), contributions, reported: withRate(-1 / 5) };
-}
-
-export function termsIn({ sensitivities, contributions, reported = [] }: Recipes): Term[] {
-  const replicated = contributions ? [sensitivities, contributions] : [sensitivities];
-  return [...replicated.flatMap(({ estimate, replicates }) => [...estimate, ...replicates.flat()]), ...reported];
+  const asked = { ...auto, method: settings.gradientMethod };
+  const contributions = outputs.contributions ? auto : undefined;
+  if (asked.method !== 'kernel' || !kernelPilot) return { sensitivities: asked, contributions };
+  const bandwidths = kernelBandwidths(whole.distribution, samples, kernelPilot, outputs.parameters.length);
+  return {
+    sensitivities: { ...asked, kernelBandwidth: bandwidths.forInterval },
+    contributions,
+    pointEstimates: { ...asked, kernelBandwidth: bandwidths.forEstimate },
+  };
 }

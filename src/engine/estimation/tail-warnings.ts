@@ -1,148 +1,122 @@
-// What the pooled sample has to tell the user beside the estimates.
-import type { Component } from '../../estimators/components/components.js';
+// What the sample's tail has to tell the user beside the estimates. Enumerated states are the whole distribution, with their
+// true probabilities, so no warning about too few scenarios or about smoothing applies to them.
+import type { Quantile } from '../../estimators/components/quantile.js';
+import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import { type Distribution, tieRange } from '../../estimators/sample/distribution.js';
 import type { Warning } from '../../problems/problem.js';
-import { range } from '../../numerics/vectors.js';
-import type { Job } from '../job.js';
-import type { Result } from '../result.js';
+import type { JobSetup } from '../setup/job-setup.js';
+import type { QuantileInterval, ScenarioSource } from './source.js';
 
-const BINS = 60;
-const FEWEST_TAIL_POINTS_PER_BATCH = 5;
-const FEWEST_TAIL_POINTS = 10;
+/** An interval takes the replicates to be normal. These are the usual rules of thumb for a count to be nearly so. */
+const FEWEST_IN_TAIL = { inAll: 10, perBatch: 5 };
 
-export const IMPORTANCE_DROPPED: Warning = {
-  code: 'importance-dropped',
-  message:
-    'The loss is undefined at some extreme inputs that importance sampling reached, so the job ran without it. Set "importance": true to see where.',
-};
+export function subjectOf({ request }: JobSetup, measure: number): string {
+  return `Measure ${measure} (${request.measures[measure].type})`;
+}
+
+/** If no scenario of a sample exceeds a threshold, or every one does, the replicates all agree, though nothing is sure. */
+export function hasNoErrorEstimate({ threshold }: MeasureDefinition, source: ScenarioSource): boolean {
+  if (threshold === undefined || !source.tailSampling) return false;
+  const probability = source.samples[0].whole.distribution.above(threshold);
+  return probability === 0 || probability === 1;
+}
 
 /** The losses at which a measure's weights change abruptly. */
-function thresholdsOf({ measures }: Job, measure: number, pooled: Distribution): number[] {
-  const { distortion, jumps, tails, threshold } = measures[measure];
+function thresholdsOf({ distortion, jumps, tails, threshold }: MeasureDefinition, pooled: Distribution): number[] {
   if (threshold !== undefined) return [threshold];
-  return distortion && !distortion.kinks
-    ? []
-    : [...tails, ...jumps.map(({ survival }) => survival)].map((survival) => pooled.quantile(survival));
+  if (distortion && !distortion.kinks) return [];
+  return [...tails, ...jumps.map(({ survival }) => survival)].map((survival) => pooled.quantile(survival));
 }
 
-/** It reaches past every quantile that was asked for. */
-export function histogramOf(job: Job, pooled: Distribution): Result['distribution'] {
-  const survivals = job.measures.flatMap(({ tails }) => tails);
-  const low = pooled.quantile(1 - Math.min(0.001, ...survivals.map((survival) => (1 - survival) / 10)));
-  const high = pooled.quantile(Math.min(0.001, ...survivals.map((survival) => survival / 10)));
-  const margin = high - low > 1e-9 * Math.abs(high) ? 1e-6 * (high - low) : 0.5 * (Math.abs(high) || 1);
-  const edges = range(BINS + 1).map((k) => low - margin + (k / BINS) * (high - low + 2 * margin));
-  const beyond = edges.map((edge) => pooled.atLeast(edge));
-  return { edges, probabilities: range(BINS).map((k) => Math.max(beyond[k] - beyond[k + 1], 0)) };
+function adviceOnThinTail({ settings }: JobSetup): string {
+  if (settings.source.kind === 'given') return 'Give more scenarios, or ask for a less extreme level.';
+  const orImportance = settings.allowsImportance && !settings.importance ? ', turn on "importance"' : '';
+  return `Raise "samples"${orImportance} or use fewer batches.`;
 }
 
-/** An exceedance that no scenario, or every scenario, has shows no spread, though it is not sure. */
-export function showsNoError({ measures }: Job, measure: number, pooled: Distribution): boolean {
-  const { threshold } = measures[measure];
-  return threshold !== undefined && pooled.above(threshold) % 1 === 0;
-}
+export function thinTailWarnings(job: JobSetup, source: ScenarioSource): Warning[] {
+  if (!source.tailSampling) return [];
+  const { scenarios, batches } = source.tailSampling;
+  const pooled = source.samples[0].whole.distribution;
+  const { effectiveSize = Infinity } = source.samples[0].properties;
+  const needed = Math.max(FEWEST_IN_TAIL.inAll, FEWEST_IN_TAIL.perBatch * batches);
 
-/**
- * `batches` is the number that the errors come from; 1 for a bootstrap. `samples` counts scenarios that were not kept too.
- * Weighted or dependent given scenarios are worth only `effectiveSize`.
- */
-export function thinTailWarnings(
-  job: Job,
-  pooled: Distribution,
-  samples: number,
-  batches: number,
-  effectiveSize = Infinity,
-): Warning[] {
-  const needed = Math.max(FEWEST_TAIL_POINTS, FEWEST_TAIL_POINTS_PER_BATCH * batches);
-  const wayOut =
-    job.model.scenarios.kind === 'given'
-      ? 'Give more scenarios, or ask for a less extreme level.'
-      : `Raise "samples"${job.settings.importance || job.model.scenarios.kind === 'chain' ? '' : ', turn on "importance"'} or use fewer batches.`;
-  return job.request.measures.flatMap(({ type }, measure) => {
-    const counts = thresholdsOf(job, measure, pooled).map((loss) => {
-      const [atLeast, above] = tieRange(loss).map((edge) => pooled.countAtLeast(edge));
-      const beyond = type === 'exceedance' || above > 0 ? above : atLeast;
-      const share = Math.min(beyond === above ? pooled.above(loss) : pooled.atLeast(loss), 1 - pooled.above(loss));
-      return Math.min(beyond, samples - above, Math.round(share * effectiveSize) || 0);
-    });
-    const points = Math.min(samples, ...counts);
-    if (points >= needed) return [];
-    const consequence = showsNoError(job, measure, pooled)
+  /** The scenarios on the thinner side of a loss. Weighted or dependent ones count for what they are worth. */
+  function countInTail(loss: number, isExceedance: boolean): number {
+    const [atLeast, above] = tieRange(loss).map((edge) => pooled.countAtLeast(edge));
+    // A quantile at the largest loss rests on the scenarios that share that loss.
+    const beyond = isExceedance || above > 0 ? above : atLeast;
+    const share = Math.min(beyond === above ? pooled.above(loss) : pooled.atLeast(loss), 1 - pooled.above(loss));
+    return Math.min(beyond, scenarios - above, Math.round(share * effectiveSize) || 0);
+  }
+
+  return job.measures.flatMap((measure, m) => {
+    const counts = thresholdsOf(measure, pooled).map((loss) => countInTail(loss, measure.threshold !== undefined));
+    const fewest = Math.min(scenarios, ...counts);
+    if (fewest >= needed) return [];
+    const consequence = hasNoErrorEstimate(measure, source)
       ? 'its error cannot be estimated'
       : 'its intervals may be too narrow';
-    const message = `Measure ${measure} (${type}) has ${points} of the ${needed} scenarios that it needs in its tail, so ${consequence}. ${wayOut}`;
+    const message = `${subjectOf(job, m)} has ${fewest} of the ${needed} scenarios that it needs in its tail, so ${consequence}. ${adviceOnThinTail(job)}`;
     return [{ code: 'thin-tail', message }];
   });
 }
 
-export function quantileWarnings(job: Job, pooled: Distribution, components: readonly Component[][]): Warning[] {
-  const warnings: Warning[] = [];
-  components.forEach((own, measure) => {
-    const subject = `Measure ${measure} (${job.request.measures[measure].type})`;
-    const warn = (code: string, text: string): void => void warnings.push({ code, message: `${subject} ${text}` });
-    const quantiles = own.flatMap(({ quantile }) => quantile ?? []);
-    if (quantiles.some(({ notUnique }) => notUnique)) {
-      warn(
-        'quantile-not-unique',
-        'has its level within sampling error of a wide gap in the losses. The lower side is reported, and the interval spans the gap. CVaR does not have this trouble.',
-      );
-    }
-    if (job.model.scenarios.kind === 'nested' && !job.model.loss.discrete && quantiles.some(({ isAtom }) => isAtom)) {
-      warn(
-        'nested-ties',
-        'is a loss that many scenarios share, as when none of their inner draws pays off. If the true loss has no such atom, raise "nested.inner".',
-      );
-    }
-    if (!job.columnCount) return;
-    if (job.model.loss.discrete) {
-      if (!job.columns.parameters.length || !(quantiles.length || job.measures[measure].threshold !== undefined))
-        return;
-      warn(
-        'smoothed-slope',
-        'moves in steps, because the loss takes separate values. Its sensitivities are the smoothed slope through the steps.',
-      );
-    } else if (quantiles.some(({ isAtom }) => isAtom)) {
-      warn(
-        'atom-at-var',
-        'is a loss that has a probability of its own. Its sensitivities and contributions are the means over the scenarios with that loss, and hold for small changes only.',
-      );
-    } else if (
-      job.model.scenarios.kind !== 'given' &&
-      quantiles.some(({ loss, bandwidth }) => pooled.highest - loss < bandwidth)
-    ) {
-      warn(
-        'bounded-near-var',
-        'lies close to the largest loss seen, so its sensitivities and contributions rest on one side of it and may be biased.',
-      );
-    }
+/** `intervals` has an entry for each measure. */
+export function shortIntervalWarnings(job: JobSetup, intervals: readonly (QuantileInterval | undefined)[]): Warning[] {
+  return intervals.flatMap((interval, m) => {
+    const coverage = interval?.coverage;
+    if (coverage === undefined || coverage >= job.request.confidence.level) return [];
+    const message = `The interval of measure ${m} (var) stops at the most extreme scenario, so it covers with a probability of only ${coverage.toFixed(3)}. Give more scenarios.`;
+    return [{ code: 'thin-tail', message }];
   });
-  return warnings;
 }
 
-/** What can be said from the request alone. */
-export function requestWarnings({ request, model, measures, settings }: Job): Warning[] {
-  const warnings = request.measures.flatMap((measure, index): Warning[] =>
-    'level' in measure && measure.level < 0.5
-      ? [
-          {
-            code: 'low-level',
-            message: `Measure ${index} (${measure.type}) has the level ${measure.level}, which lies among the gains. For the worst ${measure.level} of outcomes, use ${Number((1 - measure.level).toFixed(15))}.`,
-          },
-        ]
-      : [],
-  );
-  if (request.contributions && (!model.parts || measures.some(({ threshold }) => threshold !== undefined))) {
-    const subject = model.parts
-      ? 'An exceedance probability does not split over positions'
-      : 'This model has no positions';
-    warnings.push({ code: 'no-contributions', message: `${subject}, so it has no contributions.` });
+const QUANTILE_WARNINGS = {
+  'quantile-not-unique':
+    'has its level within sampling error of a wide gap in the losses. The lower side is reported, and the interval spans the gap. CVaR does not have this trouble.',
+  'nested-ties':
+    'is a loss that many scenarios share, as when none of their inner draws pays off. If the true loss has no such atom, raise "nested.inner".',
+  'smoothed-slope':
+    'moves in steps, because the loss takes separate values. Its sensitivities are the smoothed slope through the steps.',
+  'atom-at-var':
+    'is a loss that has a probability of its own. Its sensitivities and contributions are the means over the scenarios with that loss, and hold for small changes only.',
+  'bounded-near-var':
+    'lies close to the largest loss seen, so its sensitivities and contributions rest on one side of it and may be biased.',
+};
+
+type QuantileCode = keyof typeof QUANTILE_WARNINGS;
+
+function doubtsOnValue({ settings }: JobSetup, quantiles: readonly Quantile[]): QuantileCode[] {
+  const codes: QuantileCode[] = [];
+  if (quantiles.some(({ notUnique }) => notUnique)) codes.push('quantile-not-unique');
+  const isAtomInDoubt = settings.isNested && !settings.isDiscrete && settings.source.kind === 'drawn';
+  if (isAtomInDoubt && quantiles.some(({ isAtom }) => isAtom)) codes.push('nested-ties');
+  return codes;
+}
+
+function doubtsOnGradient(
+  { settings, outputs }: JobSetup,
+  { threshold }: MeasureDefinition,
+  quantiles: readonly Quantile[],
+  pooled: Distribution,
+): QuantileCode[] {
+  const isDrawn = settings.source.kind === 'drawn';
+  if (isDrawn && settings.isDiscrete) {
+    const movesInSteps = quantiles.length > 0 || threshold !== undefined;
+    return movesInSteps && outputs.parameters.length ? ['smoothed-slope'] : [];
   }
-  if (settings.confidenceMethod === 'batching' && settings.source === 'drawn' && settings.sampler === 'sobol') {
-    warnings.push({
-      code: 'batching-under-sobol',
-      message:
-        'The "batching" confidence method keeps the bias of each batch, which Sobol points do not shrink as they do the noise, so the intervals may miss. Use "sectioning".',
-    });
-  }
-  return warnings;
+  if (quantiles.some(({ isAtom }) => isAtom)) return ['atom-at-var'];
+  const isNearLargest = quantiles.some(({ loss, bandwidth }) => pooled.highest - loss < bandwidth);
+  return isDrawn && isNearLargest ? ['bounded-near-var'] : [];
+}
+
+/** `quantiles` has, for each measure, the VaRs that it is made of. */
+export function quantileWarnings(job: JobSetup, source: ScenarioSource, quantiles: readonly Quantile[][]): Warning[] {
+  const pooled = source.samples[0].whole.distribution;
+  return job.measures.flatMap((measure, m) => {
+    const codes = doubtsOnValue(job, quantiles[m]);
+    if (job.outputCount) codes.push(...doubtsOnGradient(job, measure, quantiles[m], pooled));
+    return codes.map((code) => ({ code, message: `${subjectOf(job, m)} ${QUANTILE_WARNINGS[code]}` }));
+  });
 }

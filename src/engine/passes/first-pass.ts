@@ -1,38 +1,42 @@
-// The first pass keeps only losses and probabilities.
+// The first pass draws each batch's scenarios, and keeps only their losses and probabilities.
 import { type SortedSample, sortSample } from '../../estimators/sample/distribution.js';
 import { BLOCK } from '../../numerics/block.js';
 import { withScratch } from '../../numerics/scratch.js';
-import type { Job } from '../job.js';
-import { type Plan, purposeOf } from './plan.js';
+import type { JobSetup } from '../setup/job-setup.js';
+import { type Plan, purposeOf, usesImportance } from './plan.js';
 import { ScenarioRunner } from './scenario-runner.js';
+import { streamOf } from './streams.js';
 
 /** A scenario with the likelihood ratio w has the probability w·(linear + quadratic·w) within its batch. */
-export interface MassRule {
+export interface Normalisation {
   linear: number;
   quadratic: number;
   /** (Σw)²/Σw² */
   effectiveSize: number;
 }
 
-export interface LayerSample {
+export interface BatchLosses {
   sample: SortedSample;
-  masses: MassRule;
+  normalisation: Normalisation;
 }
 
 export interface BatchSample {
-  layers: LayerSample[];
+  /** For each of the plan's correction terms. */
+  byCorrection: BatchLosses[];
   presentValue?: number;
 }
 
-/** The scenarios under the floor that a batch keeps, to stand for all of them in the histogram. */
-const SKETCH_SIZE = 512;
+/** The scenarios under the cutoff that a batch keeps. They serve only to draw the body of the histogram. */
+const BODY_SUBSAMPLE = 512;
+/** If the correction left any scenario less than this share of its probability, or none, the ratios are simply rescaled. */
+const LEAST_SHARE_LEFT = 0.1;
 
 /**
  * The ratios of a batch do not quite add up to its size. Dividing by their sum would bring the body's noise into the
  * tail. Sharing out the difference by w² leaves it in the body, where the ratios are large and the error arose; the
  * tail keeps the plain weighted distribution function, whichever side it is on.
  */
-function massRuleOf(ratios: Float64Array): MassRule {
+function normalisationOf(ratios: Float64Array): Normalisation {
   let total = 0;
   let squares = 0;
   let largest = 0;
@@ -41,77 +45,82 @@ function massRuleOf(ratios: Float64Array): MassRule {
     squares += ratios[i] * ratios[i];
     if (ratios[i] > largest) largest = ratios[i];
   }
-  const tilt = (ratios.length - total) / squares;
+  const correction = (ratios.length - total) / squares;
   const effectiveSize = total ** 2 / squares;
-  if (1 + tilt * largest < 0.1) return { linear: 1 / total, quadratic: 0, effectiveSize };
-  return { linear: 1 / ratios.length, quadratic: tilt / ratios.length, effectiveSize };
+  if (1 + correction * largest < LEAST_SHARE_LEFT) return { linear: 1 / total, quadratic: 0, effectiveSize };
+  return { linear: 1 / ratios.length, quadratic: correction / ratios.length, effectiveSize };
 }
 
-/** Sorts the scenarios at or over the floor, and a sketch of the rest. It overwrites `losses`. */
-function summarise(
+/**
+ * Sorts the scenarios at or over the cutoff, together with the first few under it, which take on the probability of all
+ * those under it. It overwrites `losses`, `masses` and `indices`.
+ */
+function keepTail(
   losses: Float64Array,
   ratios: Float64Array,
-  rule: MassRule,
-  floor: number,
+  { linear, quadratic }: Normalisation,
+  cutoff: number,
   masses: Float64Array,
   indices: Uint32Array,
-): LayerSample {
-  const { linear, quadratic } = rule;
+): SortedSample {
   let kept = 0;
   let next = 0;
-  for (let sketched = 0; next < losses.length && sketched < SKETCH_SIZE; next++) {
+  for (let inBody = 0; next < losses.length && inBody < BODY_SUBSAMPLE; next++) {
     indices[kept++] = next;
-    sketched += Number(losses[next] < floor);
+    inBody += Number(losses[next] < cutoff);
   }
-  const sketchEnd = kept;
+  const subsampleEnd = kept;
   // Written without a branch, which the processor could not predict.
   for (; next < losses.length; next++) {
     indices[kept] = next;
-    kept += Number(losses[next] >= floor);
+    kept += Number(losses[next] >= cutoff);
   }
 
   let keptMass = 0;
-  let sketchMass = 0;
+  let bodyMass = 0;
   for (let i = 0; i < kept; i++) {
     const ratio = ratios[indices[i]];
     losses[i] = losses[indices[i]];
     masses[i] = ratio * (linear + quadratic * ratio);
     keptMass += masses[i];
-    if (i < sketchEnd && losses[i] < floor) sketchMass += masses[i];
+    if (i < subsampleEnd && losses[i] < cutoff) bodyMass += masses[i];
   }
-  const sketchScale = kept < losses.length ? 1 + (1 - keptMass) / sketchMass : 1;
-  for (let i = 0; i < sketchEnd; i++) if (losses[i] < floor) masses[i] *= sketchScale;
-  return { sample: sortSample(losses.subarray(0, kept), masses, indices), masses: rule };
+  const bodyScale = kept < losses.length ? 1 + (1 - keptMass) / bodyMass : 1;
+  for (let i = 0; i < subsampleEnd; i++) if (losses[i] < cutoff) masses[i] *= bodyScale;
+  return sortSample(losses.subarray(0, kept), masses, indices);
 }
 
-export function simulateBatches(job: Job, plan: Plan, batches: readonly number[]): BatchSample[] {
-  const { layers, batchSize } = plan;
+export function simulateBatches(job: JobSetup, plan: Plan, batches: readonly number[]): BatchSample[] {
+  const { corrections, batchSize } = plan;
   // Reused from batch to batch, since a batch may be large.
-  const losses = layers.map(() => new Float64Array(batchSize));
-  const [ratios, masses, indices] = [
-    new Float64Array(batchSize),
-    new Float64Array(batchSize),
-    new Uint32Array(batchSize),
-  ];
+  const losses = corrections.map(() => new Float64Array(batchSize));
+  const ratios = new Float64Array(batchSize);
+  const masses = new Float64Array(batchSize);
+  const indices = new Uint32Array(batchSize);
 
-  const isShifted = plan.proposal.mixture.length > 0;
-  if (!isShifted) ratios.fill(1);
+  const hasRatios = usesImportance(plan);
+  if (!hasRatios) ratios.fill(1);
+  const equalMasses = { linear: 1 / batchSize, quadratic: 0, effectiveSize: batchSize };
 
   return withScratch((scratch) => {
-    const runner = new ScenarioRunner(scratch, job, plan.proposal, layers);
+    const runner = new ScenarioRunner(scratch, job, plan.proposal, corrections);
     return batches.map((batch) => {
-      const summary: BatchSample = { layers: [] };
-      for (const purpose of new Set(layers.map((layer) => purposeOf(plan, layer)))) {
-        const stream = { seed: job.request.sampling.seed, purpose, batch };
-        const sharing = [...layers.entries()].filter(([, layer]) => purposeOf(plan, layer) === purpose);
+      const summary: BatchSample = { byCorrection: [] };
+      for (const purpose of new Set(corrections.map((correction) => purposeOf(plan, correction)))) {
+        const stream = streamOf(job, purpose, batch);
+        const onStream = [...corrections.entries()].filter(([, correction]) => purposeOf(plan, correction) === purpose);
         runner.forEachBlock(stream, batchSize, (block, start) => {
-          if (isShifted)
+          if (hasRatios) {
             ratios.set(block.count < BLOCK ? runner.ratios.subarray(0, block.count) : runner.ratios, start);
-          for (const [l, layer] of sharing) runner.writeLosses(layer, block, losses[l], start);
+          }
+          for (const [c, correction] of onStream) runner.writeLosses(correction, block, losses[c], start);
         });
-        const rule = isShifted ? massRuleOf(ratios) : { linear: 1 / batchSize, quadratic: 0, effectiveSize: batchSize };
-        for (const [l] of sharing) summary.layers[l] = summarise(losses[l], ratios, rule, plan.floor, masses, indices);
-        summary.presentValue ??= runner.simulatorsOf(layers[0])[0].presentValue?.(stream);
+        const normalisation = hasRatios ? normalisationOf(ratios) : equalMasses;
+        for (const [c] of onStream) {
+          const sample = keepTail(losses[c], ratios, normalisation, plan.cutoff, masses, indices);
+          summary.byCorrection[c] = { sample, normalisation };
+        }
+        summary.presentValue ??= runner.simulatorsOf(corrections[0])[0].presentValue?.(stream);
       }
       return summary;
     });

@@ -1,14 +1,14 @@
-import type { Block } from '../../scenarios/block.js';
+import type { CorrectionTerm } from '../../estimators/nested-bias.js';
 import type { Simulator } from '../../models/model.js';
-import { refuse } from '../../problems/problem.js';
 import { BLOCK } from '../../numerics/block.js';
 import type { Scratch } from '../../numerics/scratch.js';
+import { refuse } from '../../problems/problem.js';
 import { NormalSampler, type Proposal } from '../../sampling/proposal.js';
 import type { Stream } from '../../sampling/stream.js';
-import type { Job } from '../job.js';
-import type { Layer } from './plan.js';
+import type { Block } from '../../scenarios/block.js';
+import type { JobSetup } from '../setup/job-setup.js';
 
-/** Its square must be finite. */
+/** Variances square the losses, and those squares must be finite. */
 const LARGEST_LOSS = 1e150;
 
 function refuseLoss(loss: number): never {
@@ -21,18 +21,19 @@ function refuseLoss(loss: number): never {
 
 /** Draws blocks of a job's scenarios and works out their losses. It lasts as long as its scratch memory. */
 export class ScenarioRunner {
+  /** The likelihood ratios of the latest block. */
   readonly ratios: Float64Array;
   private readonly sampler: NormalSampler;
   private readonly indices: Uint32Array;
-  private readonly simulators = new Map<Layer, Simulator[]>();
-  /** A row of losses for each inner simulation, kept so that layers which share one do not run it twice. */
+  private readonly simulators = new Map<CorrectionTerm, Simulator[]>();
+  /** A row of losses for each inner simulation, kept so that correction terms which share one do not run it twice. */
   private readonly replicaLosses = new Map<Simulator, { block?: Block; losses: Float64Array }>();
 
   constructor(
     scratch: Scratch,
-    readonly job: Job,
+    readonly job: JobSetup,
     proposal: Proposal,
-    layers: readonly Layer[],
+    corrections: readonly CorrectionTerm[],
   ) {
     const { model, settings } = job;
     this.sampler = new NormalSampler(scratch, settings.sampler, model.dimension, proposal);
@@ -47,16 +48,16 @@ export class ScenarioRunner {
       opened.set(key, simulator);
       return simulator;
     }
-    for (const layer of layers)
+    for (const correction of corrections)
       this.simulators.set(
-        layer,
-        layer.replicas.map((replica) => open(layer.draws, replica)),
+        correction,
+        correction.replicas.map((replica) => open(correction.draws, replica)),
       );
     for (const simulator of opened.values()) this.replicaLosses.set(simulator, { losses: scratch.rows(1) });
   }
 
-  simulatorsOf(layer: Layer): Simulator[] {
-    return this.simulators.get(layer) ?? [];
+  simulatorsOf(correction: CorrectionTerm): Simulator[] {
+    return this.simulators.get(correction) ?? [];
   }
 
   /** Draws the scenarios with these ascending indices, or the first so many. `start` is a block's place among them. */
@@ -75,12 +76,13 @@ export class ScenarioRunner {
   }
 
   /** Writes the block's `count` losses into `out` from `start` on. */
-  writeLosses(layer: Layer, block: Block, out: Float64Array, start = 0): void {
-    const [one, other = one] = this.simulatorsOf(layer);
+  writeLosses(correction: CorrectionTerm, block: Block, out: Float64Array, start = 0): void {
+    // The loss is the mean over one or two replicas of the inner simulation.
+    const [one, other = one] = this.simulatorsOf(correction);
     const first = this.lossesBy(one, block);
     const second = this.lossesBy(other, block);
     const { count } = block;
-    const { resolution } = this.job.model.loss;
+    const { resolution } = this.job.settings;
     for (let s = 0; s < count; s++) {
       const loss = 0.5 * (first[s] + second[s]);
       if (!(Math.abs(loss) < LARGEST_LOSS)) refuseLoss(loss);

@@ -1,24 +1,28 @@
 // The second pass draws the scenarios that have a weight again, and lets the model add up their derivatives.
-import type { EstimatorRow } from '../../estimators/gradients/weighted-sums.js';
-import type { Block } from '../../scenarios/block.js';
+import { Pivot } from '../../estimators/gradients/glr.js';
+import type { EstimatorWeightFunction } from '../../estimators/gradients/weighted-sums.js';
+import type { CorrectionTerm } from '../../estimators/nested-bias.js';
 import type { WeightedBlock } from '../../models/model.js';
 import { BlockWeights } from '../../models/weighting.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { addRowProducts } from '../../numerics/kernels.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { addScaled } from '../../numerics/vectors.js';
+import type { Proposal } from '../../sampling/proposal.js';
 import type { Stream } from '../../sampling/stream.js';
-import type { MassRule } from './first-pass.js';
-import { Pivot } from '../../estimators/gradients/glr.js';
-import type { Layer } from './plan.js';
-import type { ScenarioRunner } from './scenario-runner.js';
-import { type Assignment, selectedIndices } from './selection.js';
+import type { Block } from '../../scenarios/block.js';
+import type { JobSetup } from '../setup/job-setup.js';
+import type { Normalisation } from './first-pass.js';
+import { ScenarioRunner } from './scenario-runner.js';
+import { selectedIndices, type Selection } from './selection.js';
 
-export interface BatchToWeigh extends Assignment {
+/** The second pass over one batch, as plain data that any thread can work on. */
+export interface BatchToWeigh extends Selection {
+  weightFunctions: EstimatorWeightFunction[];
   stream: Stream;
-  layer: Layer;
-  /** For given scenarios, the probability of each. */
-  masses: MassRule | Float64Array;
+  correction: CorrectionTerm;
+  /** How likelihood ratios become probabilities, or for given scenarios the probability of each. */
+  masses: Normalisation | Float64Array;
   pivot?: Float64Array;
   /** Those of the selected scenarios, where sending them is cheaper than working them out again. */
   losses?: Float64Array;
@@ -30,54 +34,67 @@ function writeMasses(out: Float64Array, masses: BatchToWeigh['masses'], block: B
   out.fill(0, block.count);
 }
 
-/** For each row: its sum for every column, and then the sum of its weights. */
-export function sumRows(runner: ScenarioRunner, batch: BatchToWeigh): Float64Array {
-  const { model, columns, columnCount } = runner.job;
-  const { rows, layer } = batch;
+/** Equal weights on the scenarios that Hong's estimator picked. */
+function writePicks(out: Float64Array, picked: ReadonlySet<number>, block: Block): void {
+  for (let s = 0; s < BLOCK; s++) out[s] = s < block.count && picked.has(block.indices[s]) ? 1 / picked.size : 0;
+}
+
+/** For each weight function: its sum for every requested output, and then the sum of its weights. */
+export function sumBatch(runner: ScenarioRunner, batch: BatchToWeigh): Float64Array {
+  const { model, outputs, outputCount } = runner.job;
+  const { weightFunctions, correction } = batch;
   return withScratch((scratch) => {
-    const simulators = runner.simulatorsOf(layer);
-    const accumulators = simulators.map((simulator) => simulator.accumulator(scratch, rows, columns));
+    const simulators = runner.simulatorsOf(correction);
+    const accumulators = simulators.map((simulator) => simulator.accumulator(scratch, weightFunctions, outputs));
     const pivot = batch.pivot && new Pivot(scratch, simulators[0], batch.pivot, model.dimension);
-    const [losses, masses, weights] = [scratch.rows(1), scratch.rows(1), scratch.rows(rows.length)];
-    const weightRows = rows.map((_, r) => rowsOf(weights, r));
+    const losses = scratch.rows(1);
+    const masses = scratch.rows(1);
+    const weights = scratch.rows(weightFunctions.length);
+    const weightRows = weightFunctions.map((_, k) => rowsOf(weights, k));
     const picks = batch.picks.map((indices) => indices && new Set(indices));
     const blockWeights = new BlockWeights(scratch);
-    const [totals, ones] = [scratch.doubles(rows.length), scratch.rows(1).fill(1)];
-    const tally = (): void => addRowProducts(totals, weights, ones);
+    const weightTotals = scratch.doubles(weightFunctions.length);
+    const ones = scratch.rows(1).fill(1);
+    const addUpWeights = (): void => addRowProducts(weightTotals, weights, ones);
 
-    function writeWeights(row: EstimatorRow, r: number, block: Block): void {
-      const picked = picks[r];
-      if (row.glrOrigin !== undefined) weightRows[r].fill(0);
-      else if (!picked) blockWeights.write(weightRows[r], row.pathwise, masses);
-      else
-        for (let s = 0; s < BLOCK; s++)
-          weightRows[r][s] = s < block.count && picked.has(block.indices[s]) ? 1 / picked.size : 0;
+    function writeWeights({ pathwise, glrOrigin }: EstimatorWeightFunction, k: number, block: Block): void {
+      const picked = picks[k];
+      // The pivot writes GLR's weights itself.
+      if (glrOrigin !== undefined) weightRows[k].fill(0);
+      else if (picked) writePicks(weightRows[k], picked, block);
+      else blockWeights.write(weightRows[k], pathwise, masses);
     }
 
-    runner.forEachBlock(batch.stream, selectedIndices(batch.selection), (block, start) => {
+    runner.forEachBlock(batch.stream, selectedIndices(batch.selected), (block, start) => {
       if (batch.losses) losses.set(batch.losses.subarray(start, start + block.count));
-      else runner.writeLosses(layer, block, losses);
+      else runner.writeLosses(correction, block, losses);
       blockWeights.setLosses(losses.fill(losses[block.count - 1], block.count));
       writeMasses(masses, batch.masses, block, runner.ratios);
-      rows.forEach((row, r) => writeWeights(row, r, block));
+      weightFunctions.forEach((weightFunction, k) => writeWeights(weightFunction, k, block));
       const weighted: WeightedBlock = { ...block, losses, masses, weights };
-      if (pivot) return pivot.add(accumulators[0], weighted, rows, tally);
-      tally();
+      if (pivot) return pivot.add(accumulators[0], weighted, weightFunctions, addUpWeights);
+      addUpWeights();
       for (const accumulator of accumulators) accumulator.add(weighted);
     });
 
-    const width = columnCount + 1;
-    const sums = new Float64Array(rows.length * width);
-    for (const own of accumulators.map((accumulator) => accumulator.finish())) {
-      rows.forEach((_, r) =>
-        addScaled(
-          sums.subarray(r * width),
-          1 / accumulators.length,
-          own.subarray(r * columnCount, (r + 1) * columnCount),
-        ),
-      );
+    // A loss is the mean over the replicas of the inner simulation, and so are its derivatives.
+    const width = outputCount + 1;
+    const sums = new Float64Array(weightFunctions.length * width);
+    for (const replica of accumulators.map((accumulator) => accumulator.finish())) {
+      for (let k = 0; k < weightFunctions.length; k++) {
+        const own = replica.subarray(k * outputCount, (k + 1) * outputCount);
+        addScaled(sums.subarray(k * width), 1 / accumulators.length, own);
+      }
     }
-    totals.forEach((total, r) => (sums[r * width + columnCount] = total));
+    weightTotals.forEach((total, k) => (sums[k * width + outputCount] = total));
     return sums;
+  });
+}
+
+export function sumBatches(job: JobSetup, proposal: Proposal, batches: readonly BatchToWeigh[]): Float64Array[] {
+  const corrections = [...new Set(batches.map(({ correction }) => correction))];
+  return withScratch((scratch) => {
+    const runner = new ScenarioRunner(scratch, job, proposal, corrections);
+    return batches.map((batch) => sumBatch(runner, batch));
   });
 }

@@ -1,24 +1,46 @@
-// Adaptive importance sampling: rounds of the pilot bridge from a moderate tail to the ones asked for.
-import type { Distribution } from '../../estimators/sample/distribution.js';
+// Adaptive importance sampling, after Egloff and Leippold. Scenarios are drawn from a mixture q of shifted normals in place
+// of the standard normal φ, and count by the likelihood ratio w = φ/q. For the tails Aⱼ that the measures rest on, q minimises
+//
+//   Σⱼ E[1{Aⱼ}·w]/P(Aⱼ)²,
+//
+// which is the sum of the relative variances of their probabilities, but for a constant. sampling/mixture-fit.ts takes their
+// Robbins–Monro steps towards that minimum (§4.4). A plain sample has no scenario in a far tail to learn from, so the pilot
+// bridges to it: each round fits q to the farthest tail that it has seen enough of, and draws the next round from q. Unlike
+// theirs, this q is frozen before the run, so that the batches are independent.
+//
+// Egloff and Leippold (2010), "Quantile estimation with adaptive importance sampling", Annals of Statistics 38(2),
+// 1244–1278.
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
+import type { Distribution } from '../../estimators/sample/distribution.js';
 import { BLOCK } from '../../numerics/block.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { range, sum } from '../../numerics/vectors.js';
-import { fitMixture, withPlainShare } from '../../sampling/mixture-fit.js';
 import { type MixtureComponent, PointBlocks } from '../../sampling/mixture.js';
+import { fitMixture, withPlainShare } from '../../sampling/mixture-fit.js';
 import type { PilotSample } from './pilot-sample.js';
 
+/** Each round reaches a tail that is many times thinner than the last, so this only ends a search that makes no headway. */
 const MOST_ROUNDS = 8;
-/** A threshold is brought in until at least this many pilot scenarios lie beyond it. */
+/** A threshold is brought in until this many pilot scenarios lie beyond it. Fewer give longer strides, and noisier shifts. */
 const FEWEST_BEYOND = 60;
-/** A tail more likely than this is part of the body. */
+/** A tail more likely than this is part of the body, which plain sampling serves well. */
 const WIDEST_TAIL = 0.25;
-const UNSHIFTED_SHARES = [1 / 4, 1 / 2, 5 / 8, 3 / 4, 7 / 8];
+/** The tail that is aimed at if importance sampling is insisted on and no measure has one. */
+export const DEFAULT_TAIL = 0.1;
+/** With this share of the mixture unshifted, no variance can rise by more than a seventh, which Sobol more than makes up. */
+const SAFE_UNSHIFTED_SHARE = 7 / 8;
+/** The shares that are tried in turn. */
+const UNSHIFTED_SHARES = [1 / 4, 1 / 2, 5 / 8, 3 / 4, SAFE_UNSHIFTED_SHARE];
+/** If a measure needs the body: no likelihood ratio is then over 2. */
+const UNSHIFTED_SHARE_FOR_BODY = 1 / 2;
+/** The pilot's estimate of the ratios' variance is a divisor, and may be near 0 or under it by chance. */
+const LEAST_RATIO_VARIANCE = 0.05;
 
-/** The pilot's scenarios beyond a threshold, farthest first. */
-export interface Tail {
+interface Tail {
+  /** The pilot's scenarios beyond a threshold, farthest first. */
   places: Uint32Array;
-  isBridged: boolean;
+  /** It has few scenarios, or its threshold had to be brought in, so another round is due. */
+  needsRound: boolean;
 }
 
 function tailBeyond(distribution: Distribution, loss: number, survival: number): Tail {
@@ -28,11 +50,11 @@ function tailBeyond(distribution: Distribution, loss: number, survival: number):
   if (survival <= 0.5) {
     const threshold = Math.min(loss, losses[FEWEST_BEYOND]);
     const count = distribution.countAtLeast(distribution.nextAbove(threshold)) || distribution.countAtLeast(threshold);
-    return { places: indices.slice(0, count), isBridged: count < 2 * FEWEST_BEYOND };
+    return { places: indices.slice(0, count), needsRound: count < 2 * FEWEST_BEYOND };
   }
   const threshold = Math.max(loss, losses[size - 1 - FEWEST_BEYOND]);
   const first = distribution.countAtLeast(distribution.nextAbove(threshold));
-  return { places: indices.slice(first).reverse(), isBridged: size - first < 2 * FEWEST_BEYOND };
+  return { places: indices.slice(first).reverse(), needsRound: size - first < 2 * FEWEST_BEYOND };
 }
 
 /** The tails that the measures rest on, as far as the pilot has reached, and whether they need the body too. */
@@ -40,7 +62,7 @@ export function tailsOf(
   measures: readonly MeasureDefinition[],
   distribution: Distribution,
 ): { tails: Tail[]; needsBody: boolean } {
-  const byLevel = [...new Set(measures.flatMap((definition) => definition.tails))].map((survival) => ({
+  const byLevel = [...new Set(measures.flatMap(({ tails }) => tails))].map((survival) => ({
     survival,
     loss: distribution.quantile(survival),
   }));
@@ -53,11 +75,11 @@ export function tailsOf(
     tails: thin
       .map(({ loss, survival }) => tailBeyond(distribution, loss, survival))
       .filter(({ places }) => places.length < distribution.size),
-    needsBody: thin.length < targets.length || measures.some((definition) => definition.needsBody),
+    needsBody: thin.length < targets.length || measures.some((measure) => measure.needsBody),
   };
 }
 
-/** Dividing by the squared probability makes the sum of the tails' relative variances the thing to minimise. */
+/** The mixture that minimises the sum above, with each expectation taken over the pilot's scenarios. */
 function fitTo({ masses, coordinates, directions }: PilotSample, tails: readonly Tail[]): MixtureComponent[] {
   const all = new Float64Array(masses.length);
   for (const { places } of tails) {
@@ -73,10 +95,17 @@ function fitTo({ masses, coordinates, directions }: PilotSample, tails: readonly
   );
 }
 
-/** The variance of the mean of `values` under the ratios, with the ratio as a control, over that under plain sampling. */
+/**
+ * The variance of the mean of `values` under importance sampling, over that under plain sampling. Normalising the ratios
+ * makes them a control variate, which takes out the second term.
+ */
 function varianceRatio(values: Float64Array, masses: Float64Array, ratios: Float64Array): number {
-  let [mean, square, meanRatio, cross, weightedSquare] = [0, 0, 0, 0, 0];
+  let mean = 0;
   for (let i = 0; i < values.length; i++) mean += masses[i] * values[i];
+  let square = 0;
+  let meanRatio = 0;
+  let cross = 0;
+  let weightedSquare = 0;
   for (let i = 0; i < values.length; i++) {
     const deviation = values[i] - mean;
     square += masses[i] * deviation ** 2;
@@ -84,7 +113,7 @@ function varianceRatio(values: Float64Array, masses: Float64Array, ratios: Float
     cross += masses[i] * ratios[i] * deviation;
     weightedSquare += masses[i] * ratios[i] * deviation ** 2;
   }
-  return (weightedSquare - cross ** 2 / Math.max(meanRatio - 1, 0.05)) / square;
+  return (weightedSquare - cross ** 2 / Math.max(meanRatio - 1, LEAST_RATIO_VARIANCE)) / square;
 }
 
 /** Keeps as much unshifted as it takes for nothing to be estimated worse than by plain sampling; undefined if none will do. */
@@ -103,48 +132,41 @@ function harmlessMixture(
   });
   if (needsBody) quantities.push(new Float64Array(pilot.losses));
 
-  const least = needsBody ? Math.max(fitted[0].share, 1 / 2) : fitted[0].share;
+  const least = needsBody ? Math.max(fitted[0].share, UNSHIFTED_SHARE_FOR_BODY) : fitted[0].share;
   for (const share of [least, ...UNSHIFTED_SHARES.filter((candidate) => candidate > least)]) {
     const mixture = withPlainShare(fitted, share);
     const ratios = pilot.densitiesOf(mixture).map((density) => 1 / density);
-    // At the last share the body loses at most a seventh, which Sobol more than makes up.
-    const judged = share >= 7 / 8 ? quantities.slice(0, tails.length) : quantities;
+    const judged = share >= SAFE_UNSHIFTED_SHARE ? quantities.slice(0, tails.length) : quantities;
     if (judged.every((values) => varianceRatio(values, masses, ratios) < 1)) return mixture;
   }
   return undefined;
 }
 
-/** With `insists`, a job that rests on no tail is shifted towards its larger losses all the same. */
-function targetsOf(
-  pilot: PilotSample,
-  measures: readonly MeasureDefinition[],
-  insists: boolean,
-): ReturnType<typeof tailsOf> {
+/** If importance sampling is forced, a job that rests on no tail is shifted towards its larger losses all the same. */
+function targetsOf(pilot: PilotSample, isForced: boolean): ReturnType<typeof tailsOf> {
   const { distribution } = pilot;
-  const asked = tailsOf(measures, distribution);
-  return asked.tails.length || !insists
+  const asked = tailsOf(pilot.job.measures, distribution);
+  return asked.tails.length || !isForced
     ? asked
-    : { ...asked, tails: [tailBeyond(distribution, distribution.quantile(0.1), 0.1)] };
+    : { ...asked, tails: [tailBeyond(distribution, distribution.quantile(DEFAULT_TAIL), DEFAULT_TAIL)] };
 }
 
 /** Adds rounds to the pilot, each drawn from the best mixture so far, until it has enough scenarios in every tail. */
-export function reachTails(pilot: PilotSample, measures: readonly MeasureDefinition[], insists: boolean): void {
+export function reachTails(pilot: PilotSample, isForced: boolean): void {
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const { tails } = targetsOf(pilot, measures, insists);
+    const { tails } = targetsOf(pilot, isForced);
     if (!tails.length) return;
     pilot.addRound({ mixture: fitTo(pilot, tails) });
-    if (round > 0 && !tails.some((tail) => tail.isBridged)) return;
+    if (round > 0 && !tails.some((tail) => tail.needsRound)) return;
   }
 }
 
 /** The mixture for the batches; empty where shifting does not help and is not insisted on. */
-export function finalMixture(
-  pilot: PilotSample,
-  measures: readonly MeasureDefinition[],
-  insists: boolean,
-): MixtureComponent[] {
-  const { tails, needsBody } = targetsOf(pilot, measures, insists);
+export function finalMixture(pilot: PilotSample, isForced: boolean): MixtureComponent[] {
+  const { tails, needsBody } = targetsOf(pilot, isForced);
   if (!tails.length) return [];
   const fitted = fitTo(pilot, tails);
-  return harmlessMixture(pilot, fitted, tails, needsBody) ?? (insists ? withPlainShare(fitted, 7 / 8) : []);
+  return (
+    harmlessMixture(pilot, fitted, tails, needsBody) ?? (isForced ? withPlainShare(fitted, SAFE_UNSHIFTED_SHARE) : [])
+  );
 }

@@ -1,63 +1,61 @@
-// Splits a nested model's budget between outer scenarios and inner draws, and sets up the bias correction (Lee, 1998).
+// Splits a nested model's budget of c draws between n outer scenarios and m inner draws for each. More inner draws lower
+// the bias, and more scenarios the standard error. A pilot doubles m until the bias that the correction leaves is under that
+// error. estimators/nested-bias.ts has the corrections and their sources.
+import {
+  type BiasCorrection,
+  type CorrectionTerm,
+  correctionTermsOf,
+  drawsPerScenario,
+} from '../../estimators/nested-bias.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { descendingOrder } from '../../numerics/sorting.js';
 import { mean, sampleVariance } from '../../numerics/vectors.js';
 import type { Proposal } from '../../sampling/proposal.js';
-import { thinnestTail } from './batching.js';
-import type { Job } from '../job.js';
-import { type Layer, type Nested, ONLY_LAYER, PURPOSE } from '../passes/plan.js';
+import type { NestedPlan } from '../passes/plan.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
+import { PURPOSE, streamOf } from '../passes/streams.js';
+import type { JobSetup } from '../setup/job-setup.js';
 import { DEFAULT_BUDGET } from '../setup/settings.js';
+import { thinnestTail } from './batching.js';
 
+/** m is only doubled or not, so the noise needs to be known only roughly. The top quarter then has 64 scenarios. */
 const PILOT_SCENARIOS = 256;
-const MOST_INNER = 2 ** 16;
-/** The `pilot` correction's small run has this fraction of the inner draws. */
-const SMALL_RUN = 1 / 8;
-/** The variance of the top quarter of a standard normal. */
+/** These bound the pilot's time. When the scenarios are fixed, each doubling also doubles the time of the run. */
+const MOST_INNER = { withBudget: 2 ** 16, withSamples: 256 };
+/** Without importance sampling, the split leaves at least this many scenarios in the thinnest tail. */
+const FEWEST_IN_TAIL = 20;
+/** The variance of a standard normal within its top quarter. */
 const TOP_QUARTER_VARIANCE = 0.24;
+/** √n times the standard error of a tail quantile, in standard deviations of a normal loss: 2.1 at the level 0.95. */
+const QUANTILE_ERROR = 2;
+/** The bias that is left, over ε². Extrapolating from m/8 draws leaves more of it than from m/2. */
+const SECOND_ORDER_BIAS = { jackknife: 2, pilot: 16 };
+/**
+ * m starts at this root of c, since with very few draws a payoff that is mostly zero can tie every loss, and the pilot then
+ * sees no noise. Sobol draws start higher: their noise falls so fast that more of them cost little accuracy, and they
+ * guard against a kink in the loss's density, where no correction works.
+ */
+const STARTING_ROOT = { mc: 5, sobol: 3 };
 
-export interface Split {
-  layers: Layer[];
+export interface BudgetSplit {
+  corrections: CorrectionTerm[];
   outer: number;
-  nested?: Nested;
+  nested?: NestedPlan;
 }
 
-function layersOf(inner: number, correction: Nested['biasCorrection']): Layer[] {
-  const whole = { ...ONLY_LAYER, draws: inner };
-  if (correction === 'pilot') {
-    // The bias is about b/m, so two runs with different m give b.
-    const draws = Math.max(Math.round(inner * SMALL_RUN), 1);
-    const share = draws / (inner - draws);
-    return [
-      { ...whole, coefficient: 1 + share, biasCoefficient: -share },
-      { ...whole, draws, outerStream: 1, coefficient: -share, biasCoefficient: share },
-    ];
-  }
-  if (inner % 2) return [whole];
-  // Half the draws have twice the bias (Gordy and Juneja). With no correction the halves only measure it.
-  const removed = correction === 'jackknife' ? 1 : 0;
-  const half = { ...whole, draws: inner / 2, coefficient: -removed / 2, biasCoefficient: 1 / 2 };
-  return [
-    { ...half, replicas: [0, 1], coefficient: 1 + removed, biasCoefficient: -1 },
-    { ...half, replicas: [0] },
-    { ...half, replicas: [1] },
-  ];
-}
-
-/** The variance of a loss's inner error over the variance of the true loss: overall or in the top quarter, if worse. */
-function noiseRatio(job: Job, inner: number, proposal: Proposal): number {
-  const layers = layersOf(inner, 'jackknife');
-  const [losses, first, second] = layers.map(() => new Float64Array(PILOT_SCENARIOS));
+/** ε: the variance of a loss's inner error over the variance of the true loss, overall or in the top quarter if worse. */
+function noiseRatio(job: JobSetup, inner: number, proposal: Proposal): number {
+  const terms = correctionTermsOf(inner, 'jackknife');
+  const byTerm = terms.map(() => new Float64Array(PILOT_SCENARIOS));
   withScratch((scratch) => {
-    const runner = new ScenarioRunner(scratch, job, proposal, layers);
-    runner.forEachBlock(
-      { seed: job.request.sampling.seed, purpose: PURPOSE.innerPilot, batch: 0 },
-      PILOT_SCENARIOS,
-      (block, start) => [losses, first, second].forEach((out, l) => runner.writeLosses(layers[l], block, out, start)),
+    const runner = new ScenarioRunner(scratch, job, proposal, terms);
+    runner.forEachBlock(streamOf(job, PURPOSE.innerPilot), PILOT_SCENARIOS, (block, start) =>
+      terms.forEach((term, k) => runner.writeLosses(term, block, byTerm[k], start)),
     );
   });
+  const [losses, firstHalf, secondHalf] = byTerm;
   function ratioAmong(scenarios: number[], varianceShare: number): number {
-    const noise = mean(scenarios.map((i) => (first[i] - second[i]) ** 2 / 4));
+    const noise = mean(scenarios.map((i) => (firstHalf[i] - secondHalf[i]) ** 2 / 4));
     const signal = (sampleVariance(scenarios.map((i) => losses[i])) - noise) / varianceShare;
     return noise === 0 ? 0 : noise / Math.max(signal, 0);
   }
@@ -70,58 +68,44 @@ function noiseRatio(job: Job, inner: number, proposal: Proposal): number {
  * standard error is about 2/√n, or ε^¼/√n where Sobol leaves only the inner noise. With ε ∝ 1/m, balancing the two
  * gives m ∝ c^⅓ with no correction and m ∝ c^⅕ with one.
  */
-function isBalanced(job: Job, ratio: number, outer: number, correction: Nested['biasCorrection']): boolean {
-  const error = (job.settings.sampler === 'sobol' ? Math.min(ratio, 1) ** 0.25 : 2) / Math.sqrt(outer);
-  if (correction === 'none') return ratio <= error;
-  // Extrapolating from an eighth of the draws leaves more of the second-order bias than from a half.
-  return (correction === 'pilot' ? 16 : 2) * ratio ** 2 <= error;
+function isBalanced(job: JobSetup, ratio: number, outer: number, correction: BiasCorrection): boolean {
+  const error = (job.settings.sampler === 'sobol' ? Math.min(ratio, 1) ** 0.25 : QUANTILE_ERROR) / Math.sqrt(outer);
+  const bias = correction === 'none' ? ratio : SECOND_ORDER_BIAS[correction] * ratio ** 2;
+  return bias <= error;
 }
 
-/**
- * With very few draws, a payoff that is mostly zero can tie every loss, and the pilot then sees no noise. So plain draws
- * start at c^⅕. Sobol draws start at c^⅓: their noise falls so fast that more of them cost little accuracy, and they
- * guard against a kink in the loss's density, where no correction works.
- */
-function fewestInner({ settings }: Job, budget: number): number {
-  return 2 ** Math.max(Math.floor(Math.log2(budget) / (settings.innerSampler === 'sobol' ? 3 : 5)), 1);
+function startingInner({ settings }: JobSetup, budget: number): number {
+  return 2 ** Math.max(Math.floor(Math.log2(budget) / STARTING_ROOT[settings.innerSampler]), 1);
 }
 
 /** The pilot draws from the proposal, since it is the tail's noise that counts. With none, the split is the first guess. */
-export function splitBudget(job: Job, proposal?: Proposal): Split {
-  const {
-    samples,
-    batches = 2,
-    nested: { budget = DEFAULT_BUDGET, inner: asked, biasCorrection = 'jackknife' } = {},
-  } = job.request.sampling;
+export function splitBudget(job: JobSetup, proposal?: Proposal): BudgetSplit {
+  const { samples, batches = 2, nested = {} } = job.request.sampling;
+  const { budget = DEFAULT_BUDGET, inner: asked, biasCorrection = 'jackknife' } = nested;
   const outerFor = (inner: number): number =>
-    samples ?? Math.floor(budget / drawsPerScenario(layersOf(inner, biasCorrection)));
-
-  let inner = Math.max(asked ?? fewestInner(job, samples ? DEFAULT_BUDGET : budget), biasCorrection === 'none' ? 1 : 2);
-  if (biasCorrection === 'jackknife') inner += inner % 2;
-  let pilotDraws = 0;
+    samples ?? Math.floor(budget / drawsPerScenario(correctionTermsOf(inner, biasCorrection)));
   const fewestOuter = Math.max(
     PILOT_SCENARIOS,
     Math.sqrt(budget),
     batches,
-    job.settings.importance ? 0 : 20 / thinnestTail(job),
+    job.settings.importance ? 0 : FEWEST_IN_TAIL / thinnestTail(job),
   );
-  for (
-    ;
-    proposal && !asked && inner < MOST_INNER && (samples ? inner < 256 : outerFor(2 * inner) >= fewestOuter);
-    inner *= 2
-  ) {
+  const mayDouble = (inner: number): boolean =>
+    samples ? inner < MOST_INNER.withSamples : inner < MOST_INNER.withBudget && outerFor(2 * inner) >= fewestOuter;
+
+  // A correction compares two numbers of draws, and the jackknife halves them.
+  let inner = asked ?? startingInner(job, samples ? DEFAULT_BUDGET : budget);
+  if (biasCorrection !== 'none') inner = Math.max(inner, 2);
+  if (biasCorrection === 'jackknife') inner += inner % 2;
+  let pilotDraws = 0;
+  while (proposal && !asked && mayDouble(inner)) {
     pilotDraws += PILOT_SCENARIOS * inner;
     if (isBalanced(job, noiseRatio(job, inner, proposal), outerFor(inner), biasCorrection)) break;
+    inner *= 2;
   }
   return {
     nested: { inner, biasCorrection, pilotDraws },
-    layers: layersOf(inner, biasCorrection),
+    corrections: correctionTermsOf(inner, biasCorrection),
     outer: outerFor(inner),
   };
-}
-
-/** Layers on the same outer scenarios share the first one's draws. */
-export function drawsPerScenario(layers: readonly Layer[]): number {
-  const own = layers.filter((layer, l) => l === 0 || layer.outerStream !== layers[0].outerStream);
-  return own.reduce((total, { draws, replicas }) => total + draws * replicas.length, 0);
 }

@@ -1,43 +1,45 @@
 // The scenarios of all the pilot's rounds, weighted as one sample from the mixture of the rounds' distributions.
+import type { CorrectionTerm } from '../../estimators/nested-bias.js';
 import { Distribution, sortSample } from '../../estimators/sample/distribution.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { multiplyBlock } from '../../numerics/kernels.js';
 import { withScratch } from '../../numerics/scratch.js';
 import { range } from '../../numerics/vectors.js';
 import { type MixtureComponent, MixtureDensity, PointBlocks } from '../../sampling/mixture.js';
-import type { Job } from '../job.js';
-import { type Layer, PURPOSE } from '../passes/plan.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
+import { PURPOSE, streamOf } from '../passes/streams.js';
+import type { JobSetup } from '../setup/job-setup.js';
 
-/** A round is drawn from a mixture along the pilot's directions, or from plain normals times a stretch. */
-type Round = { mixture: MixtureComponent[] } | { stretch: number };
+/** A round is drawn from a mixture along the pilot's directions, or from plain normals times a scale. */
+type PilotRound = { mixture: MixtureComponent[] } | { scale: number };
 
 export class PilotSample {
   /** These have an entry for each scenario. */
   readonly losses: number[] = [];
   masses = new Float64Array();
-  /** `directions.length` entries for each scenario. */
+  /** Each scenario's coordinates along the directions. */
   coordinates = new Float64Array();
   directions: Float64Array[] = [];
   /** Its indices are places among the scenarios. */
   distribution = new Distribution([]);
+  /** The scenarios' leading normals, a block at a time. */
   private readonly blocks: Float64Array[] = [];
   private readonly squaredLengths: number[] = [];
-  private readonly rounds: Round[] = [];
+  private readonly rounds: PilotRound[] = [];
   /** Σ over the rounds of their density, over the standard normal's. */
   private readonly densities: number[] = [];
 
   constructor(
-    readonly job: Job,
-    readonly layer: Layer,
+    readonly job: JobSetup,
+    readonly correction: CorrectionTerm,
     /** A multiple of BLOCK. */
     private readonly roundSize: number,
-    /** Only this many normals are turned and shifted. Models put those that matter most first. */
+    /** Only this many normals are rotated and shifted. Models put those that matter most first. */
     readonly width: number,
   ) {}
 
   /** The directions may not change between two rounds with a mixture. */
-  addRound(round: Round): void {
+  addRound(round: PilotRound): void {
     const first = this.losses.length;
     this.draw(round);
     this.project(first);
@@ -49,7 +51,7 @@ export class PilotSample {
     this.distribution = new Distribution([sortSample(new Float64Array(this.losses), this.masses)]);
   }
 
-  turnTo(directions: Float64Array[]): void {
+  rotateTo(directions: Float64Array[]): void {
     this.directions = directions;
     this.project(0);
   }
@@ -75,19 +77,23 @@ export class PilotSample {
     return densities;
   }
 
-  private draw(round: Round): void {
-    const { job, layer, width } = this;
-    const stream = { seed: job.request.sampling.seed, purpose: PURPOSE.pilot + this.rounds.length, batch: 0 };
+  private draw(round: PilotRound): void {
+    const { job, correction, width } = this;
+    const stream = streamOf(job, PURPOSE.pilot + this.rounds.length);
     const proposal = 'mixture' in round ? { directions: this.directions, ...round } : { directions: [], mixture: [] };
-    const stretch = 'stretch' in round ? round.stretch : 1;
+    const scale = 'scale' in round ? round.scale : 1;
     withScratch((scratch) => {
-      const runner = new ScenarioRunner(scratch, job, proposal, [layer]);
-      const [losses, squares] = [scratch.rows(1), scratch.rows(1)];
+      const runner = new ScenarioRunner(scratch, job, proposal, [correction]);
+      const losses = scratch.rows(1);
+      const squares = scratch.rows(1);
       runner.forEachBlock(stream, this.roundSize, (block) => {
         const normals = rowsOf(block.normals, 0, width);
         squares.fill(0);
-        for (let i = 0; i < normals.length; i++) squares[i % BLOCK] += (normals[i] *= stretch) ** 2;
-        runner.writeLosses(layer, block, losses);
+        for (let i = 0; i < normals.length; i++) {
+          normals[i] *= scale;
+          squares[i % BLOCK] += normals[i] ** 2;
+        }
+        runner.writeLosses(correction, block, losses);
         this.blocks.push(normals.slice());
         for (let s = 0; s < BLOCK; s++) {
           this.losses.push(losses[s]);
@@ -98,16 +104,15 @@ export class PilotSample {
     });
   }
 
+  /** Works out the coordinates of the scenarios from `first` on. */
   private project(first: number): void {
     const count = this.directions.length;
     const coordinates = new Float64Array(this.losses.length * count);
     coordinates.set(this.coordinates.subarray(0, first * count));
     withScratch((scratch) => {
-      const [matrix, normals, along] = [
-        scratch.doubles(count * this.width),
-        scratch.rows(this.width),
-        scratch.rows(count),
-      ];
+      const matrix = scratch.doubles(count * this.width);
+      const normals = scratch.rows(this.width);
+      const along = scratch.rows(count);
       this.directions.forEach((direction, k) => matrix.set(direction, k * this.width));
       for (let start = first; start < this.losses.length; start += BLOCK) {
         normals.set(this.blocks[start / BLOCK]);
@@ -119,14 +124,16 @@ export class PilotSample {
     this.coordinates = coordinates;
   }
 
-  private addDensities(round: Round, first: number): void {
+  private addDensities(round: PilotRound, first: number): void {
     const { densities, squaredLengths } = this;
     if ('mixture' in round) {
       const own = this.densitiesOf(round.mixture, first);
       for (let i = first; i < densities.length; i++) densities[i] += own[i - first];
       return;
     }
-    const [quadratic, constant] = [(1 - round.stretch ** -2) / 2, -this.width * Math.log(round.stretch)];
+    // N(0, scale²·I) over N(0, I) at x is exp((1 − 1/scale²)·|x|²/2)/scale^width.
+    const quadratic = (1 - round.scale ** -2) / 2;
+    const constant = -this.width * Math.log(round.scale);
     for (let i = first; i < densities.length; i++) densities[i] += Math.exp(quadratic * squaredLengths[i] + constant);
   }
 }

@@ -1,103 +1,121 @@
-// A small run before the batches: it turns the axes, tunes the shifts, and finds which losses are worth keeping.
-import type { Distribution } from '../../estimators/sample/distribution.js';
+// A small run before the batches. It rotates the normals so that the first few move the loss most, tunes importance
+// sampling along those, and finds the loss under which scenarios are not worth keeping. Its sizes trade the quality of that
+// tuning against its time, and none of them biases a result.
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
-
+import type { CorrectionTerm } from '../../estimators/nested-bias.js';
+import type { Distribution } from '../../estimators/sample/distribution.js';
 import { inverseNormal, normalCdf } from '../../numerics/special.js';
 import { addScaled, clamp, range } from '../../numerics/vectors.js';
 import { orthonormalise, principalDirections } from '../../sampling/directions.js';
 import { PLAIN } from '../../sampling/proposal.js';
+import type { Tuning } from '../passes/plan.js';
+import type { JobSetup } from '../setup/job-setup.js';
 import { choosePivot } from './glr-conditions.js';
-
 import { finalMixture, reachTails, tailsOf } from './importance.js';
-import type { Job } from '../job.js';
 import { lossGradients } from './loss-gradients.js';
 import { PilotSample } from './pilot-sample.js';
-import type { Layer, Tuning } from '../passes/plan.js';
 
-/** Under these sample sizes, tuning and trimming cost more than they save. */
-const FEWEST_TO_SHIFT = 2048;
-const FEWEST_TO_TRIM = 2 ** 16;
-const MOST_ANCHORS = 24;
-const MOST_LEADING_NORMALS = 4096;
+/** In a smaller run, the pilot's rounds for importance sampling would take more scenarios than the run itself. */
+const FEWEST_FOR_IMPORTANCE = 2048;
+/** In a smaller run, sorting and sending every scenario costs little. */
+const FEWEST_TO_THIN_BODY = 2 ** 16;
 
-/** Points spread evenly over the tails, and over the body where it counts. */
-function anchorsOf(pilot: PilotSample, measures: readonly MeasureDefinition[], samples: number): Float64Array[] {
-  const { distribution } = pilot;
-  const { tails, needsBody } = tailsOf(measures, distribution);
+/** A round's share of the run's scenarios. The fewest still put some in a tail, and the most are ample for a few shifts. */
+const ROUND = { share: 1 / 64, fewest: 512, most: 2048 };
+/** The pilot keeps the normals of all its scenarios, so a model with more normals than this gets the smallest rounds. */
+const MANY_NORMALS = 512;
+/** How many of the leading normals are rotated, by the run's scenarios. A gradient costs two losses for each. */
+const ROTATED_NORMALS = { perScenario: 1 / 8, fewest: 256, most: 4096 };
+/** The losses that are spent on gradients for one rotation, by the run's scenarios. */
+const GRADIENT_LOSSES = { perScenario: 1 / 16, fewest: 1024, most: 16_384 };
+/** The points at which they are taken. Two can see both sides of a tail, and 24 are three for each direction that is kept. */
+const GRADIENT_POINTS = { fewest: 2, most: 24 };
+
+/**
+ * How far the cutoff lies under the lowest quantile, in normal scores: `fixed` for the pilot's own error, and `kernel` for
+ * the kernel's reach in a run of `atSamples`. The bandwidth, and so that reach, falls as the eighth root of the samples.
+ */
+const CUTOFF_MARGIN = { fixed: 0.3, kernel: 1.1, atSamples: 2 ** 15 };
+/** The share of the scenarios over the cutoff. A pilot cannot place a thinner one surely, and a wider one saves little. */
+const KEPT_SHARE = { least: 0.03, most: 0.5 };
+
+/** The normals of scenarios that are spread evenly over the tails, and over the body where it counts. */
+function gradientPointsOf(pilot: PilotSample, samples: number): Float64Array[] {
+  const { distribution, width } = pilot;
+  const { tails, needsBody } = tailsOf(pilot.job.measures, distribution);
   const groups = tails.map(({ places }) => places);
   if (needsBody || !groups.length) groups.push(distribution.samples[0].indices);
-  const count = clamp(
-    Math.floor(clamp(samples / 16, 1024, 16_384) / (2 * pilot.width)),
-    2,
-    pilot.width > 1 ? MOST_ANCHORS : 2,
-  );
+  const losses = clamp(samples * GRADIENT_LOSSES.perScenario, GRADIENT_LOSSES.fewest, GRADIENT_LOSSES.most);
+  const { fewest, most } = GRADIENT_POINTS;
+  const count = width > 1 ? clamp(Math.floor(losses / (2 * width)), fewest, most) : fewest;
   return range(count).map((k) => {
     const places = groups[k % groups.length];
     return pilot.normalsOf(places[Math.floor(((k + 0.5) / count) * places.length)]);
   });
 }
 
-/** Where the loss is flat at every anchor, their mean still points into the tail. */
-function directionsAt(pilot: PilotSample, anchors: readonly Float64Array[]): Float64Array[] {
-  const directions = principalDirections(lossGradients(pilot.job, pilot.layer, anchors));
+/** The principal components of the loss's gradients. Where the loss is flat at every point, their mean points into the tail. */
+function directionsAt(pilot: PilotSample, points: readonly Float64Array[]): Float64Array[] {
+  const directions = principalDirections(lossGradients(pilot.job, pilot.correction, points));
   if (directions.length) return directions;
   const centre = new Float64Array(pilot.width);
-  for (const normals of anchors) addScaled(centre, 1, normals);
+  for (const normals of points) addScaled(centre, 1, normals);
   return orthonormalise([centre]);
 }
 
-/** Far enough under the lowest quantile to leave room for its kernel, which narrows as the samples grow. */
-function floorOf(measures: readonly MeasureDefinition[], distribution: Distribution, samples: number): number {
-  if (measures.some((definition) => definition.needsBody)) return -Infinity;
+function cutoffOf(measures: readonly MeasureDefinition[], distribution: Distribution, samples: number): number {
+  if (measures.some(({ needsBody }) => needsBody)) return -Infinity;
   const survivals = measures.flatMap(({ tails, threshold }) =>
     threshold === undefined ? tails : [distribution.above(threshold)],
   );
-  const margin = 0.3 + 1.1 * (samples / 2 ** 15) ** (-1 / 8);
-  const kept = Math.max(normalCdf(inverseNormal(Math.min(Math.max(0, ...survivals), 1)) + margin), 0.03);
-  return kept > 0.5 ? -Infinity : distribution.nextBelow(distribution.quantile(kept));
+  const widestTail = Math.min(Math.max(0, ...survivals), 1);
+  const margin = CUTOFF_MARGIN.fixed + CUTOFF_MARGIN.kernel * (samples / CUTOFF_MARGIN.atSamples) ** (-1 / 8);
+  const kept = Math.max(normalCdf(inverseNormal(widestTail) + margin), KEPT_SHARE.least);
+  return kept > KEPT_SHARE.most ? -Infinity : distribution.nextBelow(distribution.quantile(kept));
 }
 
-export function tune(job: Job, layer: Layer, samples: number, mayShift: boolean): Tuning {
-  const { model, settings, measures } = job;
-  const shifts =
-    settings.importance === true || (settings.importance === 'auto' && mayShift && samples >= FEWEST_TO_SHIFT);
-  const pivots = settings.gradientMethod === 'glr' && job.columns.parameters.length > 0;
-  const turns = shifts || pivots || (settings.sampler === 'sobol' && model.dimension > 1);
-  const trims =
-    samples >= FEWEST_TO_TRIM &&
-    settings.gradientMethod === 'auto' &&
-    !model.loss.discrete &&
-    model.scenarios.kind !== 'chain' &&
-    model.scenarios.kind !== 'nested' &&
-    !model.loss.jumpReach(job.columns);
-  const tuning: Tuning = { proposal: PLAIN, floor: -Infinity, pilotSamples: 0 };
-  if (!turns && !trims) return tuning;
+function emptyPilot(job: JobSetup, correction: CorrectionTerm, samples: number): PilotSample {
+  const { dimension } = job.model;
+  const largestRound = dimension > MANY_NORMALS ? ROUND.fewest : ROUND.most;
+  const roundSize = clamp(2 ** Math.floor(Math.log2(samples * ROUND.share)), ROUND.fewest, largestRound);
+  const { perScenario, fewest, most } = ROTATED_NORMALS;
+  const width = Math.min(dimension, clamp(Math.floor(samples * perScenario), fewest, most));
+  return new PilotSample(job, correction, roundSize, width);
+}
 
-  const roundSize = clamp(2 ** Math.floor(Math.log2(samples / 64)), 512, model.dimension > 512 ? 512 : 2048);
-  // A gradient costs two losses for each normal.
-  const width = Math.min(model.dimension, clamp(Math.floor(samples / 8), 256, MOST_LEADING_NORMALS));
-  const pilot = new PilotSample(job, layer, roundSize, width);
-  pilot.addRound({ stretch: 1 });
-  // A wider round finds the sides of the tail that begin too far out for a plain one to see.
-  if (shifts) pilot.addRound({ stretch: 1 + 1 / Math.sqrt(width) });
+/** Tunes a run of about `samples` scenarios, on the losses of one correction term. */
+export function tune(job: JobSetup, correction: CorrectionTerm, samples: number, mayUseImportance: boolean): Tuning {
+  const { model, settings } = job;
+  const isForced = settings.importance === true;
+  const usesImportance =
+    isForced || (settings.importance === 'auto' && mayUseImportance && samples >= FEWEST_FOR_IMPORTANCE);
+  const needsPivot = settings.gradientMethod === 'glr' && job.outputs.parameters.length > 0;
+  const needsRotation = usesImportance || needsPivot || (settings.sampler === 'sobol' && model.dimension > 1);
+  const thinsBody = settings.mayThinBody && samples >= FEWEST_TO_THIN_BODY;
+  if (!needsRotation && !thinsBody) return { proposal: PLAIN, cutoff: -Infinity, pilotSamples: 0 };
 
-  function turn(): void {
-    const anchors = anchorsOf(pilot, measures, samples);
-    tuning.pilotSamples += 2 * width * anchors.length;
-    pilot.turnTo(directionsAt(pilot, anchors));
+  const pilot = emptyPilot(job, correction, samples);
+  pilot.addRound({ scale: 1 });
+  // A wider round finds the sides of the tail that begin too far out for a plain one to see. It is widened less in more
+  // dimensions, so that its likelihood ratios stay moderate.
+  if (usesImportance) pilot.addRound({ scale: 1 + 1 / Math.sqrt(pilot.width) });
+
+  let gradientLosses = 0;
+  function rotate(): void {
+    const points = gradientPointsOf(pilot, samples);
+    gradientLosses += 2 * pilot.width * points.length;
+    pilot.rotateTo(directionsAt(pilot, points));
   }
-  const insists = settings.importance === true;
-  if (turns) turn();
-  if (shifts) {
-    reachTails(pilot, measures, insists);
+  if (needsRotation) rotate();
+  if (usesImportance) {
+    reachTails(pilot, isForced);
     // The loss may climb another way in the far tail than in the near one.
-    if (width > 1) turn();
+    if (pilot.width > 1) rotate();
   }
-  tuning.proposal = { directions: pilot.directions, mixture: shifts ? finalMixture(pilot, measures, insists) : [] };
-  tuning.pilotSamples += pilot.losses.length;
-  if (pivots) {
-    tuning.pivot = choosePivot(pilot);
-  }
-  if (trims) tuning.floor = floorOf(measures, pilot.distribution, samples);
-  return tuning;
+  return {
+    proposal: { directions: pilot.directions, mixture: usesImportance ? finalMixture(pilot, isForced) : [] },
+    pivot: needsPivot ? choosePivot(pilot) : undefined,
+    cutoff: thinsBody ? cutoffOf(job.measures, pilot.distribution, samples) : -Infinity,
+    pilotSamples: gradientLosses + pilot.losses.length,
+  };
 }

@@ -1,116 +1,104 @@
-// What the request's options come to for its model. An option that the model cannot honour is refused.
+// What the request's options come to for its model. Only this file and option-checks.ts read what kind of scenarios and
+// of loss a model has. The rest of the engine reads the settings.
+import type { GradientMethod } from '../../estimators/components/component.js';
 import type { ConfidenceMethod } from '../../estimators/errors/replicates.js';
-import type { GradientMethod } from '../../estimators/gradients/weighted-sums.js';
-import type { Model } from '../../models/model.js';
-import { quote, refuse } from '../../problems/problem.js';
+import type { GivenScenarios, Model, OuterState, RareEvent, RequestedOutputs } from '../../models/model.js';
 import type { SamplerName } from '../../sampling/stream.js';
-import { refuseGlr } from '../../estimators/gradients/glr.js';
 import type { InlineRequest } from '../request.js';
 
+/** The inner draws of a nested model, in all. More are more accurate and take longer in proportion. */
 export const DEFAULT_BUDGET = 2 ** 22;
+/** Every enumerated state gets two draws, for a variance. At three times that, most of the budget is left to allocate. */
+const FEWEST_DRAWS_PER_STATE = 6;
+
+/** Scenarios are drawn, or given by the caller, or are all of a nested model's few outer states. */
+export type SourceSettings =
+  { kind: 'drawn' } | ({ kind: 'given' } & GivenScenarios) | { kind: 'enumerated'; states: OuterState[] };
 
 export interface Settings {
-  /** Scenarios are drawn, or given by the caller, or are all of a nested model's few outer states. */
-  source: 'drawn' | 'given' | 'enumerated';
+  source: SourceSettings;
   sampler: SamplerName;
   innerSampler: SamplerName;
+  /** Whether to use importance sampling; `auto` leaves it to the pilot. */
   importance: boolean | 'auto';
+  /** False for a chain, whose steps cannot be reweighted. */
+  allowsImportance: boolean;
   gradientMethod: GradientMethod;
   confidenceMethod: ConfidenceMethod;
-}
 
-type Sampling = InlineRequest['sampling'];
+  /** Each loss is the mean of an inner simulation. */
+  isNested: boolean;
+  /** 0 unless the model is nested. */
+  nanosecondsPerInnerDraw: number;
+  /** The scenarios are an autocorrelated series. */
+  isDependent: boolean;
+  /** Every batch pays for a chain's warm-up. */
+  hasWarmUp: boolean;
 
-function refuseOption(sampling: Sampling, option: keyof Sampling, reason: string): never {
-  refuse(['sampling', option], `"${option}" is ${quote(sampling[option])}, but ${reason}. Leave it out.`);
-}
-
-function checkGiven({ sampling, confidence }: InlineRequest, count: number): void {
-  const reason = 'the scenarios of this model are given, not drawn';
-  if (sampling.method !== 'auto') refuseOption(sampling, 'method', reason);
-  if (sampling.importance === true) refuseOption(sampling, 'importance', reason);
-  for (const option of ['samples', 'tolerance'] as const) if (sampling[option]) refuseOption(sampling, option, reason);
-  if ((confidence.method ?? 'bootstrap') === 'bootstrap') return;
-  if (count < (sampling.batches ?? 2)) {
-    const path = sampling.batches ? ['sampling', 'batches'] : ['confidence', 'method'];
-    refuse(
-      path,
-      `${count} scenarios cannot fill ${sampling.batches ?? 2} batches. Use fewer batches, or the "bootstrap" method.`,
-    );
-  }
-}
-
-function checkDrawn({ sampling }: InlineRequest, model: Model): void {
-  const { tolerance, nested, samples, batches = 1 } = sampling;
-  if (model.scenarios.kind === 'chain') {
-    const reason = 'a steady state is one dependent chain, which only plain pseudo-random numbers can drive';
-    if (sampling.method === 'sobol') refuseOption(sampling, 'method', reason);
-    if (sampling.importance === true) refuseOption(sampling, 'importance', reason);
-  }
-  if (sampling.importance === true && model.dimension === 0)
-    refuseOption(sampling, 'importance', 'the model has no random input to shift');
-  if (tolerance && tolerance.relative === undefined && tolerance.absolute === undefined) {
-    refuse(['sampling', 'tolerance'], '"tolerance" is empty. Give "relative" or "absolute".');
-  }
-  if (nested?.budget && samples) refuseOption(sampling, 'samples', '"nested.budget" stands in for it');
-  const least = Math.max(batches, 2) * Math.max(nested?.inner ?? 2, 2) * 2;
-  if (model.scenarios.kind === 'nested' && !samples && (nested?.budget ?? DEFAULT_BUDGET) < least) {
-    refuse(
-      ['sampling', 'nested', 'budget'],
-      `A budget of ${nested?.budget ?? DEFAULT_BUDGET} leaves too few outer scenarios. Give at least ${least}.`,
-    );
-  }
-}
-
-function checkGradientMethod(method: GradientMethod, model: Model): void {
-  const path = ['sensitivities', 'method'];
-  if (method === 'batching' && model.loss.discrete) {
-    refuse(path, 'The "batching" estimator needs a continuous loss, and this one takes separate values. Use "auto".');
-  }
-  if (method !== 'glr') return;
-  const reason =
-    model.loss.roughness ??
-    (model.loss.discrete ? 'the loss takes separate values' : undefined) ??
-    (model.scenarios.kind === 'nested' ? 'the loss is itself an estimate' : undefined) ??
-    (model.dimension === 0 ? 'the scenarios are not drawn from independent normals' : undefined);
-  if (reason) refuseGlr(`a loss that is smooth in its random inputs, but ${reason}`);
+  /** These four are the model's `LossTraits`, for the outputs that were asked for. */
+  isDiscrete: boolean;
+  resolution: number;
+  jumpReach: number;
+  rareEvents: () => RareEvent[];
+  /** Ties or jumps can give a weight to scenarios far from any tail. */
+  mayWeighAnyScenario: boolean;
+  /** The batches may keep only a subsample of the scenarios under a cutoff that a pilot finds. */
+  mayThinBody: boolean;
 }
 
 /** Enumeration is the default where it can be done, unless an option asks for what only drawn scenarios have. */
-function canEnumerate({ sampling, sensitivities, confidence }: InlineRequest, model: Model): boolean {
+function canEnumerate({ sampling, sensitivities, confidence }: InlineRequest, states: number): boolean {
   const { nested = {} } = sampling;
-  const states = (model.scenarios.kind === 'nested' ? model.scenarios.states : undefined)?.length ?? Infinity;
+  const asksForDraws = nested.inner ?? sampling.samples ?? sampling.batches ?? sampling.tolerance;
   return (
-    (nested.budget ?? DEFAULT_BUDGET) >= 6 * states &&
-    ![nested.inner, sampling.samples, sampling.batches, sampling.tolerance, sampling.importance === true].some(
-      Boolean,
-    ) &&
+    (nested.budget ?? DEFAULT_BUDGET) >= FEWEST_DRAWS_PER_STATE * states &&
+    !asksForDraws &&
+    sampling.importance !== true &&
     (nested.biasCorrection ?? 'none') === 'none' &&
     (sensitivities?.method ?? 'auto') === 'auto' &&
     (confidence.method ?? 'bootstrap') === 'bootstrap'
   );
 }
 
-export function settingsOf(request: InlineRequest, model: Model): Settings {
-  const { sampling } = request;
-  const gradientMethod = request.sensitivities?.method ?? 'auto';
-  if (sampling.nested && model.scenarios.kind !== 'nested')
-    refuseOption(sampling, 'nested', 'nothing in the model is valued by an inner simulation');
-  if (model.scenarios.kind === 'given') checkGiven(request, model.scenarios.count);
-  else checkDrawn(request, model);
-  checkGradientMethod(gradientMethod, model);
+function sourceOf(request: InlineRequest, { scenarios }: Model): SourceSettings {
+  if (scenarios.kind === 'given') return scenarios;
+  const states = scenarios.kind === 'nested' ? scenarios.states : undefined;
+  return states && canEnumerate(request, states.length) ? { kind: 'enumerated', states } : { kind: 'drawn' };
+}
 
-  const source = model.scenarios.kind === 'given' ? 'given' : canEnumerate(request, model) ? 'enumerated' : 'drawn';
-  const sampler = sampling.method === 'mc' || model.scenarios.kind === 'chain' ? 'mc' : 'sobol';
-  const canShift = source === 'drawn' && model.dimension > 0;
+export function settingsOf(request: InlineRequest, model: Model, outputs: RequestedOutputs): Settings {
+  const { sampling } = request;
+  const { scenarios, loss } = model;
+  const source = sourceOf(request, model);
+  const isDrawn = source.kind === 'drawn';
+  const isChain = scenarios.kind === 'chain';
+  const sampler = sampling.method === 'mc' || isChain ? 'mc' : 'sobol';
+  const gradientMethod = request.sensitivities?.method ?? 'auto';
+  // One who names a sampler and says nothing of importance sampling gets that sampler alone.
+  const importance = sampling.importance === 'auto' && sampling.method !== 'auto' ? false : sampling.importance;
+  const jumpReach = loss.jumpReach(outputs);
+  const mayWeighAnyScenario = loss.discrete || jumpReach > 0;
   return {
     source,
     sampler,
     // The pilot correction extrapolates a bias that falls as 1/m, which only independent draws have.
     innerSampler: sampling.nested?.biasCorrection === 'pilot' ? 'mc' : sampler,
-    importance:
-      canShift && (sampling.importance === 'auto' && sampling.method !== 'auto' ? false : sampling.importance),
+    importance: isDrawn && model.dimension > 0 && importance,
+    allowsImportance: !isChain,
     gradientMethod,
-    confidenceMethod: request.confidence.method ?? (source === 'drawn' ? 'sectioning' : 'bootstrap'),
+    confidenceMethod: request.confidence.method ?? (isDrawn ? 'sectioning' : 'bootstrap'),
+
+    isNested: scenarios.kind === 'nested',
+    nanosecondsPerInnerDraw: scenarios.kind === 'nested' ? scenarios.nanosecondsPerDraw : 0,
+    isDependent: isChain || (scenarios.kind === 'given' && scenarios.dependent),
+    hasWarmUp: isChain,
+
+    isDiscrete: loss.discrete,
+    resolution: loss.resolution,
+    jumpReach,
+    rareEvents: () => loss.rareEvents(),
+    mayWeighAnyScenario,
+    // The other estimators look at the body, and a pilot does not foretell the losses of a chain or of a nested model.
+    mayThinBody: scenarios.kind === 'independent' && gradientMethod === 'auto' && !mayWeighAnyScenario,
   };
 }

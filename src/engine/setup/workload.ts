@@ -1,9 +1,10 @@
-// Estimates of what a job will take, made before it runs: for limits, for routing and for the default sample size.
+// Estimates of what a job will take, made before it runs: for limits, for routing and for the default sample size. They
+// need only be right to a small factor.
 import { BLOCK } from '../../numerics/block.js';
-import { refuse } from '../../problems/problem.js';
 import { SCRATCH_BYTES } from '../../numerics/scratch.js';
 import { clamp } from '../../numerics/vectors.js';
-import type { Job } from '../job.js';
+import { refuse } from '../../problems/problem.js';
+import type { JobSetup } from './job-setup.js';
 import { DEFAULT_BUDGET } from './settings.js';
 
 export interface Workload {
@@ -19,110 +20,176 @@ export interface Workload {
   transferBytes: number;
 }
 
-type Sizeable = Omit<Job, 'workload'>;
+/** Rough times of the engine's own work. The model states its own. */
+const NANOSECONDS = {
+  perJob: 5e6,
+  perNormal: 4,
+  /** Keeping and sorting a loss. */
+  perScenario: 50,
+  /** One weight of one scenario. */
+  perWeight: 20,
+  /** One scenario in one resample. */
+  perGivenScenario: 12,
+  /** Handing back and combining one weighted sum. */
+  perSum: 25,
+};
 
-const NANOSECONDS = { perJob: 5e6, perNormal: 4, perScenario: 50, perWeight: 20, perGivenScenario: 12, perColumn: 25 };
+/** What derivatives cost, as multiples of the time of a loss. */
+const DERIVATIVE_COST = {
+  /** The loss again, and its reverse sweep. */
+  pathwise: 2,
+  /** The same at the scenario and at its two neighbours along the pivot. */
+  glr: 6,
+  /** The inner simulation's derivatives are summed for the whole and for its halves. */
+  nestedFactor: 2,
+  /** A given scenario, in each resample. */
+  given: 3,
+  /** A batch's fixed cost, such as a warm-up, over both passes. */
+  perBatch: 4,
+};
+
 /** A loss, a cumulative probability and an index. */
 const BYTES_PER_KEPT_SCENARIO = 20;
+/** An estimate with its interval, as objects and as JSON. */
 const BYTES_PER_REPORTED_ESTIMATE = 400;
-const TYPICAL_INNER_DRAWS = 16;
-const TYPICAL_BATCHES = 32;
+/** Room for the copies that are made while data moves between threads. */
+const COPYING_FACTOR = 1.5;
+
+/** What is assumed before the pilot has chosen. */
+const TYPICAL = {
+  innerDraws: 16,
+  batches: 32,
+  /** The jackknife correction has three sets of losses. */
+  correctionTerms: 3,
+  /** For each measure and batch, those of the local quadratic fit. */
+  weightFunctions: 3,
+  /** The rounds that size a run to a tolerance add half to its last. */
+  toleranceFactor: 1.5,
+};
+
+/** A kernel reaches well under its quantile: the scenarios with a weight are taken as this many tails, and this share more. */
+const WEIGHTED = { tails: 4, extraShare: 0.02 };
+
+/** By default a job has the most scenarios, in powers of two within these bounds, that one thread does in two seconds. */
+const DEFAULT_SAMPLES = { fewest: 2 ** 14, most: 2 ** 18, nanoseconds: 2e9 };
+/** A run to a tolerance may go on to this multiple of them, which is a quarter of the error. */
+const TOLERANCE_CAP = 16;
+/** Resamples come in hundreds, as many as take a second. With 200 a standard error is good to 5%, and with 1,000 to 2%. */
+const RESAMPLES = { fewest: 200, most: 1000, step: 100, nanoseconds: 1e9 };
 
 /** Roughly the share of scenarios that have a weight, and so are kept and drawn again. */
-function weightedShare({ measures, settings }: Sizeable): number {
+function weightedShare({ measures, settings }: JobSetup): number {
+  if (settings.importance || settings.gradientMethod !== 'auto') return 1;
   const widestTail = Math.max(
-    ...measures.map((definition) =>
-      definition.needsBody || !definition.tails.length ? 1 : Math.max(...definition.tails),
-    ),
+    ...measures.map(({ needsBody, tails }) => (needsBody || !tails.length ? 1 : Math.max(...tails))),
   );
-  return settings.importance || settings.gradientMethod !== 'auto' ? 1 : Math.min(4 * widestTail + 0.02, 1);
+  return Math.min(WEIGHTED.tails * widestTail + WEIGHTED.extraShare, 1);
 }
 
-/** Both passes, for one scenario with this many inner draws. */
-export function nanosecondsPerScenario(job: Sizeable, innerDraws: number): number {
-  const { cost, dimension, scenarios } = job.model;
-  const nesting = scenarios.kind === 'nested' ? scenarios : undefined;
-  const once =
-    cost.nanosecondsPerScenario + NANOSECONDS.perNormal * dimension + innerDraws * (nesting?.nanosecondsPerDraw ?? 0);
-  const passes = (job.settings.gradientMethod === 'glr' ? 6 : 2) * (nesting ? 2 : 1);
-  // The jackknife weighs each scenario once for every other batch.
-  const views = job.settings.confidenceMethod === 'jackknife' ? (job.request.sampling.batches ?? TYPICAL_BATCHES) : 2;
-  const weighing = views * job.measures.length * (NANOSECONDS.perWeight + job.model.dimension);
-  const again = job.columnCount ? weightedShare(job) * (passes * once + weighing) : 0;
-  return once + NANOSECONDS.perScenario + again;
+/** For one drawn scenario with this many inner draws. */
+export function nanosecondsPerScenario(job: JobSetup, innerDraws: number): { firstPass: number; total: number } {
+  const { model, settings } = job;
+  const loss =
+    model.cost.nanosecondsPerScenario +
+    NANOSECONDS.perNormal * model.dimension +
+    innerDraws * settings.nanosecondsPerInnerDraw;
+  const derivativeCost =
+    (settings.gradientMethod === 'glr' ? DERIVATIVE_COST.glr : DERIVATIVE_COST.pathwise) *
+    (settings.isNested ? DERIVATIVE_COST.nestedFactor : 1);
+  // A scenario has a weight in the pooled estimate and in its own batch's, or with the jackknife in every other batch's.
+  const estimates = settings.confidenceMethod === 'jackknife' ? (job.request.sampling.batches ?? TYPICAL.batches) : 2;
+  const weights = estimates * job.measures.length * (NANOSECONDS.perWeight + model.dimension);
+  const firstPass = loss + NANOSECONDS.perScenario;
+  const secondPass = job.outputCount ? weightedShare(job) * (derivativeCost * loss + weights) : 0;
+  return { firstPass, total: firstPass + secondPass };
 }
 
-/** The scenarios asked for; by default 2¹⁸, or as few as 2¹⁴ for a model that would take over two seconds. */
-export function wantedSamples(job: Sizeable): number {
+/** The scenarios asked for, or the default. With a tolerance, it is the cap. */
+export function wantedSamples(job: JobSetup): number {
   const { samples, tolerance } = job.request.sampling;
-  const affordable = 2 ** Math.floor(Math.log2(2e9 / nanosecondsPerScenario(job, 0)));
-  return samples ?? (tolerance ? 16 : 1) * clamp(affordable, 2 ** 14, 2 ** 18);
+  const affordable = 2 ** Math.floor(Math.log2(DEFAULT_SAMPLES.nanoseconds / nanosecondsPerScenario(job, 0).total));
+  return samples ?? (tolerance ? TOLERANCE_CAP : 1) * clamp(affordable, DEFAULT_SAMPLES.fewest, DEFAULT_SAMPLES.most);
 }
 
-function nanosecondsPerResample(job: Sizeable, count: number): number {
-  const visited = job.columnCount ? Math.max(count * weightedShare(job), BLOCK) : 0;
-  return count * NANOSECONDS.perGivenScenario + 3 * visited * job.model.cost.nanosecondsPerScenario;
+function nanosecondsPerResample(job: JobSetup, count: number): number {
+  const visited = job.outputCount ? Math.max(count * weightedShare(job), BLOCK) : 0;
+  return count * NANOSECONDS.perGivenScenario + DERIVATIVE_COST.given * visited * job.model.cost.nanosecondsPerScenario;
 }
 
-/** The resamples of a bootstrap of given scenarios: 1,000, or as few as 200 where they would take over a second. */
-export function resampleCount(job: Sizeable, count: number): number {
-  return job.request.sampling.batches ?? clamp(100 * Math.floor(1e7 / nanosecondsPerResample(job, count)), 200, 1000);
+/** The resamples of a bootstrap of `count` given scenarios. */
+export function resampleCount(job: JobSetup, count: number): number {
+  const { fewest, most, step, nanoseconds } = RESAMPLES;
+  const affordable = step * Math.floor(nanoseconds / step / nanosecondsPerResample(job, count));
+  return job.request.sampling.batches ?? clamp(affordable, fewest, most);
 }
 
-function effortOf(job: Sizeable): { samples: number; scenarios: number; replicates: number; nanoseconds: number } {
-  const given = job.model.scenarios;
-  const nesting = given.kind === 'nested';
-  const { sampling } = job.request;
-  if (given.kind === 'given') {
-    const replicates = resampleCount(job, given.count);
-    return {
-      samples: given.count,
-      scenarios: given.count,
-      replicates,
-      nanoseconds: replicates * nanosecondsPerResample(job, given.count),
-    };
-  }
-  const inner = nesting ? (sampling.nested?.inner ?? TYPICAL_INNER_DRAWS) : 0;
-  const scenarios =
-    nesting && !sampling.samples ? (sampling.nested?.budget ?? DEFAULT_BUDGET) / inner : wantedSamples(job);
+interface Effort {
+  samples: number;
+  /** The losses that are worked out, of which a share is kept. */
+  losses: number;
+  replicates: number;
+  /** The vectors of sums for each measure and replicate. */
+  sumsPerReplicate: number;
+  nanoseconds: number;
+}
+
+function effortOfGiven(job: JobSetup, count: number): Effort {
+  const replicates = resampleCount(job, count);
+  const nanoseconds = replicates * nanosecondsPerResample(job, count);
+  return { samples: count, losses: count, replicates, sumsPerReplicate: 1, nanoseconds };
+}
+
+/** Enumerated states spend the same budget as drawn ones, and are estimated alike. */
+function effortOfDrawn(job: JobSetup): Effort {
+  const { isNested, confidenceMethod } = job.settings;
+  const { samples, batches: replicates = TYPICAL.batches, nested, tolerance } = job.request.sampling;
+  const inner = isNested ? (nested?.inner ?? TYPICAL.innerDraws) : 0;
+  const scenarios = isNested && !samples ? (nested?.budget ?? DEFAULT_BUDGET) / inner : wantedSamples(job);
   return {
     samples: Math.ceil(scenarios * Math.max(inner, 1)),
-    scenarios: scenarios * (nesting ? 3 : 1),
-    replicates: sampling.batches ?? TYPICAL_BATCHES,
-    nanoseconds: scenarios * nanosecondsPerScenario(job, inner) * (sampling.tolerance ? 1.5 : 1),
+    losses: scenarios * (isNested ? TYPICAL.correctionTerms : 1),
+    replicates,
+    sumsPerReplicate: confidenceMethod === 'jackknife' ? replicates : TYPICAL.weightFunctions,
+    nanoseconds: scenarios * nanosecondsPerScenario(job, inner).total * (tolerance ? TYPICAL.toleranceFactor : 1),
   };
 }
 
-export function workloadOf(job: Sizeable): Workload {
-  const { model, settings, measures, columnCount } = job;
-  const { samples, scenarios, replicates, nanoseconds } = effortOf(job);
-  const simulatorBytes = model.cost.bytes + 8 * BLOCK * model.dimension * (settings.gradientMethod === 'glr' ? 2 : 1);
-  if (simulatorBytes > SCRATCH_BYTES / 2) {
+/** Refuses a model that needs over half of the scratch memory, since the second pass needs room beside it. */
+function simulatorBytesOf({ model, settings }: JobSetup): number {
+  // GLR keeps a nudged copy of the normals.
+  const bytes = model.cost.bytes + 8 * BLOCK * model.dimension * (settings.gradientMethod === 'glr' ? 2 : 1);
+  if (bytes > SCRATCH_BYTES / 2) {
     refuse(
       ['model'],
-      `A block of scenarios needs ${simulatorBytes} bytes, and the limit is ${SCRATCH_BYTES / 2}. Split the model, or use fewer steps or early dates.`,
+      `A block of scenarios needs ${bytes} bytes, and the limit is ${SCRATCH_BYTES / 2}. Split the model, or use fewer steps or early dates.`,
       'limit-exceeded',
     );
   }
-  const estimates = columnCount * measures.length;
-  const rowsPerBatch =
-    model.scenarios.kind === 'given' ? 1 : settings.confidenceMethod === 'jackknife' ? replicates : 3;
-  const sumBytes = 8 * estimates * replicates * rowsPerBatch;
-  const keptBytes =
-    BYTES_PER_KEPT_SCENARIO *
-    scenarios *
-    (model.loss.discrete || model.loss.jumpReach(job.columns) ? 1 : weightedShare(job));
+  return bytes;
+}
+
+export function workloadOf(job: JobSetup): Workload {
+  const { model, settings, measures, outputCount } = job;
+  const { source } = settings;
+  const effort = source.kind === 'given' ? effortOfGiven(job, source.count) : effortOfDrawn(job);
+  const estimates = outputCount * measures.length;
+  const sums = estimates * effort.replicates * effort.sumsPerReplicate;
+  const sumBytes = 8 * sums;
+  const keptBytes = BYTES_PER_KEPT_SCENARIO * effort.losses * (settings.mayWeighAnyScenario ? 1 : weightedShare(job));
+  const { nanosecondsToPrepare = 0, nanosecondsPerBatch = 0 } = model.cost;
+  const nanoseconds =
+    NANOSECONDS.perJob +
+    nanosecondsToPrepare +
+    effort.nanoseconds +
+    (outputCount ? DERIVATIVE_COST.perBatch : 1) * effort.replicates * nanosecondsPerBatch +
+    NANOSECONDS.perSum * sums;
+  const bytes =
+    simulatorBytesOf(job) + COPYING_FACTOR * (keptBytes + sumBytes) + BYTES_PER_REPORTED_ESTIMATE * estimates;
   return {
-    samples,
+    samples: effort.samples,
     items: model.parts?.length ?? 0,
-    milliseconds:
-      (NANOSECONDS.perJob +
-        (model.cost.nanosecondsToPrepare ?? 0) +
-        nanoseconds +
-        (columnCount ? 4 : 1) * replicates * (model.cost.nanosecondsPerBatch ?? 0) +
-        (NANOSECONDS.perColumn * sumBytes) / 8) /
-      1e6,
-    bytes: Math.ceil(simulatorBytes + 1.5 * keptBytes + 1.5 * sumBytes + BYTES_PER_REPORTED_ESTIMATE * estimates),
-    transferBytes: model.scenarios.kind === 'given' ? 0 : Math.ceil(Math.max(keptBytes, sumBytes)),
+    milliseconds: nanoseconds / 1e6,
+    bytes: Math.ceil(bytes),
+    transferBytes: source.kind === 'given' ? 0 : Math.ceil(Math.max(keptBytes, sumBytes)),
   };
 }

@@ -1,33 +1,71 @@
-// The parts of `run` that tell how importance sampling and nested simulation went.
+// What a run of drawn scenarios tells of how importance sampling and nested simulation went.
+import { type ErrorEstimator, standardErrorOf } from '../../estimators/errors/confidence.js';
 import type { Replicated } from '../../estimators/errors/replicates.js';
-import { standardErrorOf, type Spread } from '../../estimators/errors/confidence.js';
+import type { MeasureDefinition } from '../../estimators/measures/definition.js';
+import { drawsPerScenario } from '../../estimators/nested-bias.js';
 import { countAtLeast, Distribution, massAt } from '../../estimators/sample/distribution.js';
-import { quote, type Warning } from '../../problems/problem.js';
 import { dot, mean, norm, sampleVariance, sum } from '../../numerics/vectors.js';
+import type { Warning } from '../../problems/problem.js';
 import { shiftInModel } from '../../sampling/proposal.js';
+import type { SourceReport } from '../estimation/source.js';
 import type { BatchSample } from '../passes/first-pass.js';
-import type { Job } from '../job.js';
-import { drawsPerScenario } from '../planning/nested.js';
-import type { Plan } from '../passes/plan.js';
-import type { MeasureResult, Run } from '../result.js';
+import { type NestedPlan, type Plan, usesImportance } from '../passes/plan.js';
+import { DEFAULT_TAIL } from '../planning/importance.js';
+import type { Run } from '../result.js';
+import type { JobSetup } from '../setup/job-setup.js';
+
+const IMPORTANCE_DROPPED: Warning = {
+  code: 'importance-dropped',
+  message:
+    'The loss is undefined at some extreme inputs that importance sampling reached, so the job ran without it. Set "importance": true to see where.',
+};
+
+/** `values` has, for each measure, its estimate by each correction term. */
+export function drawnReport(
+  job: JobSetup,
+  plan: Plan,
+  batches: readonly BatchSample[],
+  pooled: Distribution,
+  values: readonly Replicated<number>[][],
+  errorEstimator: ErrorEstimator,
+): SourceReport {
+  const run: SourceReport['run'] = { sampler: job.settings.sampler };
+  const warnings: Warning[] = [];
+  if (usesImportance(plan)) run.importanceSampling = importanceReport(job, plan, batches, pooled);
+  const { nested, corrections } = plan;
+  if (nested) {
+    const outer = plan.batches * plan.batchSize;
+    const coefficients = corrections.map(({ biasCoefficient }) => biasCoefficient);
+    const estimatedBias = values.map((own) => {
+      const estimates = own.map(({ estimate }) => estimate);
+      return corrections.length > 1 ? dot(coefficients, estimates) : null;
+    });
+    run.nested = { budget: outer * drawsPerScenario(corrections), outer, ...nested, estimatedBias };
+    estimatedBias.forEach((bias, m) => {
+      const left = biasLeft(nested, bias, scaleOf(job.measures[m], pooled));
+      const error = standardErrorOf(values[m][0].replicates, errorEstimator);
+      if (left === null || Math.abs(left) > error) warnings.push(nestedBiasWarning(nested, m, left));
+    });
+  }
+  if (plan.droppedImportance) warnings.push(IMPORTANCE_DROPPED);
+  return { run, warnings };
+}
 
 /** Where the thinnest tail that was asked for begins. */
-function farthestThreshold({ measures }: Job, pooled: Distribution): number {
+function farthestThreshold({ measures }: JobSetup, pooled: Distribution): number {
   const losses = measures.flatMap(
     ({ tails, threshold }) => threshold ?? tails.map((survival) => pooled.quantile(survival)),
   );
   const thinness = (loss: number): number => Math.abs(pooled.above(loss) - 0.5);
-  return losses.sort((a, b) => thinness(b) - thinness(a))[0] ?? pooled.quantile(0.1);
+  return losses.sort((a, b) => thinness(b) - thinness(a))[0] ?? pooled.quantile(DEFAULT_TAIL);
 }
 
-export function importanceReport(
-  job: Job,
-  plan: Plan,
+function importanceReport(
+  job: JobSetup,
+  { proposal, pilotSamples, batchSize }: Plan,
   batches: readonly BatchSample[],
   pooled: Distribution,
 ): Run['importanceSampling'] {
-  const { proposal, pilotSamples } = plan;
-  if (!proposal.mixture.length) return undefined;
   const threshold = farthestThreshold(job, pooled);
   const survivals = pooled.samples.map((sample) => new Distribution([sample]).above(threshold));
   const survival = mean(survivals);
@@ -42,7 +80,8 @@ export function importanceReport(
       tailSquares += massAt(sample, rank) ** 2;
     }
   }
-  const gain = (survival * (1 - survival)) / plan.batchSize / sampleVariance(survivals);
+  const plainVariance = (survival * (1 - survival)) / batchSize;
+  const gain = plainVariance / sampleVariance(survivals);
   return {
     shifts: proposal.mixture.slice(1).map((component) => ({
       share: component.share,
@@ -52,79 +91,31 @@ export function importanceReport(
     })),
     unshiftedShare: proposal.mixture[0].share,
     pilotSamples,
-    effectiveSampleSize: sum(batches.map(({ layers }) => layers[0].masses.effectiveSize)),
+    effectiveSampleSize: sum(batches.map(({ byCorrection }) => byCorrection[0].normalisation.effectiveSize)),
     tailEffectiveSampleSize: tailSquares ? tailMass ** 2 / tailSquares : 0,
     estimatedGain: Number.isFinite(gain) ? gain : null,
   };
 }
 
-/** The size beside which a measure's bias is small or large. A correction leaves about the bias squared over this. */
-function scaleOf({ measures }: Job, measure: number, pooled: Distribution): number {
-  const {
-    threshold,
-    tails: [survival = 0.5],
-  } = measures[measure];
+/** The size beside which a measure's bias is small or large: the probability of its tail, or that tail's length. */
+function scaleOf({ threshold, tails }: MeasureDefinition, pooled: Distribution): number {
   if (threshold !== undefined) return Math.min(pooled.above(threshold), 1 - pooled.above(threshold));
+  const survival = tails[0] ?? 0.5;
   const nearerTail = Math.min(survival, 1 - survival);
   return 2 * (pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2));
 }
 
-/** `values` has, for each measure, its estimate on each layer. */
-export function nestedReport(
-  job: Job,
-  plan: Plan,
-  values: readonly Replicated<number>[][],
-  spread: Spread,
-  pooled: Distribution,
-): { run: Run['nested']; warnings: Warning[] } | undefined {
-  const { nested, layers } = plan;
-  if (!nested) return undefined;
-  const outer = plan.batches * plan.batchSize;
-  const coefficients = layers.map(({ biasCoefficient }) => biasCoefficient);
-  const estimatedBias = values.map((own) =>
-    layers.length > 1
-      ? dot(
-          coefficients,
-          own.map(({ estimate }) => estimate),
-        )
-      : null,
-  );
-
-  const warnings = estimatedBias.flatMap((bias, measure): Warning[] => {
-    const error = standardErrorOf(values[measure][0].replicates, spread);
-    const left =
-      bias === null || nested.biasCorrection === 'none'
-        ? bias
-        : bias ** 2 / Math.max(scaleOf(job, measure, pooled), Math.abs(bias));
-    if (left !== null && !(Math.abs(left) > error)) return [];
-    const size =
-      left === null
-        ? 'a bias, which an odd number of draws cannot measure,'
-        : `a bias of the order of ${left.toPrecision(2)}`;
-    const wayOut =
-      nested.biasCorrection === 'none' ? 'Use the "jackknife" correction, or more draws.' : 'Raise "nested.inner".';
-    const message = `With ${nested.inner} inner draws, measure ${measure} may have ${size} that its interval leaves out. ${wayOut}`;
-    return [{ code: 'nested-bias', message }];
-  });
-  return { run: { budget: outer * drawsPerScenario(layers), outer, ...nested, estimatedBias }, warnings };
+/** A correction cancels the first order of the bias, and leaves about bias²/scale. null if the bias was not measured. */
+function biasLeft({ biasCorrection }: NestedPlan, bias: number | null, scale: number): number | null {
+  return bias === null || biasCorrection === 'none' ? bias : bias ** 2 / Math.max(scale, Math.abs(bias));
 }
 
-/** A correction that is large beside the sensitivity itself leaves a remainder that is large beside its error. */
-export function nestedGradientWarnings(
-  measure: number,
-  sensitivities: NonNullable<MeasureResult['sensitivities']>,
-  biases: Float64Array,
-): Warning[] {
-  const doubtful = sensitivities.find(({ estimate, standardError }, column) => {
-    const bias = Math.abs(biases[column]);
-    return (
-      estimate !== null &&
-      standardError !== null &&
-      bias > 3 * standardError &&
-      bias ** 2 > standardError * Math.abs(estimate) + 1e-18 * estimate ** 2
-    );
-  });
-  if (!doubtful) return [];
-  const message = `The sensitivity of measure ${measure} to ${quote(doubtful.parameter)} needed a large bias correction, and its interval may miss. Raise "nested.inner".`;
-  return [{ code: 'nested-bias', message }];
+function nestedBiasWarning({ inner, biasCorrection }: NestedPlan, measure: number, left: number | null): Warning {
+  const size =
+    left === null
+      ? 'a bias, which an odd number of draws cannot measure,'
+      : `a bias of the order of ${left.toPrecision(2)}`;
+  const advice = biasCorrection === 'none' ? 'Use the "jackknife" correction, or more draws.' : 'Raise "nested.inner".';
+  const message = `With ${inner} inner draws, measure ${measure} may have ${size} that its interval leaves out. ${advice}`;
+  return { code: 'nested-bias', message };
 }

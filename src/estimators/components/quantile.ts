@@ -1,29 +1,20 @@
 // What the pooled sample says about one quantile: how sure it is, and what the distribution looks like round it.
-import { KERNEL_REACH } from '../../models/weighting.js';
-import { mean, sampleVariance } from '../../numerics/vectors.js';
-import { Distribution, tieRange } from '../sample/distribution.js';
-import { isRough } from '../gradients/local-fit.js';
-
-export interface SampleFacts {
-  /** Under this loss the batches keep only a sketch of their scenarios. */
-  floor: number;
-  /** An interval's half-width in standard errors. */
-  criticalValue: number;
-  /** The model's loss takes separate values only. */
-  discrete: boolean;
-  /** Sobol points in a one-sided tail that many directions definition, which makes E[D | L] nearly straight. */
-  isSmooth?: boolean;
-  /** Set for given scenarios, which are one batch: how many independent ones they are worth. */
-  effectiveSize?: number;
-  /** The scenarios are all the states that there are, with their true probabilities. */
-  exhaustive?: boolean;
-}
+// value-at-risk.ts states the formulas that these numbers go into.
+import { mean } from '../../numerics/vectors.js';
+import { bandwidthAt } from '../gradients/bandwidth.js';
+import type { Distribution } from '../sample/distribution.js';
+import type { SampleProperties } from '../sample/properties.js';
+import { moveForGap } from '../sample/quantile-gap.js';
+import { type TailProbability, tailProbabilityAt } from '../sample/tail-probability.js';
 
 export interface Quantile {
+  /** The survival probability that was asked for, or a little more if `notUnique`. */
   survival: number;
   loss: number;
-  /** For each batch, its own quantile to first order: its tail probability at the pooled quantile over the density. */
-  batchLosses: number[];
+  /** 1/density: how far the quantile moves for a unit of tail probability. */
+  sparsity: number;
+  /** For each batch, its probability beyond `loss` less the mean of these over the batches. */
+  tailDeviations: number[];
   /** Where the distribution has steps: the losses at the two ends of the tail probability's interval. */
   bounds?: [number, number];
   bandwidth: number;
@@ -33,139 +24,57 @@ export interface Quantile {
   notUnique: boolean;
 }
 
-const FEWEST_POINTS_IN_BANDWIDTH = 12;
-/** With fewer given scenarios than this there is nothing to smooth. */
+/** With fewer given scenarios than this, a kernel that holds enough of them would span most of the distribution. */
 const FEWEST_TO_SMOOTH = 30;
-const POINTS_FOR_DENSITY = 40;
-const MOST_NARROWINGS = 5;
-
-/** The probability above a loss in each batch, and the standard error of their mean. */
-interface TailCount {
-  batchSurvivals: number[];
-  error: number;
-  ties: number;
-  tiedMass: number;
-  scenarioMass: number;
-  hasSteps: boolean;
-}
-
-function countTail(pooled: Distribution, loss: number, survival: number, facts: SampleFacts): TailCount {
-  const [low, high] = tieRange(loss);
-  const batches = pooled.samples.map((sample) => new Distribution([sample]));
-  const above = batches.map((batch) => batch.atLeast(high));
-  const atLeast = batches.map((batch) => batch.atLeast(low));
-  const ties = pooled.countAtLeast(low) - pooled.countAtLeast(high);
-  const tiedMass = mean(atLeast) - mean(above);
-  // A far scenario's probability can be lost in rounding.
-  const scenarioMass = Math.max(tiedMass / ties, Number.EPSILON * survival, Number.MIN_VALUE);
-  function errorOf(survivals: number[]): number {
-    const { effectiveSize } = facts;
-    const variance = effectiveSize
-      ? (survival * (1 - survival)) / effectiveSize
-      : sampleVariance(survivals) / survivals.length;
-    return Math.sqrt(variance) || scenarioMass;
-  }
-  // Counting the quantile's own scenario as a half keeps perfectly stratified batches from all agreeing.
-  const halfway = above.map((value, batch) => (value + atLeast[batch]) / 2);
-  const hasSteps = ties > 1 && tiedMass > errorOf(halfway) / 2;
-  const batchSurvivals = !hasSteps ? halfway : survival < mean(halfway) ? above : atLeast;
-  return { batchSurvivals, error: errorOf(batchSurvivals), ties, tiedMass, scenarioMass, hasSteps };
-}
-
+/** Tied scenarios are an atom once their probability is this many standard errors, so that the level surely falls on it. */
+const ATOM_ERRORS = 2;
 /**
- * Egloff and Leippold's Theorem 4.2: where the distribution function is flat at the level, the lower quantile is found
- * by moving the level down by a little over √(2·log log n) standard errors. Returns that move, or 0 where none is due.
+ * The density is measured over this many standard errors of the tail probability on each side, which is as far as the
+ * estimate is likely to stray, and over at least this many scenarios, so that it is not itself too noisy.
  */
-function moveForGap(pooled: Distribution, survival: number, tail: TailCount): number {
-  const move = 1.4 * Math.sqrt(2 * Math.log(Math.log(Math.max(pooled.size, 16)))) * tail.error;
-  if (move > 0.9 * Math.min(survival, 1 - survival)) return 0;
-  const [lower, upper] = [pooled.quantile(survival + move), pooled.quantile(survival - move)];
-  const wide = 0.05 * (upper - pooled.quantile(Math.max(0.5, 2 * survival)));
-  if (upper - lower <= wide) return 0;
+const DENSITY_WINDOW = { errors: 3, scenarios: 40 };
 
-  let gap = 0;
-  let values = 1;
-  for (let loss = upper, next = pooled.nextBelow(loss); next >= lower; loss = next, next = pooled.nextBelow(loss)) {
-    gap = Math.max(gap, loss - next);
-    values++;
-  }
-  // Among a few untied scenarios one large gap is chance. Far more on both sides show that nothing can fall in it.
-  const sides = [
-    pooled.quantile(survival + Math.min(survival, 1 - survival) / 2),
-    pooled.quantile(survival - Math.min(survival, 1 - survival) / 2),
-  ];
-  const points = pooled.countAtLeast(lower) - pooled.countAtLeast(tieRange(upper)[1]);
-  const neighbours = pooled.countAtLeast(sides[0]) - pooled.countAtLeast(tieRange(sides[1])[1]);
-  const isReal =
-    points > 2 * values || (neighbours >= 40 && gap > 0.8 * (upper - lower) && gap > 0.5 * (sides[1] - sides[0]));
-  return gap > wide && isReal ? move : 0;
-}
-
-/** 1/density, from two quantiles a few standard errors apart. */
-function sparsityAt(pooled: Distribution, survival: number, tail: TailCount): number {
-  const wanted = Math.max(3 * tail.error, POINTS_FOR_DENSITY * tail.scenarioMass);
+/** 1/density, as a difference of two quantiles. They stay within half of the nearer tail, where the density is alike. */
+function sparsityAt(pooled: Distribution, survival: number, tail: TailProbability): number {
+  const wanted = Math.max(DENSITY_WINDOW.errors * tail.error, DENSITY_WINDOW.scenarios * tail.scenarioMass);
   const reach = Math.min(wanted, Math.max(Math.min(survival, 1 - survival) / 2, tail.scenarioMass));
-  const [from, to] = [Math.max(survival - reach, 0), Math.min(survival + reach, 1)];
+  const from = Math.max(survival - reach, 0);
+  const to = Math.min(survival + reach, 1);
   return (pooled.quantile(from) - pooled.quantile(to)) / (to - from);
 }
 
-/**
- * The local quadratic's bias grows as bandwidth⁴. So in units of the length over which the tail probability changes by
- * its own size, the bandwidth is the fourth root of that probability's relative error: the bias stays a small part of
- * the noise, however good the sampler. Sobol's noise falls much faster than 1/bandwidth as the kernel gets smoother, so
- * where there is little curvature to fear it is given a wider one.
- */
-function bandwidthAt(
-  pooled: Distribution,
-  loss: number,
-  survival: number,
-  tail: TailCount,
-  facts: SampleFacts,
-): number {
-  const nearerTail = Math.max(Math.min(survival, 1 - survival), tail.scenarioMass);
-  const tailLength = pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2);
-  const relativeError = Math.min(tail.error / nearerTail, 1);
-  let bandwidth =
-    tailLength * Math.max(relativeError ** 0.25, facts.isSmooth ? Math.min(10 * Math.sqrt(relativeError), 0.75) : 0);
-
-  for (let count = 0; count < MOST_NARROWINGS && !facts.discrete && isRough(pooled, loss, bandwidth); count++)
-    bandwidth *= 0.7;
-
-  const gaps = [pooled.nextAbove(loss) - loss, loss - pooled.nextBelow(loss)].filter(Number.isFinite);
-  if (!gaps.length) return Math.abs(loss) || 1;
-  bandwidth = Math.max(bandwidth, facts.discrete ? Math.max(...gaps) : Math.min(...gaps));
-  const fewest = Math.min(FEWEST_POINTS_IN_BANDWIDTH, pooled.size / 2);
-  while (pooled.countAtLeast(loss - bandwidth) - pooled.countAtLeast(loss + bandwidth) < fewest) bandwidth *= 1.2;
-  return loss > facts.floor ? Math.min(bandwidth, (loss - facts.floor) / KERNEL_REACH) : bandwidth;
-}
-
-export function examineQuantile(pooled: Distribution, wantedSurvival: number, facts: SampleFacts): Quantile {
-  const plainLoss = pooled.quantile(wantedSurvival);
-  const tail = countTail(pooled, plainLoss, wantedSurvival, facts);
-  const move = facts.effectiveSize ? 0 : moveForGap(pooled, wantedSurvival, tail);
+export function examineQuantile(pooled: Distribution, wantedSurvival: number, properties: SampleProperties): Quantile {
+  const tail = tailProbabilityAt(pooled, pooled.quantile(wantedSurvival), wantedSurvival, properties);
+  // The quantile of given scenarios or of enumerated states is reported exactly as they define it.
+  const isDrawn = properties.effectiveSize === undefined;
+  const move = isDrawn ? moveForGap(pooled, wantedSurvival, tail.error) : 0;
   const survival = wantedSurvival + move;
   const loss = pooled.quantile(survival);
 
   let bounds: Quantile['bounds'];
   let sparsity = sparsityAt(pooled, wantedSurvival, tail);
   if (tail.hasSteps || move > 0) {
-    const margin = facts.criticalValue * tail.error;
+    // There is no density here. The sparsity is set so that the symmetric interval holds the bounds.
+    const margin = properties.criticalValue * tail.error;
     bounds = [
       Math.min(loss, pooled.quantile(wantedSurvival + margin)),
       pooled.quantile(wantedSurvival - Math.max(margin, move)),
     ];
     sparsity = Math.max(bounds[1] - loss, loss - bounds[0]) / margin;
   }
-  const centre = mean(tail.batchSurvivals);
-  const local = move > 0 ? countTail(pooled, loss, survival, facts) : tail;
-  const tooFew = facts.effectiveSize !== undefined && pooled.size < FEWEST_TO_SMOOTH;
+  const meanTail = mean(tail.byBatch);
+  const atLoss = move > 0 ? tailProbabilityAt(pooled, loss, survival, properties) : tail;
   return {
     survival,
     loss,
-    batchLosses: tail.batchSurvivals.map((own) => loss + sparsity * (own - centre)),
+    sparsity,
+    tailDeviations: tail.byBatch.map((own) => own - meanTail),
     bounds,
-    bandwidth: bandwidthAt(pooled, loss, survival, local, facts),
-    isAtom: facts.exhaustive === true || tooFew || (local.ties > 1 && local.tiedMass > 2 * local.error),
+    bandwidth: bandwidthAt(pooled, loss, survival, atLoss, properties),
+    isAtom:
+      properties.exhaustive === true ||
+      (!isDrawn && pooled.size < FEWEST_TO_SMOOTH) ||
+      (atLoss.ties > 1 && atLoss.tiedMass > ATOM_ERRORS * atLoss.error),
     notUnique: move > 0,
   };
 }

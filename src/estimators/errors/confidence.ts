@@ -1,19 +1,30 @@
-// Intervals and joint regions from replicates (Lei, Alexopoulos, Peng and Wilson).
+// Intervals and joint regions from replicates. With c the centre, C the estimated covariance of the estimates, ν its degrees
+// of freedom and d its rank:
+//
+//   interval   cᵢ ± t(ν; (1 + level)/2)·√Cᵢᵢ.
+//   ellipsoid  (x − c)ᵀC⁻¹(x − c) ≤ d·ν/(ν − d + 1)·F(d, ν − d + 1; level), which is Hotelling's. For b batches C = S/b and
+//              ν = b − 1, which gives equations 11 to 14 of Lei et al.
+//   box        The intervals, at the higher level at which they all cover at once. That is at most level^(1/k) for k of
+//              them (Šidák), and less where their errors are correlated.
+//
+// Lei, Alexopoulos, Peng and Wilson, "Estimating confidence regions for distortion risk measures and their gradients".
+// Šidák (1967), "Rectangular confidence regions for the means of multivariate normal distributions", Journal of the American
+// Statistical Association 62(318), 626–633.
 import { Matrix } from 'ml-matrix';
 import { BLOCK } from '../../numerics/block.js';
 import { multiplyBlock } from '../../numerics/kernels.js';
-import { uniformsToNormals } from '../../numerics/normal-draws.js';
 import { rememberLast } from '../../numerics/lazy.js';
-import { descendingOrder } from '../../numerics/sorting.js';
+import { uniformsToNormals } from '../../numerics/normal-draws.js';
 import { withScratch } from '../../numerics/scratch.js';
+import { descendingOrder } from '../../numerics/sorting.js';
 import { fQuantile, normalCdf, studentQuantile } from '../../numerics/special.js';
 import { spectrumOf } from '../../numerics/spectrum.js';
 import { clamp, dot, mean, norm, range, sampleVariance } from '../../numerics/vectors.js';
 import { SUBSTREAM } from '../../sampling/stream.js';
 import { scenarioUniforms } from '../../sampling/uniforms.js';
 
-/** How replicates relate to the estimate. */
-export interface Spread {
+/** How the spread of the replicates becomes a standard error and an interval. */
+export interface ErrorEstimator {
   level: number;
   /** The estimate's variance over a replicate's: 1/b for b batches, 1 for a bootstrap. */
   varianceFactor: number;
@@ -41,18 +52,23 @@ export const MOST_ELLIPSOID_COMPONENTS = 200;
  * an identity, or so nearly that what is left is second-order error, which the replicates do not measure.
  */
 const RANK_TOLERANCE = 1e-5;
+/** The box's level is found from this many blocks of simulated errors: 2,048 of them. */
 const BOX_BLOCKS = 16;
+/** Above this level, about ten or fewer of those lie beyond the critical value: too few to place it. */
+const HIGHEST_SIMULATED_LEVEL = 0.995;
+/** A standard error under this share of its estimate is rounding, and one under the absolute bound has no usable square. */
+const NEGLIGIBLE_ERROR = { relative: 1e-12, absolute: 1e-150 };
 
-export function criticalValue({ level, degreesOfFreedom }: Pick<Spread, 'level' | 'degreesOfFreedom'>): number {
+export function criticalValue({ level, degreesOfFreedom }: Pick<ErrorEstimator, 'level' | 'degreesOfFreedom'>): number {
   return studentQuantile((1 + level) / 2, degreesOfFreedom);
 }
 
-export function standardErrorOf(replicates: ArrayLike<number>, { varianceFactor }: Spread): number {
+export function standardErrorOf(replicates: ArrayLike<number>, { varianceFactor }: ErrorEstimator): number {
   return Math.sqrt(varianceFactor * sampleVariance(replicates));
 }
 
 /** The replicates less their mean, scaled so that dot products are covariances of the estimates. */
-function deviationsOf(replicates: ArrayLike<number>, { varianceFactor }: Spread): Float64Array {
+function deviationsOf(replicates: ArrayLike<number>, { varianceFactor }: ErrorEstimator): Float64Array {
   const centre = mean(replicates);
   const scale = Math.sqrt(varianceFactor / (replicates.length - 1));
   const deviations = new Float64Array(replicates.length);
@@ -60,14 +76,16 @@ function deviationsOf(replicates: ArrayLike<number>, { varianceFactor }: Spread)
   return deviations;
 }
 
-/** The coordinates as standard errors and unit vectors. One that varies by rounding alone is a constant. */
+/** Each coordinate's standard error and, for those that vary, unit vectors whose dot products are their correlations. */
 function standardise(
   coordinates: readonly Coordinate[],
-  spread: Spread,
+  errorEstimator: ErrorEstimator,
 ): { errors: number[]; varying: number[]; units: Float64Array[] } {
-  const deviations = coordinates.map(({ replicates }) => deviationsOf(replicates, spread));
+  const deviations = coordinates.map(({ replicates }) => deviationsOf(replicates, errorEstimator));
   const errors = deviations.map(norm);
-  const varying = range(errors.length).filter((i) => errors[i] > 1e-12 * Math.abs(coordinates[i].centre) + 1e-150);
+  const varying = range(errors.length).filter(
+    (i) => errors[i] > NEGLIGIBLE_ERROR.relative * Math.abs(coordinates[i].centre) + NEGLIGIBLE_ERROR.absolute,
+  );
   return { errors, varying, units: varying.map((i) => deviations[i].map((deviation) => deviation / errors[i])) };
 }
 
@@ -87,18 +105,20 @@ const boxNormals = rememberLast((count: number): Float64Array[] =>
 );
 
 /** The level for each of several intervals at which all cover at once: by simulating their largest |z|. */
-function simultaneousLevel(units: readonly Float64Array[], { level, degreesOfFreedom }: Spread): number {
+function simultaneousLevel(units: readonly Float64Array[], { level, degreesOfFreedom }: ErrorEstimator): number {
   const independent = level ** (1 / Math.max(units.length, 1));
   // With few replicates their correlation is too noisy to lean on. Šidák's level is right whatever it is.
-  if (units.length < 2 || units.length > Math.min(degreesOfFreedom, MOST_ELLIPSOID_COMPONENTS) || level > 0.995)
+  if (
+    units.length < 2 ||
+    units.length > Math.min(degreesOfFreedom, MOST_ELLIPSOID_COMPONENTS) ||
+    level > HIGHEST_SIMULATED_LEVEL
+  )
     return independent;
   const largest = withScratch((scratch) => {
     const count = units[0].length;
-    const [normals, scores, matrix] = [
-      scratch.rows(count),
-      scratch.rows(units.length),
-      scratch.doubles(units.length * count),
-    ];
+    const normals = scratch.rows(count);
+    const scores = scratch.rows(units.length);
+    const matrix = scratch.doubles(units.length * count);
     units.forEach((unit, i) => matrix.set(unit, i * count));
     const maxima = new Float64Array(BOX_BLOCKS * BLOCK);
     boxNormals(count).forEach((block, b) => {
@@ -115,26 +135,27 @@ function simultaneousLevel(units: readonly Float64Array[], { level, degreesOfFre
   return clamp(2 * normalCdf(largest) - 1, level, independent);
 }
 
-export function boxOf(coordinates: readonly Coordinate[], spread: Spread): [number, number][] {
-  const { errors, units } = standardise(coordinates, spread);
-  const critical = criticalValue({ ...spread, level: simultaneousLevel(units, spread) });
+export function boxOf(coordinates: readonly Coordinate[], errorEstimator: ErrorEstimator): [number, number][] {
+  const { errors, units } = standardise(coordinates, errorEstimator);
+  const critical = criticalValue({ ...errorEstimator, level: simultaneousLevel(units, errorEstimator) });
   return coordinates.map(({ centre }, i) => [centre - critical * errors[i], centre + critical * errors[i]]);
 }
 
 /** Hotelling's region, on the rank of the covariance. null if the replicates are too few to show that rank. */
-export function ellipsoidOf(coordinates: readonly Coordinate[], spread: Spread): Ellipsoid | null {
+export function ellipsoidOf(coordinates: readonly Coordinate[], errorEstimator: ErrorEstimator): Ellipsoid | null {
   if (coordinates.length > MOST_ELLIPSOID_COMPONENTS) return null;
-  const { errors, varying, units } = standardise(coordinates, spread);
+  const { errors, varying, units } = standardise(coordinates, errorEstimator);
   const correlation = units.map((a) => units.map((b) => dot(a, b)));
   const { values, vectors } = units.length
     ? spectrumOf(new Matrix(correlation))
     : { values: [], vectors: new Matrix(0, 0) };
   const rank = values.filter((value) => value > RANK_TOLERANCE).length;
-  const freedom = spread.degreesOfFreedom;
+  const freedom = errorEstimator.degreesOfFreedom;
   if (rank >= freedom && varying.length > freedom) return null;
 
   const zeros = (): number[][] => coordinates.map(() => coordinates.map(() => 0));
-  const [covariance, precision] = [zeros(), zeros()];
+  const covariance = zeros();
+  const precision = zeros();
   const whitened = vectors.to2DArray().map((row) => row.slice(0, rank).map((entry, k) => entry / Math.sqrt(values[k])));
   varying.forEach((i, a) => {
     varying.forEach((j, b) => {
@@ -143,6 +164,6 @@ export function ellipsoidOf(coordinates: readonly Coordinate[], spread: Spread):
     });
   });
   const remaining = freedom - rank + 1;
-  const radiusSquared = rank ? ((rank * freedom) / remaining) * fQuantile(spread.level, rank, remaining) : 0;
+  const radiusSquared = rank ? ((rank * freedom) / remaining) * fQuantile(errorEstimator.level, rank, remaining) : 0;
   return { center: coordinates.map(({ centre }) => centre), covariance, precision, rank, radiusSquared };
 }

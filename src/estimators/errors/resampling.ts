@@ -1,8 +1,22 @@
-// Errors for scenarios that are given, and so cannot be drawn again.
+// Errors for scenarios that are given, and so cannot be drawn again. The bootstrap resamples them: one at a time if they
+// are independent, and in circular blocks if they are a dependent series. For an AR(1) series of n steps with the
+// autocorrelation time τ, Politis and White's best length of a block comes to (3n/2)^⅓·((τ² − 1)/2τ)^⅔.
+//
+// Politis and White (2004), "Automatic block-length selection for the dependent bootstrap", Econometric Reviews 23(1),
+// 53–70.
 import { countWhile } from '../../numerics/sorting.js';
 import { binomialCdf } from '../../numerics/special.js';
 import { clamp, mean } from '../../numerics/vectors.js';
 import type { Distribution } from '../sample/distribution.js';
+
+/** A block, or a batch of the series, may be at most 1/8 of it, so that there are enough of them to give a variance. */
+const FEWEST_BLOCKS = 8;
+/** Batch means miss about τ/length of the variance, so they are lengthened until they are this many times τ. */
+const TIMES_PER_BATCH = 8;
+/** For the same reason a bootstrap's block is at least this many times τ, though a shorter one has less noise. */
+const TIMES_PER_BLOCK = 4;
+/** Shorter batches show too little of any dependence. */
+const SHORTEST_BATCH = 4;
 
 /** How often each of `size` scenarios is drawn, in circular blocks. Each uniform starts one block. */
 export function resampleCounts(
@@ -31,18 +45,21 @@ export function autocorrelationTime(series: Float64Array): number {
   }
   const variance = varianceOfSums(1);
   let time = 1;
-  // Lengthen the batches until they are long beside the time that they show.
-  for (let length = 4; variance > 0 && length <= series.length / 8; length *= 2) {
+  for (let length = SHORTEST_BATCH; variance > 0 && length <= series.length / FEWEST_BLOCKS; length *= 2) {
     time = Math.max(varianceOfSums(length) / variance, 1);
-    if (length >= 8 * time) break;
+    if (length >= TIMES_PER_BATCH * time) break;
   }
   return time;
 }
 
-/** Politis and White's best length for circular blocks, for a series whose memory fades geometrically. */
 export function blockLengthFor(size: number, time: number): number {
   const best = Math.cbrt(1.5 * size) * Math.max((time * time - 1) / (2 * time), 1) ** (2 / 3);
-  return Math.round(clamp(Math.max(best, 4 * time), 1, Math.max(size / 8, 1)));
+  return Math.round(clamp(Math.max(best, TIMES_PER_BLOCK * time), 1, Math.max(size / FEWEST_BLOCKS, 1)));
+}
+
+/** Overlapping blocks estimate a variance as surely as 3/2 as many disjoint ones would. */
+export function equivalentBatches(size: number, blockLength: number): number {
+  return Math.ceil((1.5 * size) / blockLength);
 }
 
 /**

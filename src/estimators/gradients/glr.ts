@@ -1,18 +1,33 @@
-// The generalised likelihood ratio (Lei et al., equations 4 and 5), for any smooth model. With s the normals' coordinate
-// along the pivot and primes for ∂/∂s, ∂E[H(L)]/∂θ = E[H(L)·(Ψ·∂L/∂θ − (∂L/∂θ)′/L′)], where Ψ = s/L′ + L″/L′².
-// The primes are central differences, so the model gives nothing but losses and pathwise derivatives.
-import type { EstimatorRow } from './weighted-sums.js';
-import type { Block } from '../../scenarios/block.js';
+// The generalised likelihood ratio (Lei et al., equations 4 and 5), for any smooth model. It integrates by parts along one
+// direction among the normals, the pivot. With s the normals' coordinate along the pivot and primes for ∂/∂s,
+//
+//   ∂E[H(L)]/∂θ = E[H(L)·(Ψ·∂L/∂θ − (∂L/∂θ)′/L′)],  where Ψ = s/L′ + L″/L′²,
+//
+// for any H, an indicator too. The primes are central differences, so the model gives nothing but losses and pathwise
+// derivatives. The sum of the weights H(L)·Ψ estimates E[H′(L)], which for an indicator is the density.
+//
+// Lei, Alexopoulos, Peng and Wilson, "Estimating confidence regions for distortion risk measures and their gradients".
+// Peng, Fu, Hu and Heidergott (2018), "A new unbiased stochastic derivative estimator for discontinuous sample performances
+// with structural parameters", Operations Research 66(2), 487–499.
 import type { Accumulator, Simulator, WeightedBlock } from '../../models/model.js';
-import { refuse } from '../../problems/problem.js';
-import { influenceAt } from '../../models/weighting.js';
+import { influenceAt, type Weighting } from '../../models/weighting.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { multiplyBlock } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
+import { refuse } from '../../problems/problem.js';
+import type { Block } from '../../scenarios/block.js';
+import type { Distribution } from '../sample/distribution.js';
+import { type EstimatorWeightFunction, NO_WEIGHT } from './weighted-sums.js';
 
 /** Small enough for a bias near 1e-5, and large enough that a fitted pricing function's error does not show in L″. */
 const STEP = 0.01;
 
+/** H is the integral of `weighting`. Any constant may be added to it: with H(median) = 0, only the nearer tail is summed. */
+export function glrWeights(weighting: Weighting, distribution: Distribution): EstimatorWeightFunction {
+  return { pathwise: weighting, jumps: NO_WEIGHT, glrOrigin: distribution.quantile(0.5) };
+}
+
+/** Differentiates a block's losses along the pivot. */
 export class Pivot {
   readonly slopes = new Float64Array(BLOCK);
   private readonly scores = new Float64Array(BLOCK);
@@ -31,7 +46,10 @@ export class Pivot {
   ) {
     this.direction = scratch.copy(direction);
     this.normals = scratch.rows(dimension);
-    [this.steps, this.coordinates, this.below, this.above] = [1, 1, 1, 1].map((count) => scratch.rows(count));
+    this.steps = scratch.rows(1);
+    this.coordinates = scratch.rows(1);
+    this.below = scratch.rows(1);
+    this.above = scratch.rows(1);
   }
 
   /** Finds L′ and s. */
@@ -62,10 +80,18 @@ export class Pivot {
     multiplyBlock(leading, this.direction, this.steps, 'add');
   }
 
-  /** Adds the block, whose other rows already have their weights, and the two nudged blocks that give (∂L/∂θ)′. */
-  add(accumulator: Accumulator, block: WeightedBlock, rows: readonly EstimatorRow[], tally: () => void): void {
+  /**
+   * Adds the block with the weights H·Ψ, and then the two nudged blocks that give (∂L/∂θ)′. Weight functions that are not
+   * GLR's have their weights in the block already. `addUpWeights` is called while the block holds the first weights.
+   */
+  add(
+    accumulator: Accumulator,
+    block: WeightedBlock,
+    weightFunctions: readonly EstimatorWeightFunction[],
+    addUpWeights: () => void,
+  ): void {
     this.differentiate(block, block.losses);
-    const influences = rows.map(({ pathwise, glrOrigin }) => {
+    const influences = weightFunctions.map(({ pathwise, glrOrigin }) => {
       if (glrOrigin === undefined) return undefined;
       const origin = influenceAt(pathwise, glrOrigin);
       return block.losses
@@ -78,7 +104,7 @@ export class Pivot {
       );
 
     weigh((s) => this.scores[s]);
-    tally();
+    addUpWeights();
     accumulator.add(block);
     block.weights.fill(0);
     for (const step of [-STEP, STEP]) {
@@ -87,7 +113,7 @@ export class Pivot {
     }
   }
 
-  private nudged<Kind extends Block>(block: Kind, step: number): Kind {
+  private nudged<AnyBlock extends Block>(block: AnyBlock, step: number): AnyBlock {
     this.normals.set(block.normals);
     multiplyBlock(rowsOf(this.normals, 0, this.direction.length), this.direction, this.steps.fill(step), 'add');
     return { ...block, normals: this.normals };

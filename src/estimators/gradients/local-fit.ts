@@ -1,5 +1,12 @@
-// E[D | L = centre] by a polynomial fit of D on u = (L − centre)/bandwidth under a Gaussian kernel. Each coefficient of
-// the fit is a weighted sum of the D, so it is a Weighting. From degree 1 up the fit reproduces L itself.
+// Local polynomial regression, which estimates E[D | L = centre]. With uᵢ = (Lᵢ − centre)/bandwidth and mᵢ a scenario's
+// probability, the coefficients β minimise Σ mᵢ·φ(uᵢ)·(Dᵢ − Σₖ βₖ·uᵢᵏ)², and the estimate is β₀. So
+//
+//   βₖ = Σ mᵢ·φ(uᵢ)·(Σⱼ (M⁻¹)ₖⱼ·uᵢʲ)·Dᵢ,  where Mⱼₖ = Σ mᵢ·φ(uᵢ)·uᵢʲ⁺ᵏ.
+//
+// The weight on Dᵢ depends on the losses alone, so one Weighting serves every parameter. From degree 1 up the fit
+// reproduces L itself, and so contributions add up to VaR.
+//
+// Fan and Gijbels (1996), Local Polynomial Modelling and Its Applications, Chapman & Hall.
 import { inverse, Matrix } from 'ml-matrix';
 import { KERNEL_REACH, type Weighting, weightingOf } from '../../models/weighting.js';
 import { normalPdfAll } from '../../numerics/kernels.js';
@@ -8,20 +15,30 @@ import { mean, range, sampleVariance, sum } from '../../numerics/vectors.js';
 import { countAtLeast, Distribution, massAt, type SortedSample, tieRange } from '../sample/distribution.js';
 
 export interface LocalFit {
-  /** The weighting that gives the coefficient of uᵏ. The first is the estimate. */
-  terms: Weighting[];
+  /** The weighting that gives βₖ, for each k. */
+  weightings: Weighting[];
   /** For each batch and each k: the batch's sum of uᵏ under the first weighting. Their means are 1, 0, 0. */
   batchMoments: number[][];
 }
 
-const ROUGH_SHAPE = 0.03;
+/**
+ * A determinant of M under this share of the product of its diagonal means that the losses under the kernel are as good as
+ * one value, or two. Inverting M would then magnify rounding errors past use.
+ */
+const SINGULAR = { linear: 1e-8, quadratic: 1e-7 };
+/**
+ * The density is rough if a departure from normality is over this size, which leaves out the mild ones of a smooth
+ * density, and over this many standard errors, which leaves out chance.
+ */
+const ROUGH = { size: 0.03, errors: 4 };
 
 /** Σ probability·φ(u)·uᵏ for k = 0 … 4. */
 export function kernelMoments(sample: SortedSample, centre: number, bandwidth: number): number[] {
   const first = countAtLeast(sample, centre + KERNEL_REACH * bandwidth);
   const count = countAtLeast(sample, centre - KERNEL_REACH * bandwidth) - first;
   return withScratch((scratch) => {
-    const [offsets, kernel] = [scratch.doubles(count), scratch.doubles(count)];
+    const offsets = scratch.doubles(count);
+    const kernel = scratch.doubles(count);
     for (let i = 0; i < count; i++) offsets[i] = (sample.losses[first + i] - centre) / bandwidth;
     normalPdfAll(kernel, offsets);
     const moments = new Float64Array(5);
@@ -42,19 +59,19 @@ export function kernelMoments(sample: SortedSample, centre: number, bandwidth: n
 function supportedDegree([m0, m1, m2, m3, m4]: number[], wanted: number): number {
   const linear = m0 * m2 - m1 * m1;
   const quadratic = m4 * linear - m3 * (m0 * m3 - m1 * m2) + m2 * (m1 * m3 - m2 * m2);
-  if (!(linear > 1e-8 * m0 * m2)) return 0;
-  return Math.min(wanted, quadratic > 1e-7 * m0 * m2 * m4 ? 2 : 1);
+  if (!(linear > SINGULAR.linear * m0 * m2)) return 0;
+  return Math.min(wanted, quadratic > SINGULAR.quadratic * m0 * m2 * m4 ? 2 : 1);
 }
 
 export function localFit(distribution: Distribution, centre: number, bandwidth: number, degree: number): LocalFit {
   const byBatch = distribution.samples.map((sample) => kernelMoments(sample, centre, bandwidth));
   const moments = range(5).map((k) => mean(byBatch.map((batch) => batch[k])));
   const powers = range(supportedDegree(moments, degree) + 1);
-  // Even a probability that is lost in rounding must come out as a null, and not as a singular matrix.
+  // M is inverted with a 1 in its corner, so that a kernel with no probability under it gives a null and does not throw.
   const gram = new Matrix(powers.map((i) => powers.map((j) => (i + j ? moments[i + j] / moments[0] : 1))));
   const solved = inverse(gram).div(moments[0]).to2DArray();
   return {
-    terms: solved.map(([c0, c1 = 0, c2 = 0]) =>
+    weightings: solved.map(([c0, c1 = 0, c2 = 0]) =>
       weightingOf([], [0], [{ centre, bandwidth, coefficients: [c0, c1, c2] }]),
     ),
     batchMoments: byBatch.map((batch) =>
@@ -64,7 +81,7 @@ export function localFit(distribution: Distribution, centre: number, bandwidth: 
 }
 
 /** The skewness and half the excess kurtosis of u under the kernel. Both are 0 if the log density is a parabola. */
-function shapeOf([m0, ...higher]: number[]): number[] {
+function departuresFromNormal([m0, ...higher]: number[]): number[] {
   const [u1, u2, u3, u4] = higher.map((moment) => moment / m0);
   const variance = u2 - u1 ** 2;
   const third = u3 - 3 * u1 * u2 + 2 * u1 ** 3;
@@ -79,10 +96,10 @@ function shapeOf([m0, ...higher]: number[]): number[] {
 export function isRough(distribution: Distribution, centre: number, bandwidth: number): boolean {
   const byBatch = distribution.samples.map((sample) => kernelMoments(sample, centre, bandwidth));
   const totals = range(5).map((k) => sum(byBatch.map((batch) => batch[k])));
-  const without = byBatch.map((batch) => shapeOf(totals.map((total, k) => total - batch[k])));
-  return shapeOf(totals).some((value, k) => {
-    const error = Math.sqrt(byBatch.length * sampleVariance(without.map((shape) => shape[k])));
-    return Math.abs(value) > Math.max(ROUGH_SHAPE, 4 * error);
+  const without = byBatch.map((batch) => departuresFromNormal(totals.map((total, k) => total - batch[k])));
+  return departuresFromNormal(totals).some((value, k) => {
+    const error = Math.sqrt(byBatch.length * sampleVariance(without.map((departures) => departures[k])));
+    return Math.abs(value) > Math.max(ROUGH.size, ROUGH.errors * error);
   });
 }
 
@@ -94,5 +111,5 @@ export function atomFit(distribution: Distribution, loss: number): LocalFit {
     return batch.atLeast(low) - batch.atLeast(high);
   });
   const mass = mean(masses);
-  return { terms: [weightingOf([low, high], [0, 1 / mass, 0])], batchMoments: masses.map((own) => [own / mass]) };
+  return { weightings: [weightingOf([low, high], [0, 1 / mass, 0])], batchMoments: masses.map((own) => [own / mass]) };
 }

@@ -1,4 +1,4 @@
-// CVaR's weights jump at VaR, and Sobol points integrate a jump poorly. So for its gradient the jump becomes a flight of
+// CVaR's weights jump at VaR, and Sobol points integrate a jump poorly. So for its gradient the jump is spread over several
 // small steps. What that changes is put back through the local quadratic fit of E[D | L], which leaves a bias of the
 // fourth order in the bandwidth and keeps the weighted sums of 1, L and L² as they were.
 import { type Weighting, weightAt, weightingOf } from '../../models/weighting.js';
@@ -7,13 +7,15 @@ import { dot, range } from '../../numerics/vectors.js';
 import { countAtLeast, type Distribution, massAt } from '../sample/distribution.js';
 import { localFit } from './local-fit.js';
 
+/** More steps are nearer to a smooth rise, and make each look-up of a weight longer. */
 const STEPS = 8;
 /** In bandwidths. Together the steps climb as Φ does. */
 const STEP_PLACES = range(STEPS).map((k) => inverseNormal((k + 0.5) / STEPS));
 
 /** `sharp` has one height above `loss` and another below. */
 export function softenKink(sharp: Weighting, distribution: Distribution, loss: number, bandwidth: number): Weighting {
-  const [below, above] = [sharp.heights[0], sharp.heights[sharp.heights.length - 1]];
+  const below = sharp.heights[0];
+  const above = sharp.heights[sharp.heights.length - 1];
   const edges = STEP_PLACES.map((place) => loss + bandwidth * place);
   const heights = range(STEPS + 1).map((k) => below + ((above - below) * k) / STEPS);
 
@@ -32,7 +34,8 @@ export function softenKink(sharp: Weighting, distribution: Distribution, loss: n
       }
     }
   }
-  const fit = localFit(distribution, loss, bandwidth, 2).terms.map(({ kernels }) => kernels[0].coefficients);
+  // What was changed of Σ weight·D is Σₖ changes[k]·βₖ, if D is the fitted Σₖ βₖ·uᵏ.
+  const fit = localFit(distribution, loss, bandwidth, 2).weightings.map(({ kernels }) => kernels[0].coefficients);
   const [c0, c1, c2] = range(3).map((j) =>
     dot(
       fit.map((term) => term[j]),

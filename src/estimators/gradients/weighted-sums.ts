@@ -1,13 +1,14 @@
-// An estimate of a gradient is a recipe: a linear combination of weighted sums that the second pass will make.
+// Every estimate of a gradient is a linear combination of sums Σ weight·∂L/∂θ over scenarios. The estimators write it
+// down as a list of terms from the losses alone. The model then makes the sums, and the terms are evaluated.
 import type { WeightFunction } from '../../models/model.js';
+import { type Weighting, weightingOf } from '../../models/weighting.js';
 import { addScaled } from '../../numerics/vectors.js';
 
-export type GradientMethod = 'auto' | 'kernel' | 'batching' | 'glr';
-
-export interface EstimatorRow extends WeightFunction {
-  /** Hong's estimator: the weights go to the quantile of each run of `size` scenarios, whatever its loss. */
+/** A weight function, with the two rules by which a scenario's weight can depend on more than its loss. */
+export interface EstimatorWeightFunction extends WeightFunction {
+  /** Hong's estimator: equal weights go to the scenario at the quantile of each run of `size` scenarios. */
   miniBatches?: { survival: number; size: number };
-  /** GLR: the weights are a score times the influence function of `pathwise`, less its value at this loss. */
+  /** GLR: the weights are a score times the integral of `pathwise` from this loss to the scenario's. */
   glrOrigin?: number;
 }
 
@@ -17,65 +18,83 @@ export interface Scope {
   except?: number;
 }
 
-/** coefficient × the mean, over the batches in scope, of a row's sums. */
-export interface Term extends Scope {
-  row: EstimatorRow;
+/** coefficient × the mean, over the batches in scope, of one weight function's sums. */
+export interface GradientTerm extends Scope {
+  weightFunction: EstimatorWeightFunction;
   coefficient: number;
   /** The sums are divided by the sum of the weights. */
   isRatio?: boolean;
 }
 
-export function inScope({ only, except }: Scope, batch: number): boolean {
+export const NO_WEIGHT = weightingOf([], [0]);
+
+/** Relative to the loss: wider than a tie, and far narrower than anything that a sample can resolve. */
+const UNIT_STEP_WIDTH = 1e-10;
+
+/** The weighting whose integral is the indicator 1{L > loss}. `scale` is any typical size of the losses. */
+export function unitStep(loss: number, scale: number): Weighting {
+  const width = UNIT_STEP_WIDTH * (Math.abs(loss) + scale);
+  const from = loss + width;
+  const to = loss + 2 * width;
+  return weightingOf([from, to], [0, 1 / (to - from), 0]);
+}
+
+function isInScope({ only, except }: Scope, batch: number): boolean {
   return (only ?? batch) === batch && except !== batch;
 }
 
-export function scaleTerms(terms: readonly Term[], factor: number): Term[] {
+export function scaleTerms(terms: readonly GradientTerm[], factor: number): GradientTerm[] {
   return terms.map((term) => ({ ...term, coefficient: term.coefficient * factor }));
 }
 
-/** The rows that a batch must add up for these terms, each once. */
-export function rowsOfBatch(terms: readonly Term[], batch: number): EstimatorRow[] {
-  const rows = new Set<EstimatorRow>();
-  for (const term of terms) if (inScope(term, batch)) rows.add(term.row);
-  return [...rows];
+/** The weight functions whose sums these terms need from a batch, each once. */
+export function weightFunctionsOf(terms: readonly GradientTerm[], batch: number): EstimatorWeightFunction[] {
+  const needed = new Set<EstimatorWeightFunction>();
+  for (const term of terms) if (isInScope(term, batch)) needed.add(term.weightFunction);
+  return [...needed];
 }
 
-/** The results of the second pass. A row's sums are one for each column, and then the sum of its weights. */
-export class RowSums {
-  private readonly batches: Map<EstimatorRow, Float64Array>[];
-  private readonly pooled = new Map<EstimatorRow, Float64Array>();
+export interface BatchSums {
+  weightFunctions: readonly EstimatorWeightFunction[];
+  /** For each weight function: a sum for each requested output, and then the sum of the weights. */
+  sums: Float64Array;
+}
+
+/** The sums of all batches, on which terms are evaluated. */
+export class WeightedSums {
+  private readonly batches: Map<EstimatorWeightFunction, Float64Array>[];
+  private readonly pooled = new Map<EstimatorWeightFunction, Float64Array>();
 
   constructor(
-    private readonly columnCount: number,
-    rows: readonly (readonly EstimatorRow[])[],
-    sums: readonly Float64Array[],
+    private readonly outputCount: number,
+    batches: readonly BatchSums[],
   ) {
-    const width = columnCount + 1;
-    this.batches = rows.map(
-      (own, batch) => new Map(own.map((row, r) => [row, sums[batch].subarray(r * width, (r + 1) * width)])),
+    const width = outputCount + 1;
+    this.batches = batches.map(
+      ({ weightFunctions, sums }) =>
+        new Map(weightFunctions.map((own, k) => [own, sums.subarray(k * width, (k + 1) * width)])),
     );
   }
 
-  /** total += factor × the terms. Returns `total`. */
-  addTo(total: Float64Array, terms: readonly Term[], factor = 1): Float64Array {
+  /** total += factor × the terms */
+  addTo(total: Float64Array, terms: readonly GradientTerm[], factor: number): void {
     for (const term of terms) {
-      const sums = this.meanOf(term.row, term);
-      const scale = (factor * term.coefficient) / (term.isRatio ? sums[this.columnCount] : 1);
-      addScaled(total, scale, sums.subarray(0, this.columnCount));
+      const sums = this.meanOf(term.weightFunction, term);
+      const scale = (factor * term.coefficient) / (term.isRatio ? sums[this.outputCount] : 1);
+      addScaled(total, scale, sums.subarray(0, this.outputCount));
     }
-    return total;
   }
 
-  meanOf(row: EstimatorRow, scope: Scope): Float64Array {
+  meanOf(weightFunction: EstimatorWeightFunction, scope: Scope): Float64Array {
     const isPooled = scope.only === undefined && scope.except === undefined;
-    const known = isPooled && this.pooled.get(row);
+    const known = isPooled && this.pooled.get(weightFunction);
     if (known) return known;
-    const batches = this.batches.filter((_, batch) => inScope(scope, batch));
-    const own = batches.length === 1 && batches[0].get(row);
+    const batches = this.batches.filter((_, batch) => isInScope(scope, batch));
+    const own = batches.length === 1 && batches[0].get(weightFunction);
     if (own) return own;
-    const sums = new Float64Array(this.columnCount + 1);
-    for (const batch of batches) addScaled(sums, 1 / batches.length, batch.get(row) ?? []);
-    if (isPooled) this.pooled.set(row, sums);
+    const sums = new Float64Array(this.outputCount + 1);
+    for (const batch of batches) addScaled(sums, 1 / batches.length, batch.get(weightFunction) ?? []);
+    if (isPooled) this.pooled.set(weightFunction, sums);
     return sums;
   }
 }

@@ -1,3 +1,4 @@
+// The empirical distribution of the loss, from scenarios with unequal probabilities ("masses").
 import { countWhile, descendingOrder } from '../../numerics/sorting.js';
 
 /** The scenarios of one batch, largest loss first. */
@@ -5,11 +6,14 @@ export interface SortedSample {
   losses: Float64Array;
   /** The probability of the first i + 1 scenarios; the last is 1. */
   cumulative: Float64Array;
+  /** Each scenario's index in its batch, by which it can be drawn again. */
   indices: Uint32Array;
 }
 
 /** Losses this close, relatively, are tied: they differ by rounding alone. */
 const TIE = 1e-12;
+/** Keeps the range of the ties from being empty at a loss of 0. */
+const LEAST_TIE = 1e-300;
 /** Probabilities this close, relatively, are equal, so that 45 scenarios in 100 make up 1 − 0.55 exactly. */
 const PROBABILITY_SLACK = 1e-12;
 
@@ -30,7 +34,9 @@ export function sortSample(losses: Float64Array, masses: Float64Array, indices?:
 /** The same scenarios under other masses, looked up by index. Those with no mass are left out. */
 export function reweighSample(sample: SortedSample, masses: Float64Array): SortedSample {
   const size = sample.indices.length;
-  const [losses, kept, indices] = [new Float64Array(size), new Float64Array(size), new Uint32Array(size)];
+  const losses = new Float64Array(size);
+  const kept = new Float64Array(size);
+  const indices = new Uint32Array(size);
   let count = 0;
   for (let rank = 0; rank < size; rank++) {
     indices[count] = sample.indices[rank];
@@ -76,7 +82,7 @@ export function countAtLeast({ losses }: SortedSample, loss: number): number {
 
 /** The half-open range of the losses that are tied with this one. */
 export function tieRange(loss: number): [number, number] {
-  const margin = TIE * Math.abs(loss) + 1e-300;
+  const margin = TIE * Math.abs(loss) + LEAST_TIE;
   return [loss - margin, loss + margin];
 }
 

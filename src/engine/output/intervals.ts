@@ -1,0 +1,60 @@
+// From an estimate and its replicates to the standard error and the interval that are reported.
+import {
+  type Coordinate,
+  criticalValue,
+  type ErrorEstimator,
+  standardErrorOf,
+} from '../../estimators/errors/confidence.js';
+import { centreOf, resampledCounts } from '../../estimators/errors/replicates.js';
+import { dot } from '../../numerics/vectors.js';
+import { uniformSequence } from '../../sampling/uniforms.js';
+import type { LossEstimates } from '../estimation/estimates.js';
+import { PURPOSE, streamOf } from '../passes/streams.js';
+import type { MeasureResult } from '../result.js';
+import type { JobSetup } from '../setup/job-setup.js';
+
+export type ReportedEstimate = Pick<MeasureResult, 'estimate' | 'standardError' | 'interval'>;
+
+/** Their own noise in a standard error is 3.5%, which is small beside that from having only a few dozen batches. */
+const BATCH_RESAMPLES = 400;
+
+export class Intervals {
+  readonly errorEstimator: ErrorEstimator;
+  /** Some estimate or error has come out as null. */
+  hasNull = false;
+  private readonly criticalValue: number;
+  /** A bootstrap of drawn scenarios resamples whole batches: for each resample, the weight of each batch. */
+  private readonly batchWeights?: Float64Array[];
+
+  constructor(
+    private readonly job: JobSetup,
+    { errorEstimator, run: { batches } }: LossEstimates,
+  ) {
+    this.errorEstimator = errorEstimator;
+    this.criticalValue = criticalValue(errorEstimator);
+    if (job.settings.source.kind !== 'drawn' || job.settings.confidenceMethod !== 'bootstrap') return;
+    const uniforms = uniformSequence(streamOf(job, PURPOSE.bootstrap), BATCH_RESAMPLES * batches);
+    this.batchWeights = resampledCounts(batches, uniforms).map((counts) => counts.map((n) => n / (batches - 1)));
+    this.errorEstimator = { ...errorEstimator, varianceFactor: 1 };
+  }
+
+  coordinateOf(estimate: number, replicates: number[]): Coordinate {
+    if (!replicates.length) return { centre: estimate, replicates };
+    return {
+      centre: centreOf(this.job.settings.confidenceMethod, estimate, replicates),
+      replicates: this.batchWeights?.map((weights) => dot(weights, replicates)) ?? replicates,
+    };
+  }
+
+  /** The interval always holds `estimate`. Adding 0 turns −0, which JSON does not keep, into 0. */
+  report({ centre, replicates }: Coordinate, estimate = centre, bounds?: [number, number]): ReportedEstimate {
+    const standardError = replicates.length > 1 ? standardErrorOf(replicates, this.errorEstimator) : NaN;
+    const halfWidth = this.criticalValue * standardError;
+    if (!Number.isFinite(centre + estimate + halfWidth)) {
+      this.hasNull = true;
+      return { estimate: Number.isFinite(estimate) ? estimate + 0 : null, standardError: null, interval: null };
+    }
+    const interval = bounds ?? [Math.min(centre - halfWidth, estimate) + 0, Math.max(centre + halfWidth, estimate) + 0];
+    return { estimate: estimate + 0, standardError, interval };
+  }
+}

@@ -1,0 +1,51 @@
+import type { Coordinate } from '../../estimators/errors/confidence.js';
+import { quote, type Warning } from '../../problems/problem.js';
+import type { MeasureGradient } from '../estimation/estimates.js';
+import type { MeasureResult } from '../result.js';
+import type { JobSetup } from '../setup/job-setup.js';
+import type { Intervals } from './intervals.js';
+import type { RegionComponent } from './regions.js';
+
+type Sensitivities = NonNullable<MeasureResult['sensitivities']>;
+
+/** An estimated bias is taken to be real from this many standard errors on… */
+const SURE_BIAS_ERRORS = 3;
+/** …unless its square is under this share of the sensitivity's, and so is rounding. */
+const ROUNDING_SQUARED = 1e-18;
+
+/** A measure that has no error estimate gives its sensitivities none. */
+export function reportSensitivities(
+  { outputs, region }: JobSetup,
+  intervals: Intervals,
+  measure: number,
+  { sensitivities: { estimate, replicates }, pointEstimates, innerBias }: MeasureGradient,
+  hasError: boolean,
+): { sensitivities: Sensitivities; inRegion: RegionComponent[]; warnings: Warning[] } {
+  const coordinateAt = (place: number): Coordinate =>
+    intervals.coordinateOf(estimate[place], hasError ? replicates.map((replicate) => replicate[place]) : []);
+  const sensitivities = outputs.parameters.map(({ name: parameter }, place) => ({
+    parameter,
+    ...intervals.report(coordinateAt(place), pointEstimates?.[place]),
+  }));
+  const inRegion = region.flatMap((place) => {
+    const { parameter, interval } = sensitivities[place];
+    return interval ? [{ ...coordinateAt(place), measure, parameter, interval }] : [];
+  });
+  return { sensitivities, inRegion, warnings: innerBias ? nestedBiasWarnings(measure, sensitivities, innerBias) : [] };
+}
+
+/** A correction leaves a bias of about bias²/sensitivity. The interval may miss if that is over the standard error. */
+function nestedBiasWarnings(measure: number, sensitivities: Sensitivities, biases: Float64Array): Warning[] {
+  const doubtful = sensitivities.find(({ estimate, standardError }, place) => {
+    const bias = Math.abs(biases[place]);
+    return (
+      estimate !== null &&
+      standardError !== null &&
+      bias > SURE_BIAS_ERRORS * standardError &&
+      bias ** 2 > standardError * Math.abs(estimate) + ROUNDING_SQUARED * estimate ** 2
+    );
+  });
+  if (!doubtful) return [];
+  const message = `The sensitivity of measure ${measure} to ${quote(doubtful.parameter)} needed a large bias correction, and its interval may miss. Raise "nested.inner".`;
+  return [{ code: 'nested-bias', message }];
+}

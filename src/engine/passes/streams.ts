@@ -1,0 +1,19 @@
+import type { Stream } from '../../sampling/stream.js';
+import type { JobSetup } from '../setup/job-setup.js';
+
+/**
+ * Each use of random numbers in a job has its own stream. The pilot takes a number for each of its rounds, and the run two
+ * for each of its own, so those two have room after them.
+ */
+export const PURPOSE = {
+  pilot: 0,
+  innerPilot: 20,
+  allocationPilot: 22,
+  enumeratedStates: 23,
+  bootstrap: 24,
+  firstRound: 32,
+} as const;
+
+export function streamOf(job: JobSetup, purpose: number, batch = 0): Stream {
+  return { seed: job.request.sampling.seed, purpose, batch };
+}

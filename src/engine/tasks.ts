@@ -1,0 +1,69 @@
+// The work that a run hands out. A task and its output are plain data, so any thread of any worker can do it. A batch is
+// never split, and batches are combined in their order, so how the tasks are shared out never changes a bit.
+import { drawsPerScenario } from '../estimators/nested-bias.js';
+import { clamp, range } from '../numerics/vectors.js';
+import { RequestError } from '../problems/problem.js';
+import { type BatchSample, simulateBatches } from './passes/first-pass.js';
+import { type Plan, usesImportance } from './passes/plan.js';
+import { type BatchToWeigh, sumBatches } from './passes/second-pass.js';
+import type { JobSetup } from './setup/job-setup.js';
+import { nanosecondsPerScenario } from './setup/workload.js';
+
+export type Task =
+  { kind: 'simulate'; plan: Plan; batches: number[] } | { kind: 'differentiate'; plan: Plan; work: BatchToWeigh[] };
+
+export type TaskOutput =
+  | { kind: 'simulate'; batches: BatchSample[] }
+  | { kind: 'differentiate'; sums: Float64Array[] }
+  /** The run must start again without importance sampling. */
+  | { kind: 'undefined-loss' };
+
+/** A task should be long beside the cost of handing it to a thread. */
+const TASK_MILLISECONDS = 25;
+const UNDEFINED_LOSS_CODES = ['evaluation-failed', 'loss-not-finite'];
+
+/** The estimated time of each pass, on one thread. */
+export function millisecondsOf(job: JobSetup, plan: Plan): { firstPass: number; secondPass: number } {
+  const { firstPass, total } = nanosecondsPerScenario(job, drawsPerScenario(plan.corrections));
+  const millions = (plan.batches * plan.batchSize) / 1e6;
+  return { firstPass: millions * firstPass, secondPass: millions * (total - firstPass) };
+}
+
+/** Cuts the items into a power of two of even runs, which two, four or eight threads can share equally. */
+function inRuns<Item>(items: readonly Item[], milliseconds: number, mostRuns: number): Item[][] {
+  const count = clamp(2 ** Math.round(Math.log2(milliseconds / TASK_MILLISECONDS)), 1, mostRuns);
+  return range(count).map((k) =>
+    items.slice(Math.floor((k * items.length) / count), Math.floor(((k + 1) * items.length) / count)),
+  );
+}
+
+export function firstPassTasks(job: JobSetup, plan: Plan): Task[] {
+  const runs = inRuns(range(plan.batches), millisecondsOf(job, plan).firstPass, plan.batches);
+  return runs.map((batches) => ({ kind: 'simulate', plan, batches }));
+}
+
+export function secondPassTasks(job: JobSetup, plan: Plan, batches: readonly BatchToWeigh[]): Task[] {
+  const runs = inRuns(batches, millisecondsOf(job, plan).secondPass, plan.batches);
+  return runs.map((work) => ({ kind: 'differentiate', plan, work }));
+}
+
+/**
+ * Importance sampling reaches inputs that plain sampling would never draw, and a model may be undefined there, as
+ * log(10 + z) is. Unless the user insisted on it, the job then starts again without it.
+ */
+export function mayRetryWithoutImportance(job: JobSetup, error: unknown): boolean {
+  return (
+    job.settings.importance === 'auto' && error instanceof RequestError && UNDEFINED_LOSS_CODES.includes(error.code)
+  );
+}
+
+export function runTask(job: JobSetup, task: Task): TaskOutput {
+  if (task.kind === 'differentiate')
+    return { kind: 'differentiate', sums: sumBatches(job, task.plan.proposal, task.work) };
+  try {
+    return { kind: 'simulate', batches: simulateBatches(job, task.plan, task.batches) };
+  } catch (error) {
+    if (usesImportance(task.plan) && mayRetryWithoutImportance(job, error)) return { kind: 'undefined-loss' };
+    throw error;
+  }
+}

@@ -1,0 +1,60 @@
+// The probability that the loss exceeds a threshold t, and its gradient. With mᵢ a scenario's probability, Dᵢ = ∂Lᵢ/∂θ and
+// f the density of the loss:
+//
+// Value      Σ mᵢ·1{Lᵢ > t}.
+// Gradient   f(t)·E[D | L = t] (Hong). The methods estimate it as follows, with uᵢ = (Lᵢ − t)/δ for a bandwidth δ.
+//              auto      Σ mᵢ·K(uᵢ)·Dᵢ/δ with the fourth-order kernel K(u) = φ(u)·(3 − u²)/2. That is what the local
+//                        quadratic fit comes to for evenly spread losses.
+//              kernel    The same with K = φ.
+//              batching  Σ mᵢ·K(uᵢ)/δ for the density, times Hong's estimate of the conditional mean.
+//              glr       The likelihood ratio on the indicator itself.
+//            A jump of the loss counts by whether it crosses t, which needs no kernel.
+//
+// Hong (2009), "Estimating quantile sensitivities", Operations Research 57(1), 118–130.
+import { weightingOf } from '../../models/weighting.js';
+import { mean } from '../../numerics/vectors.js';
+import { glrWeights } from '../gradients/glr.js';
+import { miniBatchesFor } from '../gradients/hong-batching.js';
+import { gaussianWeights } from '../gradients/kernel.js';
+import { kernelMoments } from '../gradients/local-fit.js';
+import { type GradientTerm, NO_WEIGHT, unitStep } from '../gradients/weighted-sums.js';
+import { type Distribution, tieRange } from '../sample/distribution.js';
+import type { SampleProperties } from '../sample/properties.js';
+import { atLeastAcrossSteps, type Component, type GradientSettings } from './component.js';
+import { examineQuantile } from './quantile.js';
+
+export function exceedance(threshold: number, pooled: Distribution, properties: SampleProperties): Component {
+  const value = (distribution: Distribution): number => distribution.above(threshold);
+  const survival = value(pooled);
+  // There is no density at a threshold outside the sample, or between the states of an enumeration.
+  if (survival === 0 || survival === 1 || properties.exhaustive) {
+    return { value, gradient: () => [{ weightFunction: { pathwise: NO_WEIGHT, jumps: NO_WEIGHT }, coefficient: 1 }] };
+  }
+  // A density curves far more than a conditional mean, so it cannot afford the wider bandwidth of a smooth tail.
+  const { bandwidth } = examineQuantile(pooled, survival, { ...properties, isSmooth: false });
+  const jumps = unitStep(tieRange(threshold)[1], bandwidth);
+  const fourthOrder = weightingOf(
+    [],
+    [0],
+    [{ centre: threshold, bandwidth, coefficients: [1.5 / bandwidth, 0, -0.5 / bandwidth] }],
+  );
+
+  function gradient(distribution: Distribution, settings: GradientSettings): GradientTerm[] {
+    const { method, samples, isDependent, kernelBandwidth } = settings;
+    if (method === 'glr') return [{ weightFunction: glrWeights(jumps, pooled), coefficient: 1 }];
+    if (method === 'batching') {
+      const moments = distribution.samples.map((sample) => kernelMoments(sample, threshold, bandwidth));
+      const density = mean(moments.map(([m0, , m2]) => (1.5 * m0 - 0.5 * m2) / bandwidth));
+      const miniBatches = miniBatchesFor(samples, survival, isDependent);
+      return [
+        { weightFunction: { pathwise: fourthOrder, jumps: NO_WEIGHT, miniBatches }, coefficient: density },
+        { weightFunction: { pathwise: NO_WEIGHT, jumps }, coefficient: 1 },
+      ];
+    }
+    const pathwise = kernelBandwidth
+      ? gaussianWeights(threshold, atLeastAcrossSteps(kernelBandwidth(threshold), bandwidth, properties)).pathwise
+      : fourthOrder;
+    return [{ weightFunction: { pathwise, jumps }, coefficient: 1 }];
+  }
+  return { value, gradient };
+}

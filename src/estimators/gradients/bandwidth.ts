@@ -1,0 +1,46 @@
+// The bandwidth of the local quadratic fit at a quantile: ℓ·ε^¼, where ℓ is the distance between the quantiles at half
+// and at 3/2 of the tail probability, and ε is that probability's relative standard error. The fit's bias grows as the
+// bandwidth's fourth power, so it stays in proportion to the noise however good the sampler is.
+import { KERNEL_REACH } from '../../models/weighting.js';
+import type { Distribution } from '../sample/distribution.js';
+import type { SampleProperties } from '../sample/properties.js';
+import type { TailProbability } from '../sample/tail-probability.js';
+import { isRough } from './local-fit.js';
+
+/**
+ * Sobol's noise falls much faster than 1/bandwidth as the kernel widens. So where there is little curvature to fear, the
+ * bandwidth may rise to ℓ·min(factor·√ε, most). Larger values trade bias for variance.
+ */
+const SMOOTH_TAIL = { factor: 10, most: 0.75 };
+/** While the density has a step or a spike under the kernel, the bandwidth shrinks by this factor, to about a sixth. */
+const NARROWING = { factor: 0.7, mostTimes: 5 };
+/** A fit of three coefficients needs a few scenarios for each. The bandwidth grows in small steps until it has them. */
+const WIDENING = { factor: 1.2, fewestScenarios: 12 };
+
+export function bandwidthAt(
+  pooled: Distribution,
+  loss: number,
+  survival: number,
+  tail: TailProbability,
+  { isSmooth, discrete, cutoff }: SampleProperties,
+): number {
+  const nearerTail = Math.max(Math.min(survival, 1 - survival), tail.scenarioMass);
+  const tailLength = pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2);
+  const relativeError = Math.min(tail.error / nearerTail, 1);
+  const wider = isSmooth ? Math.min(SMOOTH_TAIL.factor * Math.sqrt(relativeError), SMOOTH_TAIL.most) : 0;
+  let bandwidth = tailLength * Math.max(relativeError ** 0.25, wider);
+
+  for (let count = 0; count < NARROWING.mostTimes && !discrete && isRough(pooled, loss, bandwidth); count++) {
+    bandwidth *= NARROWING.factor;
+  }
+
+  // The kernel must reach a neighbouring loss, and both neighbours if the loss is discrete.
+  const gaps = [pooled.nextAbove(loss) - loss, loss - pooled.nextBelow(loss)].filter(Number.isFinite);
+  if (!gaps.length) return Math.abs(loss) || 1;
+  bandwidth = Math.max(bandwidth, discrete ? Math.max(...gaps) : Math.min(...gaps));
+  const fewest = Math.min(WIDENING.fewestScenarios, pooled.size / 2);
+  while (pooled.countAtLeast(loss - bandwidth) - pooled.countAtLeast(loss + bandwidth) < fewest) {
+    bandwidth *= WIDENING.factor;
+  }
+  return loss > cutoff ? Math.min(bandwidth, (loss - cutoff) / KERNEL_REACH) : bandwidth;
+}

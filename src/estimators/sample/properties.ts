@@ -1,0 +1,15 @@
+/** What an estimator must know of a sample, beside its losses and their probabilities. */
+export interface SampleProperties {
+  /** Under this loss the batches keep only a subsample of their scenarios, so no kernel may reach there. */
+  cutoff: number;
+  /** An interval's half-width in standard errors. */
+  criticalValue: number;
+  /** The loss takes separate values only. */
+  discrete: boolean;
+  /** The scenarios are Sobol points in a one-sided tail that many inputs shape, where E[∂L/∂θ | L] is nearly straight. */
+  isSmooth?: boolean;
+  /** Set for a sample that is not made of independent batches: how many independent scenarios it is worth. */
+  effectiveSize?: number;
+  /** The scenarios are all the states that there are, with their true probabilities. */
+  exhaustive?: boolean;
+}
