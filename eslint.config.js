@@ -1,32 +1,38 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import importX, { createNodeResolver } from 'eslint-plugin-import-x';
 import ts from 'typescript-eslint';
 
-/** Each folder of src imports only from those before it. */
-const LAYERS = [
-  ...['problems', 'schemas', 'numerics', 'sampling', 'autodiff', 'market', 'pricing', 'instruments', 'scenarios'],
-  ...['models', 'estimators', 'engine', 'tables', 'datasets', 'store', 'jobs', 'report', 'http', 'cli'],
+/** These do no I/O, read no clock and draw no unseeded number. */
+const PURE_LAYERS = [
+  ...['problems', 'schemas', 'numerics', 'sampling', 'autodiff'],
+  ...['pricing', 'market', 'instruments', 'scenarios'],
+  ...['models', 'estimators', 'engine'],
 ];
-const PURE_LAYERS = LAYERS.slice(0, LAYERS.indexOf('engine') + 1);
+const SERVICE_LAYERS = ['tables', 'datasets', 'store', 'jobs', 'report', 'http', 'cli'];
 
-const layerRules = LAYERS.map((layer, index) => {
-  const pure = PURE_LAYERS.includes(layer);
-  const patterns = LAYERS.slice(index + 1).map((later) => ({
-    regex: `^(\\.\\./)+${later}/`,
-    message: `${layer} comes before ${later}, and may not import from it.`,
-  }));
-  if (pure) patterns.push({ regex: '^node:', message: `${layer} does no I/O.` });
-  return {
-    files: [`src/${layer}/**/*.ts`],
-    rules: {
-      'no-restricted-imports': ['error', { patterns }],
-      ...(pure && {
-        'no-restricted-globals': ['error', 'Date', 'performance', 'process', 'console'],
-        'no-restricted-properties': ['error', { object: 'Math', property: 'random' }],
-      }),
-    },
-  };
-});
+/** Within each of these, a folder imports only from those before it, so no two folders import each other. */
+const FOLDER_ORDERS = {
+  src: [...PURE_LAYERS, ...SERVICE_LAYERS],
+  'src/scenarios': ['correlation', 'bridges', 'history'],
+  'src/models/portfolio': ['valuation', 'proxies', 'jumps'],
+  'src/estimators': ['measures', 'sample', 'gradients', 'components', 'errors'],
+  'src/engine': ['setup', 'estimation', 'passes', 'planning', 'sources', 'output'],
+  'src/http': ['routes', 'openapi'],
+};
+
+const zones = [
+  ...Object.entries(FOLDER_ORDERS).flatMap(([parent, folders]) =>
+    folders.flatMap((folder, place) =>
+      folders.slice(place + 1).map((later) => ({
+        target: `${parent}/${folder}`,
+        from: `${parent}/${later}`,
+        message: `${folder} comes before ${later}, and may not import from it.`,
+      })),
+    ),
+  ),
+  { target: 'src/scenarios', from: ['src/instruments', 'src/pricing'], message: 'Scenarios know no instrument.' },
+];
 
 export default defineConfig(
   { ignores: ['dist', '**/generated', '.tailgrad'] },
@@ -40,5 +46,26 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
-  layerRules,
+  {
+    files: ['src/**/*.ts'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/resolver-next': [
+        createNodeResolver({ extensions: ['.ts'], extensionAlias: { '.js': ['.ts', '.js'] } }),
+      ],
+    },
+    rules: {
+      'import-x/no-cycle': ['error', { includeTypes: true, ignoreExternal: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
+    },
+  },
+  {
+    files: PURE_LAYERS.map((layer) => `src/${layer}/**/*.ts`),
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [{ regex: '^node:', message: 'This layer does no I/O.' }] }],
+      'no-restricted-globals': ['error', 'Date', 'performance', 'process', 'console'],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'random' }],
+    },
+  },
 );
