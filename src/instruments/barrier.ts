@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import type { Real } from '../autodiff/real.js';
 import { parameter } from '../market/parameters.js';
 import { price } from '../market/units.js';
-import { barrierOptionValue } from '../pricing/barrier.js';
+import { type BarrierOption, barrierOptionValue } from '../pricing/barrier.js';
 import { simulateBarrierOption } from '../pricing/barrier-simulation.js';
 import { intrinsic } from '../pricing/black.js';
 import { refuse } from '../problems/problem.js';
@@ -48,7 +49,14 @@ export const barrier = defineInstrument({
       );
     }
 
-    const option = { phi: sign, eta: -side, knocksIn, rebate };
+    const optionAt = (strike: Real, barrier: Real): BarrierOption => ({
+      phi: sign,
+      eta: -side,
+      knocksIn,
+      rebate,
+      strike,
+      barrier,
+    });
     return {
       factors: vanilla.factors,
       maturity,
@@ -58,11 +66,11 @@ export const barrier = defineInstrument({
           return knocksIn ? market.tape.lift(rebate) : intrinsic(sign, market.spot(asset), strike);
         }
         const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
-        return barrierOptionValue({ ...option, strike, barrier }, inputs);
+        return barrierOptionValue(optionAt(strike, barrier), inputs);
       },
       simulate(market, { strike, barrier, impliedVolatility }, innerMean) {
         const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
-        return simulateBarrierOption({ ...option, strike, barrier }, inputs, innerMean);
+        return simulateBarrierOption(optionAt(strike, barrier), inputs, innerMean);
       },
       barrier: { asset, side, level: ({ barrier }) => barrier, onHit: knocksIn ? vanilla : rebate },
     };

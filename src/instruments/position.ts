@@ -4,6 +4,7 @@ import type { MarketData } from '../market/market-data.js';
 import type { DeclaredParameter, ParameterList } from '../market/parameters.js';
 import { SAME_TIME } from '../market/units.js';
 import { type Path, quote, refuse } from '../problems/problem.js';
+import { positionFields } from './fields.js';
 import type { Instrument, InstrumentType } from './instrument.js';
 import { INSTRUMENT_TYPES } from './registry.js';
 
@@ -15,7 +16,15 @@ export const positionSchema = z
 
 export type PositionInput = z.infer<typeof positionSchema>;
 
-const TYPES = new Map<string, InstrumentType>(INSTRUMENT_TYPES.map((type) => [type.schema.shape.type.value, type]));
+/** A position's quantity is applied for its instrument, so it is read apart from the fields that price one unit. */
+const quantitySchema = z.object({ quantity: positionFields.quantity });
+
+const TYPES = new Map<string, { type: InstrumentType; unitSchema: z.ZodObject }>(
+  INSTRUMENT_TYPES.map((type) => {
+    const unitSchema = (type.schema as z.ZodObject).omit({ quantity: true });
+    return [type.schema.shape.type.value, { type, unitSchema }];
+  }),
+);
 
 export interface Position {
   id: string;
@@ -39,14 +48,14 @@ export interface BookContext {
 
 export function readPosition(input: PositionInput, index: number, book: BookContext): Position {
   const path = ['model', 'positions', index];
-  const type = TYPES.get(input.type) as InstrumentType;
+  const { type, unitSchema } = TYPES.get(input.type)!;
   const terms = withTimesSnapped(input, book.horizon);
   const instrument: Instrument = type.create(terms, {
     path,
     assetIn: (field) => book.market.asset(String(Reflect.get(terms, field)), [...path, field]),
   });
-  const declared = book.parameters.read(type.schema, terms, terms.id) as Record<string, DeclaredParameter>;
-  const { quantity, ...parameters } = declared;
+  const { quantity } = book.parameters.read(quantitySchema, terms, terms.id);
+  const parameters = book.parameters.read(unitSchema, terms, terms.id) as Position['parameters'];
   return { id: terms.id, index, quantity, parameters, instrument, isNested: isNested(terms, instrument, path) };
 }
 

@@ -9,24 +9,29 @@ import type { ParameterInputs } from './parameter-inputs.js';
 /** How far a factor has moved since today, as the logarithm of its ratio to today's value. */
 export interface FactorMove {
   /** At those times before the horizon that some position reads. */
-  earlier: Map<number, Real>;
+  earlier?: Map<number, Real>;
   atHorizon: Real;
 }
 
-/** What a block of scenarios does to the market. Each random factor that is read must have a move. */
+/** What a block of scenarios does to some factors. */
 export interface Moves {
   horizon: number;
-  byFactor: Map<RiskFactor, FactorMove>;
+  /** In the order of the factors. Only one that is not random may have none. */
+  ofFactors: (FactorMove | undefined)[];
 }
 
-interface PriceHistory {
+interface PricePath {
+  asset: Asset;
   spot: Real;
   dividendYield: Real;
-  logSpots: Map<number, Real>;
+  logSpot: Real;
+  earlierLogSpots?: Map<number, Real>;
+  logSpotAtHorizon?: Real;
   spotAtHorizon?: Real;
 }
 
-interface VolatilityHistory {
+interface VolatilityPath {
+  asset: Asset;
   volatility: Real;
   multiplierAtHorizon?: Real;
 }
@@ -39,8 +44,8 @@ function notNamed({ asset, kind }: RiskFactor): never {
 export class MarketPath {
   readonly rate: Real;
   readonly horizon?: number;
-  private readonly prices = new Map<Asset, PriceHistory>();
-  private readonly volatilities = new Map<Asset, VolatilityHistory>();
+  private readonly prices: PricePath[] = [];
+  private readonly volatilities: VolatilityPath[] = [];
 
   /** All that positions share is worked out here, once, because a Real made while pricing one does not outlive it. */
   constructor(
@@ -51,14 +56,14 @@ export class MarketPath {
   ) {
     this.rate = inputs.of(data.rate);
     this.horizon = moves?.horizon;
-    for (const factor of factors) {
-      const move = moves?.byFactor.get(factor);
+    factors.forEach((factor, i) => {
+      const move = moves?.ofFactors[i];
       if (moves && !move && factor.isRandom) {
         throw new TypeError(`The scenarios do not say how the ${factor.kind} of ${factor.asset.id} moves.`);
       }
       if (factor.kind === 'price') this.addPrice(factor.asset, move);
       else this.addVolatility(factor.asset, move);
-    }
+    });
   }
 
   at(time: number): Market {
@@ -70,29 +75,33 @@ export class MarketPath {
     return this.rate.times(period).exp();
   }
 
-  priceOf(asset: Asset): PriceHistory {
-    return this.prices.get(asset) ?? notNamed(asset.priceFactor);
+  priceOf(asset: Asset): PricePath {
+    return this.prices.find((path) => path.asset === asset) ?? notNamed(asset.priceFactor);
   }
 
-  volatilityOf(asset: Asset): VolatilityHistory {
-    return this.volatilities.get(asset) ?? notNamed(asset.volatilityFactor);
+  volatilityOf(asset: Asset): VolatilityPath {
+    return this.volatilities.find((path) => path.asset === asset) ?? notNamed(asset.volatilityFactor);
   }
 
   private addPrice(asset: Asset, move?: FactorMove): void {
     const spot = this.inputs.of(asset.spot);
     const logSpot = spot.log();
-    const logSpots = new Map([[0, logSpot]]);
-    if (move && this.horizon !== undefined) {
-      for (const [time, logReturn] of move.earlier) logSpots.set(time, logSpot.plus(logReturn));
-      logSpots.set(this.horizon, logSpot.plus(move.atHorizon));
-    }
-    const spotAtHorizon = move && spot.times(move.atHorizon.exp());
-    this.prices.set(asset, { spot, dividendYield: this.inputs.of(asset.dividendYield), logSpots, spotAtHorizon });
+    const earlier =
+      move?.earlier && [...move.earlier].map(([time, logReturn]) => [time, logSpot.plus(logReturn)] as const);
+    this.prices.push({
+      asset,
+      spot,
+      dividendYield: this.inputs.of(asset.dividendYield),
+      logSpot,
+      earlierLogSpots: earlier && new Map(earlier),
+      logSpotAtHorizon: move && logSpot.plus(move.atHorizon),
+      spotAtHorizon: move && spot.times(move.atHorizon.exp()),
+    });
   }
 
   private addVolatility(asset: Asset, move?: FactorMove): void {
     const volatility = this.inputs.of(asset.volatility);
-    this.volatilities.set(asset, { volatility, multiplierAtHorizon: move?.atHorizon.exp() });
+    this.volatilities.push({ asset, volatility, multiplierAtHorizon: move?.atHorizon.exp() });
   }
 }
 
@@ -126,9 +135,11 @@ export class Market {
 
   /** The logarithm of the price at this market's time, or at an earlier one among the instrument's `fixings`. */
   logSpot(asset: Asset, time = this.time): Real {
-    const logSpot = this.path.priceOf(asset).logSpots.get(time);
-    if (!logSpot || time > this.time) throw new RangeError(`The price of ${asset.id} at ${time} is not known.`);
-    return logSpot;
+    const { logSpot, earlierLogSpots, logSpotAtHorizon } = this.path.priceOf(asset);
+    if (time === 0) return logSpot;
+    const later = time === this.path.horizon ? logSpotAtHorizon : earlierLogSpots?.get(time);
+    if (!later || time > this.time) throw new RangeError(`The price of ${asset.id} at ${time} is not known.`);
+    return later;
   }
 
   dividendYield(asset: Asset): Real {

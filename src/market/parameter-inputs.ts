@@ -9,7 +9,8 @@ export interface ParameterAdjoints {
 
 /** Parameters as inputs of a tape. Like any Real, they last only as long as the term that they are made in. */
 export class ParameterInputs {
-  readonly made = new Map<DeclaredParameter, Real>();
+  /** A list and not a Map: there are few, and one of these is made for each position in each block. */
+  private readonly made: { parameter: DeclaredParameter; input: Real }[] = [];
   /** Whether the derivative by any of them is wanted. */
   isActive = false;
 
@@ -18,11 +19,17 @@ export class ParameterInputs {
     private readonly adjoints: ParameterAdjoints,
   ) {}
 
+  /** Its input, if that has been made. */
+  find(parameter: DeclaredParameter): Real | undefined {
+    for (const made of this.made) if (made.parameter === parameter) return made.input;
+    return undefined;
+  }
+
   of(parameter: DeclaredParameter): Real {
-    const known = this.made.get(parameter);
+    const known = this.find(parameter);
     if (known) return known;
     const input = this.tape.input(parameter.value, this.adjoints.byParameter(parameter));
-    this.made.set(parameter, input);
+    this.made.push({ parameter, input });
     this.isActive ||= input.isActive;
     return input;
   }

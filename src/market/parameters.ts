@@ -87,13 +87,9 @@ export class ParameterList {
     for (const declaration of declarationsIn(schema)) {
       const value: unknown = Reflect.get(item, declaration.field);
       if (typeof value !== 'number') continue;
-      if (this.closed.has(declaration.family)) {
-        throw new TypeError(`The market has a parameter named ${declaration.family}. Give this one another "family".`);
-      }
-      const members = this.byFamily.get(declaration.family) ?? [];
-      this.byFamily.set(declaration.family, members);
-      byField[declaration.field] = { declaration, owner, value };
-      members.push(byField[declaration.field]);
+      const declared = { declaration, owner, value };
+      this.membersOf(declaration.family).push(declared);
+      byField[declaration.field] = declared;
     }
     return byField as ParametersOf<Shape, DeclaredParameter>;
   }
@@ -110,6 +106,15 @@ export class ParameterList {
   /** What a name in `wrt` stands for; undefined if it is not of this list, as a correlation is not. */
   find({ family, index }: Parameter): DeclaredParameter | undefined {
     return this.byFamily.get(family)?.[Math.max(index, 0)];
+  }
+
+  private membersOf(family: string): DeclaredParameter[] {
+    if (this.closed.has(family)) {
+      throw new TypeError(`The market has a parameter named ${family}. Give this one another "family".`);
+    }
+    let members = this.byFamily.get(family);
+    if (!members) this.byFamily.set(family, (members = []));
+    return members;
   }
 }
 

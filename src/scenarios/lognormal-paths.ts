@@ -29,21 +29,19 @@ export class LognormalPaths implements Paths {
   ) {}
 
   moves(factors: readonly RiskFactor[], inputs: ParameterInputs, adjoints: DriverAdjoints): Moves {
-    const byFactor = new Map<RiskFactor, FactorMove>();
-    // An asset's two factors share its driver.
-    const drivers = new Map<Asset, Real>();
-    for (const factor of factors) {
-      const { asset } = factor;
+    let shared: { asset: Asset; driver: Real } | undefined;
+    const ofFactors = factors.map(({ kind, asset, isRandom }) => {
+      if (!isRandom) return undefined;
       const draws = this.drawsOf(asset);
-      const driver = drivers.get(asset) ?? inputs.tape.input(draws.driver, adjoints.byDriver?.(asset.index));
-      drivers.set(asset, driver);
-      const move =
-        factor.kind === 'price'
-          ? this.priceMove(asset, driver, draws, inputs, adjoints)
-          : this.volatilityMove(asset, driver, draws, inputs);
-      if (move) byFactor.set(factor, move);
-    }
-    return { horizon: this.horizon, byFactor };
+      // An asset's two factors come one after the other, and share its driver.
+      if (shared?.asset !== asset) {
+        shared = { asset, driver: inputs.tape.input(draws.driver, adjoints.byDriver?.(asset.index)) };
+      }
+      return kind === 'price'
+        ? this.priceMove(asset, shared.driver, draws, inputs, adjoints)
+        : this.volatilityMove(asset, shared.driver, draws, inputs);
+    });
+    return { horizon: this.horizon, ofFactors };
   }
 
   monitoring(asset: Asset, inputs: ParameterInputs): Monitoring {
@@ -63,10 +61,10 @@ export class LognormalPaths implements Paths {
     const logDrift = inputs.of(asset.drift).plusScaled(volatility.squared(), -0.5);
     const logReturn = (time: number, brownian: Real): Real => volatility.times(brownian).plusScaled(logDrift, time);
 
-    const earlier = new Map<number, Real>();
+    const earlier = grid.dates.length ? new Map<number, Real>() : undefined;
     grid.dates.forEach((time, i) => {
       const bridge = inputs.tape.input(bridges[i], adjoints.byBridge?.(grid.firstDateRow + i));
-      earlier.set(time, logReturn(time, bridge.plusScaled(driver, time / Math.sqrt(horizon))));
+      earlier?.set(time, logReturn(time, bridge.plusScaled(driver, time / Math.sqrt(horizon))));
     });
     return { earlier, atHorizon: logReturn(horizon, driver.times(Math.sqrt(horizon))) };
   }
@@ -82,7 +80,7 @@ export class LognormalPaths implements Paths {
     const correlation = inputs.of(volatilityShock.correlation);
     const own = inputs.tape.lift(shock);
     const normal = correlation.times(driver).plus(correlation.squared().complement().sqrt().times(own));
-    return { earlier: new Map(), atHorizon: totalVolatility.times(normal).plusScaled(totalVolatility.squared(), -0.5) };
+    return { atHorizon: totalVolatility.times(normal).plusScaled(totalVolatility.squared(), -0.5) };
   }
 }
 

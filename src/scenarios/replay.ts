@@ -1,10 +1,10 @@
 // Historical simulation. Scenario i starts on row i of the past prices, and follows them up to the horizon.
+import type { Real } from '../autodiff/real.js';
+import type { Tape } from '../autodiff/tape.js';
 import type { Asset, RiskFactor } from '../market/asset.js';
 import type { FactorMove, Moves } from '../market/market.js';
 import type { ParameterInputs } from '../market/parameter-inputs.js';
 import { BLOCK } from '../numerics/block.js';
-import type { Tape } from '../autodiff/tape.js';
-import type { Real } from '../autodiff/real.js';
 import { ROW_BYTES, type ScenarioCost } from './cost.js';
 import type { History } from './history/window.js';
 import type { Monitoring, Paths } from './paths.js';
@@ -44,17 +44,15 @@ export class Replay {
   private moves(factors: readonly RiskFactor[], tape: Tape, startRows: Uint32Array): Moves {
     const { horizon } = this.grid;
     const { logPrices, rowsPerReturn } = this.history;
-    const byFactor = new Map<RiskFactor, FactorMove>();
-    for (const factor of factors.filter(({ kind }) => kind === 'price')) {
-      const { index } = factor.asset;
+    const ofFactors = factors.map(({ kind, asset }): FactorMove | undefined => {
+      if (kind !== 'price') return undefined;
       const logReturnOver = (rows: number): Real =>
-        tape.lift(writeLogReturns(tape.newRow(), logPrices[index], startRows, rows));
-      const earlier = new Map<number, Real>();
-      for (const time of this.grid.assets[index].dates)
-        earlier.set(time, logReturnOver((time / horizon) * rowsPerReturn));
-      byFactor.set(factor, { earlier, atHorizon: logReturnOver(rowsPerReturn) });
-    }
-    return { horizon, byFactor };
+        tape.lift(writeLogReturns(tape.newRow(), logPrices[asset.index], startRows, rows));
+      const { dates } = this.grid.assets[asset.index];
+      const earlier = new Map(dates.map((time) => [time, logReturnOver((time / horizon) * rowsPerReturn)]));
+      return { earlier, atHorizon: logReturnOver(rowsPerReturn) };
+    });
+    return { horizon, ofFactors };
   }
 
   private monitoring(asset: Asset, { tape }: ParameterInputs): Monitoring {

@@ -21,11 +21,11 @@ function withMarket(factors, work, moving = factors) {
   withTape((tape) => {
     const moves = new Map([
       [priceFactor, { earlier: new Map([[0.2, tape.lift(Math.log(0.95))]]), atHorizon: tape.lift(Math.log(1.1)) }],
-      [volatilityFactor, { earlier: new Map(), atHorizon: tape.lift(Math.log(2)) }],
+      [volatilityFactor, { atHorizon: tape.lift(Math.log(2)) }],
     ]);
-    const byFactor = new Map(moving.map((factor) => [factor, moves.get(factor)]));
+    const ofFactors = moving.map((factor) => moves.get(factor));
     const inputs = new ParameterInputs(tape, { byParameter: () => undefined });
-    work(new MarketPath(inputs, data, factors, { horizon: 0.5, byFactor }), tape);
+    work(new MarketPath(inputs, data, factors, { horizon: 0.5, ofFactors }), tape);
   });
 }
 

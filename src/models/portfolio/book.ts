@@ -51,9 +51,9 @@ export function partitionBy<Item>(items: readonly Item[], keyOf: (item: Item) =>
   const parts = new Map<unknown, Item[]>();
   for (const item of items) {
     const key = keyOf(item);
-    const part = parts.get(key) ?? [];
-    parts.set(key, part);
-    part.push(item);
+    const part = parts.get(key);
+    if (part) part.push(item);
+    else parts.set(key, [item]);
   }
   return [...parts.values()];
 }

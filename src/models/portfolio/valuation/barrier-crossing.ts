@@ -18,9 +18,10 @@ export interface MonitoredLevel {
 }
 
 /** From one date to the next. */
-interface Segment extends BridgeSegment {
+interface Segment {
   from: number;
   to: number;
+  bridge: BridgeSegment;
   probability: Real;
 }
 
@@ -46,9 +47,9 @@ export class BarrierCrossing {
 
     let from = 0;
     let startDistance = distanceAt(0);
-    for (const to of [...grid.dates.filter((date) => date < until), until].filter((date) => date > 0)) {
+    for (const to of until > 0 ? [...grid.dates.filter((date) => date < until), until] : []) {
       const bridge = { startDistance, endDistance: distanceAt(to), variance: annualVariance.times(to - from) };
-      this.segments.push({ from, to, ...bridge, probability: hitProbability(bridge) });
+      this.segments.push({ from, to, bridge, probability: hitProbability(bridge) });
       from = to;
       startDistance = bridge.endDistance;
     }
@@ -73,7 +74,7 @@ export class BarrierCrossing {
     let weightedTime = this.tape.lift(0);
     for (const segment of this.segments) {
       const firstHitHere = hitSoFar.complement().times(segment.probability);
-      const meanTimeHere = meanShareBeforeHit(segment)
+      const meanTimeHere = meanShareBeforeHit(segment.bridge)
         .times(segment.to - segment.from)
         .plus(segment.from);
       weightedTime = weightedTime.plus(firstHitHere.times(meanTimeHere));

@@ -59,7 +59,7 @@ export class PresentValues {
     const { value, derivatives = [] } = this.simulated(position, stream, needsDerivatives);
     const unit = inputs.tape.lift(value);
     for (const [parameter, derivative] of derivatives) {
-      unit.dependsOn(inputs.made.get(parameter) ?? market.inputs.of(parameter), derivative);
+      unit.dependsOn(inputs.find(parameter) ?? market.inputs.of(parameter), derivative);
     }
     return unit;
   }

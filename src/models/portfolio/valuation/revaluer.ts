@@ -25,6 +25,9 @@ export class Revaluer {
 
   /** Runs `work` with a fresh tape and the block's inner draws. */
   withValuation(paths: Paths, block: Addresses, work: (valuation: Valuation) => void): void {
-    withTape((tape) => work({ ...this.valued, tape, paths, inner: new InnerSimulation(tape, this.innerDraws, block) }));
+    const { book, presentValues } = this.valued;
+    withTape((tape) =>
+      work({ book, presentValues, tape, paths, inner: new InnerSimulation(tape, this.innerDraws, block) }),
+    );
   }
 }
