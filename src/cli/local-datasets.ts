@@ -1,10 +1,11 @@
-// Local files in the roles of a request's datasets.
+// Reads a request's datasets from local files, for `tailgrad run`.
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { datasetNames, type JobRequest } from '../datasets/request.js';
+import { datasetNames } from '../datasets/references.js';
+import type { JobRequest } from '../datasets/request.js';
 import { parseWith } from '../schemas/parse.js';
 import { unpinned } from '../jobs/pinning.js';
-import type { Tables } from '../jobs/preparation.js';
+import type { EncodedTables } from '../jobs/preparation.js';
 import { quote, quoteSome, RequestError } from '../problems/problem.js';
 import { encodeTable, readOptionsSchema, readTable } from '../tables/read-table.js';
 import { UsageError } from './usage.js';
@@ -47,16 +48,18 @@ async function readDataset(name: string, place: string, folder: string, maxBytes
   }
 }
 
-/** A request that the service has pinned names the same files as the one that it was made from. */
+/**
+ * A pinned version, as in "prices@<version>", is ignored, so that a request fetched from the service finds its files.
+ */
 export async function readLocalDatasets(
   request: JobRequest,
   folder: string,
   flags: string[],
   maxBytes: number,
-): Promise<Tables> {
+): Promise<EncodedTables> {
   const references = [...new Set(datasetNames(request).map(({ name }) => name))];
   const files = filesByName(flags, references.map(unpinned));
-  const tables: Tables = [];
+  const tables: EncodedTables = [];
   for (const reference of references) {
     const name = unpinned(reference);
     const given = files.get(name);

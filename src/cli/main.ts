@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// The `tailgrad` command. Each of its words loads only what it needs.
+// The `tailgrad` command. Each subcommand loads only what it needs.
 import { parseArgs } from 'node:util';
 import { quote, RequestError } from '../problems/problem.js';
 import { VERSION } from '../version.js';

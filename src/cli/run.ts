@@ -8,7 +8,7 @@ import type { Result } from '../engine/result.js';
 import { computeJob } from '../engine/steps.js';
 import { checkWorkload, type Limits } from '../jobs/limits.js';
 import { openComputePool, runStep, shareSource, start } from '../jobs/local-run.js';
-import { completeResult, encodeJson, parseJson, prepare, type Tables, withSeed } from '../jobs/preparation.js';
+import { completeResult, encodeJson, parseJson, prepare, type EncodedTables, withSeed } from '../jobs/preparation.js';
 import { resultCsv } from '../report/csv.js';
 import { reportPage } from '../report/page.js';
 import { resultTable } from '../report/terminal.js';
@@ -52,7 +52,7 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
 
 async function compute(
   request: JobRequest,
-  tables: Tables,
+  tables: EncodedTables,
   limits: Limits,
   threads: number,
   onProgress: (fraction: number) => void,
@@ -70,7 +70,7 @@ async function compute(
     const run = { pool, source, estimatedMs, onProgress };
     let step = await start(run, job.workload.transferBytes > 0);
     while (!step.done) step = await runStep(run, step);
-    return JSON.parse(new TextDecoder().decode(step.outcome.json)) as Result;
+    return JSON.parse(new TextDecoder().decode(step.result.json)) as Result;
   } finally {
     await pool.close();
   }

@@ -9,7 +9,7 @@ import { UsageError } from './usage.js';
 
 const DAY_SECONDS = 86_400;
 
-/** Node's timers go no further. */
+/** Node's timers overflow at 2³¹ milliseconds, which is under 25 days. */
 const LONGEST_TIMER_SECONDS = 24 * DAY_SECONDS;
 
 const whole = (least: number, most = Number.MAX_SAFE_INTEGER): z.ZodNumber => {

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 export interface Field {
-  /** With a point for a field inside another: "volatilityShock.volatility". */
+  /** A field inside another is named with a dot: "volatilityShock.volatility". */
   name: string;
   kind: 'number' | 'numbers' | 'text' | 'choice';
   choices: string[];

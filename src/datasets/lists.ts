@@ -2,7 +2,7 @@
 import type { z } from 'zod';
 import { parseWith } from '../schemas/parse.js';
 import { pointerTo, quote, quoteSome, refuse, RequestError } from '../problems/problem.js';
-import { fold, isGap } from '../tables/cells.js';
+import { normalizeName, isGap } from '../tables/cells.js';
 import { parseNumber } from '../tables/numbers.js';
 import type { Column } from '../tables/table.js';
 import { type Field, formsOf } from './item-fields.js';
@@ -123,20 +123,20 @@ function readField(field: Field, row: number, { source, columns, defaults }: Map
     );
   }
   if (kind === 'numbers') return [];
-  // Even where the field has a default of its own: a gap in a column of quantities does not mean 1.
+  // A gap is refused even if the field has a default of its own: a gap in a column of quantities does not mean 1.
   return source.refuseCell(column, row, `${quote(name)} has a gap. Fill it, or give gaps a value in \`defaults\`.`);
 }
 
 /** Undefined for a gap. */
 function readCell(field: Field, source: Source, column: Column, row: number): unknown {
   const text = source.text(column, row);
-  // NA is also North America and a ticker, so a text that is needed is taken as it stands.
+  // NA is also North America and a ticker, so it is never a gap; nor is any text in a required field.
   if (field.kind === 'text')
     return text === '' || (field.presence !== 'required' && text !== 'NA' && isGap(text)) ? undefined : text;
   if (isGap(text)) return undefined;
   if (field.kind === 'number') return source.number(column, row);
   if (field.kind === 'choice') {
-    const spelt = fold(text).replace(/[ _]/g, '-');
+    const spelt = normalizeName(text).replace(/[ _]/g, '-');
     const choice = field.choices.find((choice) => choice === spelt || choice === SHORT_FORMS.get(spelt));
     return (
       choice ??

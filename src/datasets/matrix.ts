@@ -5,6 +5,7 @@ import { NameIndex } from './name-index.js';
 import type { MatrixReference } from './request.js';
 import { type Resolution, Source } from './source.js';
 
+/** Differences below this come from arithmetic in the program that wrote the file, and are not faults. */
 const ROUNDING = 1e-9;
 
 export function resolveMatrix(
@@ -42,7 +43,10 @@ export function resolveMatrix(
   );
 }
 
-/** A column beside the matrix names the rows: one of text, or else the first. Without one, the rows are in the order of the columns. */
+/**
+ * The row of the table for each id. Rows are named by a column of text beside the matrix, or else by the first column.
+ * If none names them, the rows are taken to be in the order of the columns.
+ */
 function rowsOf(source: Source, ids: string[], columns: Column[]): number[] {
   const { columns: all, rowNumbers } = source.table;
   const rows = [...rowNumbers.keys()];

@@ -1,8 +1,8 @@
-import { fold } from '../tables/cells.js';
+import { normalizeName } from '../tables/cells.js';
 
 /** "Asset Correlation", "asset_correlation" and "#AssetCorrelation" are one name. */
-function squeeze(name: string): string {
-  return fold(name).replace(/^#|[\s_.-]/g, '');
+function withoutSeparators(name: string): string {
+  return normalizeName(name).replace(/^#|[\s_.-]/g, '');
 }
 
 /** Finds things by name: exactly if it can, else by ever looser spellings. */
@@ -12,7 +12,7 @@ export class NameIndex<Item> {
   /** Each list of names is tried only if those before it give nothing. */
   constructor(items: Item[], ...namesOf: ((item: Item) => string[])[]) {
     for (const names of namesOf) {
-      for (const key of [String, fold, squeeze]) {
+      for (const key of [String, normalizeName, withoutSeparators]) {
         const level = new Map<string, Set<Item>>();
         for (const item of items) {
           for (const name of names(item).map((text) => key(text)))

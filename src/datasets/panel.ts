@@ -1,4 +1,5 @@
-// Arranges the rows of a wide or a long table as scenarios, oldest first, each once.
+// Arranges a table as a panel: several series over the same scenarios, oldest first. A wide table has a column for each
+// series. A long table has a row for each series and scenario.
 import { type Path, quote, quoteSome, refuse } from '../problems/problem.js';
 import { isGap } from '../tables/cells.js';
 import { formatClock } from '../tables/dates.js';
@@ -8,10 +9,11 @@ import { NameIndex } from './name-index.js';
 import type { LongColumns } from './request.js';
 import type { Source } from './source.js';
 
-export interface Wanted {
+/** A series that the request asks for. */
+export interface RequestedSeries {
   /** The name of a column, or in a long table of a position. */
   name: string;
-  /** What asked for it. */
+  /** The field of the request that asks for it. */
   path: Path;
 }
 
@@ -43,7 +45,7 @@ export interface Ordering {
   prices: boolean;
 }
 
-export function widePanel(source: Source, selected: number[], wanted: Wanted[], ordering: Ordering): Panel {
+export function widePanel(source: Source, selected: number[], wanted: RequestedSeries[], ordering: Ordering): Panel {
   checkSize(source, wanted.length, selected.length);
   const columns = wanted.map(({ name, path }) => source.column(name, path));
   const dates = findDates(source, selected, new Set(columns), ordering);
@@ -52,7 +54,10 @@ export function widePanel(source: Source, selected: number[], wanted: Wanted[], 
   return { source, rows, labels: dates, unlabelled, series };
 }
 
-/** P&L vectors often carry the date of their report in every row. That orders nothing, and is no repeat. */
+/**
+ * The column that orders the rows, if any does. A P&L vector often has the date of its report in every row; such a
+ * column is passed over, so that its rows are not refused as repeats of one date.
+ */
 function findDates(
   source: Source,
   rows: number[],
@@ -96,14 +101,19 @@ function instantOf(source: Source, dates: Column, row: number): number {
 /** A date in ISO 8601, and as the file has it if that differs; or a scenario's name. */
 export function labelOf(source: Source, labels: Column, row: number): string {
   const text = source.text(labels, row);
-  const moment = labels.type === 'date' ? dateIn(labels, text) : undefined;
-  if (!moment) return quote(text);
-  const iso = formatClock(moment.clock);
+  const timestamp = labels.type === 'date' ? dateIn(labels, text) : undefined;
+  if (!timestamp) return quote(text);
+  const iso = formatClock(timestamp.clock);
   return text.startsWith(iso.slice(0, 10)) ? text : `${iso}, written ${text}`;
 }
 
-/** With nothing wanted, every position of the table is a series, in the order that they first appear. */
-export function longPanel(source: Source, selected: number[], wanted: Wanted[] | undefined, long: LongColumns): Panel {
+/** If `wanted` is undefined, every position of the table is a series, in the order that they first appear. */
+export function longPanel(
+  source: Source,
+  selected: number[],
+  wanted: RequestedSeries[] | undefined,
+  long: LongColumns,
+): Panel {
   const [positions, labels, values] = (['position', 'scenario', 'value'] as const).map((role) =>
     source.column(long[role], [...source.path, 'long', role]),
   );
@@ -139,7 +149,7 @@ export function longPanel(source: Source, selected: number[], wanted: Wanted[] |
   return { source, rows, labels, unlabelled, series };
 }
 
-function pickNames(source: Source, present: string[], wanted: Wanted[], positions: Column): string[] {
+function pickNames(source: Source, present: string[], wanted: RequestedSeries[], positions: Column): string[] {
   const index = new NameIndex(present, (name) => [name]);
   return wanted.map(({ name, path }) => {
     const found = index.find(name);

@@ -11,8 +11,6 @@ import { portfolioSchema } from '../models/portfolio/schema.js';
 import { historySchema } from '../scenarios/history/schema.js';
 import { scenariosSchema, seriesPositionSchema } from '../models/scenarios/schema.js';
 
-export { datasetNames, renameDatasets } from './references.js';
-
 const dataset = z.string().min(1).max(1024).describe("A dataset's name; for `tailgrad run`, a file's path.");
 const columnName = z.string().min(1).max(1024);
 const cellValue = z.union([z.string().max(1024), z.number()]);

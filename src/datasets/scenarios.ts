@@ -10,8 +10,8 @@ import { type Resolution, Source } from './source.js';
 import { readValues } from './values.js';
 
 type Position = z.infer<typeof columnPositionSchema> & { series?: (number | null)[] };
-/** A value for each scenario, beside the positions' own. */
-type Extra = (number | null)[] | { column: string };
+/** Probabilities or derivatives, one for each scenario: as a list, or as a column of the dataset. */
+type PerScenario = (number | null)[] | { column: string };
 
 export function resolveScenarios(model: PublicScenarios, resolution: Resolution): ScenariosInput {
   const { dataset, where, long, dateColumn, positions: listed, probabilities, derivatives, ...rest } = model;
@@ -53,12 +53,12 @@ export function resolveScenarios(model: PublicScenarios, resolution: Resolution)
   const scenarios = isPrices ? kept.slice(1) : kept;
   const resolved: ScenariosInput = { ...rest, positions };
   if (probabilities) {
-    const all = alignExtra(probabilities, ['model', 'probabilities'], panel, isPrices);
+    const all = alignToPanel(probabilities, ['model', 'probabilities'], panel, isPrices);
     resolved.probabilities = keptProbabilities(all, scenarios, panel, isPrices);
   }
   if (derivatives) {
     const entries = Object.entries(derivatives).map(([name, extra]) => {
-      const all = alignExtra(extra, ['model', 'derivatives', name], panel, isPrices);
+      const all = alignToPanel(extra, ['model', 'derivatives', name], panel, isPrices);
       const gap = scenarios.find((scenario) => all[scenario] === null);
       if (gap !== undefined && model.missing === 'refuse') {
         source.refuseCell(
@@ -121,7 +121,7 @@ function everyPosition({ source, series }: Panel): Position[] {
 }
 
 /** A value for each scenario of the panel. A list is in the order of the file, and so is sorted as its rows were. */
-function alignExtra(extra: Extra, path: Path, panel: Panel, isPrices: boolean): (number | null)[] {
+function alignToPanel(extra: PerScenario, path: Path, panel: Panel, isPrices: boolean): (number | null)[] {
   const { source, rows } = panel;
   if (!Array.isArray(extra)) {
     const column = source.column(extra.column, [...path, 'column']);
@@ -153,7 +153,7 @@ function alignExtra(extra: Extra, path: Path, panel: Panel, isPrices: boolean): 
   return aligned;
 }
 
-/** They must add up to 1 as given. Those that are kept are then scaled to add up to 1 again. */
+/** The probabilities must add up to 1 as given. Those of the scenarios that are kept are scaled to add up to 1 again. */
 function keptProbabilities(
   all: (number | null)[],
   scenarios: number[],

@@ -1,13 +1,17 @@
 // One dataset as a request reads it: columns by name, rows by condition, and faults that say where they are.
 import { amount } from '../schemas/fields.js';
 import { type Path, quote, quoteSome, refuse, type Warning } from '../problems/problem.js';
-import { fold, isGap, writtenText } from '../tables/cells.js';
+import { normalizeName, isGap, writtenText } from '../tables/cells.js';
 import { parseDate } from '../tables/dates.js';
 import { parseNumber } from '../tables/numbers.js';
 import { cellsOf, type Column, dateIn, type Table } from '../tables/table.js';
 import { NameIndex } from './name-index.js';
 import type { Where } from './request.js';
 
+/** A column that `where` tests usually has few distinct cells. This bounds the cache for one that has many. */
+const MOST_CACHED_MATCHES = 10_000;
+
+/** What is shared while one request's references to datasets are replaced by their data. */
 export interface Resolution {
   tables: Map<string, Table>;
   warnings: Warning[];
@@ -49,7 +53,7 @@ export class Source {
     const found = this.index.find(name);
     if (found.length < 2) return found[0];
     for (const field of PRICE_FIELDS) {
-      const prices = found.filter(({ aliases }) => aliases.some((alias) => fold(alias) === field));
+      const prices = found.filter(({ aliases }) => aliases.some((alias) => normalizeName(alias) === field));
       if (prices.length === 1) return prices[0];
     }
     return refuse(
@@ -93,17 +97,17 @@ export class Source {
 
   /** Text matches as text, so "1.10" is not "1.1"; a number or an ISO date matches however the file writes it. */
   private matcher(column: Column, wanted: (string | number)[]): (cell: string) => boolean {
-    const texts = new Set(wanted.map((value) => fold(String(value))));
+    const texts = new Set(wanted.map((value) => normalizeName(String(value))));
     const numbers = new Set(wanted.filter((value) => typeof value === 'number'));
     const dates = new Set(wanted.flatMap((value) => parseDate(String(value), 'ymd')?.clock ?? []));
     const verdicts = new Map<string, boolean>();
     return (cell) => {
       const verdict =
         verdicts.get(cell) ??
-        (texts.has(fold(writtenText(cell))) ||
+        (texts.has(normalizeName(writtenText(cell))) ||
           (numbers.size > 0 && numbers.has(parseNumber(cell, column.decimal))) ||
           (column.type === 'date' && dates.has(dateIn(column, cell)?.clock ?? NaN)));
-      if (verdicts.size < 10_000) verdicts.set(cell, verdict);
+      if (verdicts.size < MOST_CACHED_MATCHES) verdicts.set(cell, verdict);
       return verdict;
     };
   }

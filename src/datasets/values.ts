@@ -1,7 +1,7 @@
 // Reads a panel's numbers. A gap is refused or its scenario is dropped: it is never a zero.
 import { quote, type Warning } from '../problems/problem.js';
-import { namesDates } from '../tables/cells.js';
-import { listRows } from '../tables/reading.js';
+import { isDateColumnName } from '../tables/cells.js';
+import { listRows } from '../tables/context.js';
 import { labelOf, NO_ROW, type Panel, type Series } from './panel.js';
 
 export interface Values {
@@ -94,7 +94,7 @@ function droppedWarning({ source }: Panel, rows: number[], kept: number, prices:
 
 /** Prices in the wrong order give returns of the wrong sign. */
 function warnOfUnreadDates({ source }: Panel, warnings: Warning[]): void {
-  const column = source.table.columns.find(({ name, type }) => type === 'text' && namesDates(name));
+  const column = source.table.columns.find(({ name, type }) => type === 'text' && isDateColumnName(name));
   if (!column) return;
   warnings.push({
     code: 'dates-not-read',

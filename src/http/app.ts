@@ -19,10 +19,25 @@ import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
 import { scheduleRoutes } from './routes/schedules.js';
 
-/** The time that a client has to send its request. */
+/** On shutdown, a kept-alive connection is closed this soon after its last answer, since it would hold up the exit. */
+const CLOSE_IDLE_EVERY_MS = 20;
+
+/**
+ * Node's own limit on headers. So a name that is too long reaches its schema, which explains the fault, and is not a
+ * 404.
+ */
+const LONGEST_PATH_PARAMETER = 16_384;
+
+/** With two, one large report does not hold up every other. */
+const RENDER_THREADS = 2;
+
+/** The time that a client has to send its request: enough for a 100 MB upload at 3 megabits a second. */
 const REQUEST_TIMEOUT_MS = 300_000;
 
-/** On shutdown, requests in hand have this long before their connections are cut. */
+/**
+ * On shutdown, open requests have this long before their connections are cut. It is well within SHUTDOWN_SECONDS by
+ * default.
+ */
 const DRAIN_MS = 3_000;
 
 export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<App> {
@@ -33,15 +48,15 @@ export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<A
     genReqId: requestIdOf,
     bodyLimit: services.limits.maxBodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
-    routerOptions: { maxParamLength: 16_384 },
+    routerOptions: { maxParamLength: LONGEST_PATH_PARAMETER },
     frameworkErrors: sendProblem,
     return503OnClosing: false,
   });
   const context: Context = {
     ...services,
     changes: new JobEvents(services.store.connections, 'changes'),
-    renderer: new ThreadPool(new URL('./render-thread', import.meta.url), { threads: 2 }),
-    closing: closeGently(app),
+    renderer: new ThreadPool(new URL('./render-thread', import.meta.url), { threads: RENDER_THREADS }),
+    closing: closeGracefully(app),
   };
   app.addHook('onClose', async () => {
     context.changes.close();
@@ -110,7 +125,7 @@ function logRequests(app: App): void {
 }
 
 /** The signal tells waits and streams to end, so that their callers get an answer and not a cut connection. */
-function closeGently(app: App): AbortSignal {
+function closeGracefully(app: App): AbortSignal {
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   app.addHook('onRequest', (_request, _reply, done) =>
@@ -118,7 +133,7 @@ function closeGently(app: App): AbortSignal {
   );
   app.addHook('preClose', (done) => {
     closing.abort();
-    const idle = setInterval(() => app.server.closeIdleConnections(), 20).unref();
+    const idle = setInterval(() => app.server.closeIdleConnections(), CLOSE_IDLE_EVERY_MS).unref();
     const cut = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS).unref();
     app.server.once('close', () => [idle, cut].forEach(clearTimeout));
     done();

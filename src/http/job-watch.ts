@@ -5,9 +5,10 @@ import type { JobEvent } from '../store/events.js';
 import { isFinished, type JobRecord } from '../store/job-record.js';
 import type { Context } from './context.js';
 
+/** A longer wait would be cut by many proxies. */
 export const LONGEST_WAIT_SECONDS = 60;
 
-/** A watcher that has heard nothing for this long looks anyway. */
+/** With no event for this long, the job is read anyway. That covers a lost event, and keeps an event stream alive. */
 const QUIET_MS = 15_000;
 
 /** The seconds of an RFC 7240 `wait` preference; 0 if there is none. */
@@ -18,7 +19,7 @@ export function preferredWait(prefer = ''): number {
 
 interface WatchOptions {
   forMs?: number;
-  /** Skips the news of a job that is still running. */
+  /** Ignores events about progress. */
   endingOnly?: boolean;
 }
 

@@ -28,7 +28,7 @@ export const problemSchema = z.object({
 
 export type Problem = z.infer<typeof problemSchema>;
 
-/** Any other code is that of a request which is readable but wrong: 422. */
+/** Any other code means a request that is readable but wrong, which is 422. */
 const STATUS_OF_CODE = new Map([
   ['unreadable', 400],
   ['unauthorized', 401],

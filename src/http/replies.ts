@@ -28,7 +28,7 @@ export function problem(status: keyof typeof PROBLEM_MEANINGS): DescribedReply {
   return described(PROBLEM_MEANINGS[status], problemSchema, PROBLEM_TYPE);
 }
 
-/** These, and those that any route under /v1 can give. */
+/** The replies with these statuses, and those that any route under /v1 can give. */
 export function problems(...statuses: (keyof typeof PROBLEM_MEANINGS)[]): Record<number, DescribedReply> {
   return Object.fromEntries(
     [...statuses, 401 as const, 429 as const, 503 as const].map((status) => [status, problem(status)]),

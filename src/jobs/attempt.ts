@@ -1,4 +1,5 @@
-// One stretch of work on a job by this worker: it reports progress, and stops when the job does.
+// One worker's attempt at one entry of a queue. It reports the job's progress and running time, and its signal aborts
+// the work when the job is cancelled, fails elsewhere or runs out of time.
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { outageOf } from '../store/connection.js';
@@ -6,7 +7,13 @@ import type { JobEvents } from '../store/events.js';
 import { isFinished, type JobRecord } from '../store/job-record.js';
 import type { JobStore } from '../store/jobs.js';
 
+/** A progress of 1 is kept for a job that has succeeded. */
+const MOST_UNFINISHED_PROGRESS = 0.99;
+
+/** Each report is a write to Redis. Ten a second is as fast as a progress bar needs. */
 const REPORT_EVERY_MS = 100;
+
+/** While Redis is down: soon enough to add little to an outage, without a busy loop. */
 const RETRY_EVERY_MS = 250;
 
 /** Why an attempt was stopped: its job has finished, has run for too long, or goes back to the queue. */
@@ -28,7 +35,7 @@ export class Attempt {
     stops: JobEvents,
   ) {
     setMaxListeners(0, this.signal);
-    // If this look fails, Redis is down, and another follows when it is back.
+    // If this check fails then Redis is down, and the watcher is called again when it is back.
     this.unwatch = stops.watch(id, () => void this.stopIfFinished().catch(() => {}));
   }
 
@@ -48,7 +55,7 @@ export class Attempt {
     this.deadline = setTimeout(() => this.stop('timed-out'), Math.max(0, maxRunMs - job.spentMs));
   }
 
-  /** Reported soon, with whatever has been reached by then. */
+  /** Schedules a report, so that many calls in a short time make one write. */
   noteProgress(fraction: number): void {
     this.progress = fraction;
     this.pendingReport ??= setTimeout(() => void this.report().catch(() => {}), REPORT_EVERY_MS);
@@ -60,12 +67,12 @@ export class Attempt {
     const now = performance.now();
     const spentMs = (now - this.countedUntil) * this.share;
     this.countedUntil = now;
-    // 1 is kept for a job that has succeeded.
-    if (!(await this.jobs.advance(this.id, Math.min(fraction, 0.99), spentMs))) this.stop('finished');
+    const progress = Math.min(fraction, MOST_UNFINISHED_PROGRESS);
+    if (!(await this.jobs.advance(this.id, progress, spentMs))) this.stop('finished');
   }
 
   /** Tries again for as long as Redis is down or full, so that what has been computed is not lost. */
-  async patiently<Value>(action: () => Promise<Value>): Promise<Value> {
+  async retryThroughOutage<Value>(action: () => Promise<Value>): Promise<Value> {
     for (;;) {
       try {
         return await action();
@@ -76,7 +83,7 @@ export class Attempt {
     }
   }
 
-  /** Also ends the calls that are still on threads, as when one of several has failed. */
+  /** Also aborts the calls that are still running on threads, as when one of several has failed. */
   end(): void {
     this.unwatch();
     clearTimeout(this.deadline);

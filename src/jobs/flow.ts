@@ -1,5 +1,6 @@
-// A step that is spread over all workers. Its parts are children of the job's queue entry, which waits for them.
-// Each part stores its outputs as it ends, so that a worker's death costs only the parts that it had in hand.
+// A flow is BullMQ's name for a queue entry that waits for child entries. Here it spreads one step of a job over all
+// the workers: the step's tasks are grouped into parts, and each part is a child. A part stores its outputs as it ends,
+// so a worker's death costs only the parts that it was running.
 import { randomUUID } from 'node:crypto';
 import { Deserializer, Serializer } from 'node:v8';
 import { type Job as QueueJob, WaitingChildrenError } from 'bullmq';
@@ -11,28 +12,41 @@ import type { JobRecord } from '../store/job-record.js';
 import type { Store } from '../store/store.js';
 import type { Attempt } from './attempt.js';
 import { advance, groupTasks, type LocalRun, progressWithin, stepMs } from './local-run.js';
-import type { Queues, Work } from './queues.js';
+import type { Queues, WorkItem } from './queues.js';
 import type { NextStep, OpenStep } from './threads/compute-thread.js';
 
-/** A part takes about this many milliseconds, or one task if that is longer. */
+/**
+ * The time that a part aims at, unless one task is longer. Shorter parts balance the workers better and lose less at a
+ * death, but each costs several writes to Redis.
+ */
 const PART_MS = 400;
 
 /** A shorter step gains less from other workers than its trip through Redis costs. */
 const SPREAD_FROM_MS = 100;
+
+/** One task cannot be shared. */
 const SPREAD_FROM_TASKS = 2;
 
-/** A lone worker gains only a cheaper retry, which is worth the trip for a long step with little data. */
+/**
+ * With one worker, a flow's only gain is less work to redo after a crash. That is worth the trip through Redis for a
+ * step of at least this length.
+ */
 const CHECKPOINT_FROM_MS = 2_000;
+
+/** With one worker, the most data for each millisecond of work: with more, storing it rivals computing it again. */
 const CHECKPOINT_BYTES_PER_MS = 10_000;
 
-/** A flow that filled Redis would stop every job, and could not end itself. */
+/**
+ * The share of Redis's free memory that one flow may take. A flow that filled Redis would stop every job, itself
+ * included.
+ */
 const MOST_OF_FREE_MEMORY = 0.25;
 
 export interface FlowContext {
   store: Store;
   queues: Queues;
   job: JobRecord;
-  entry: QueueJob<Work>;
+  entry: QueueJob<WorkItem>;
   attempt: Attempt;
   run: LocalRun;
   /** The round of the checkpoint that this attempt last read, which is the only one that it may replace. */
@@ -40,7 +54,7 @@ export interface FlowContext {
 }
 
 /** The number of threads, on all workers, to spread a step over; none if it is better run here. */
-export async function spreadWidth(
+export async function threadsToSpreadOver(
   { store, job, run }: FlowContext,
   step: OpenStep,
   maxFlowBytes: number,
@@ -55,6 +69,7 @@ export async function spreadWidth(
   return workers > 1 || worthKeeping ? workers * run.pool.threads : 0;
 }
 
+/** Stores the step as the job's checkpoint, in parts for `width` threads. */
 export async function saveStep(context: FlowContext, step: OpenStep, width: number): Promise<void> {
   const { store, job, attempt } = context;
   const parts = groupTasks(step.tasks, stepMs(step, job.estimatedMs) / PART_MS, width);
@@ -66,9 +81,10 @@ export async function saveStep(context: FlowContext, step: OpenStep, width: numb
     width: Math.min(width, parts.length),
     bytes: job.transferBytes,
   };
-  const [state, tasks] = [serialize(step.state), parts.map(serialize)];
-  await attempt.patiently(() => store.checkpoints.save(job.id, header, state, tasks, context.round));
-  await attempt.patiently(() => attempt.report(step.progress[0]));
+  const state = serialize(step.state);
+  const tasks = parts.map(serialize);
+  await attempt.retryThroughOutage(() => store.checkpoints.save(job.id, header, state, tasks, context.round));
+  await attempt.retryThroughOutage(() => attempt.report(step.progress[0]));
 }
 
 /**
@@ -93,7 +109,8 @@ export async function resumeFromCheckpoint(context: FlowContext): Promise<NextSt
       read<OpenStep['state']>('state'),
       ...Array.from({ length: header.parts }, (_, part) => read<TaskOutput[]>(`outputs:${part}`)),
     ]);
-    // In the order of the tasks, whatever the order in which they ended.
+    // Outputs are combined in the order of their tasks, so the result does not depend on which part ended first.
+    // A missing piece means that the checkpoint was replaced meanwhile, and the loop reads the new one.
     if (state && parts.every((outputs) => outputs !== undefined)) return advance(run, state, parts.flat());
   }
 }
@@ -104,7 +121,7 @@ export async function resumeFromCheckpoint(context: FlowContext): Promise<NextSt
  */
 export async function checkpointAwaiting(
   { checkpoints }: Store,
-  { id, round, part }: Work,
+  { id, round, part }: WorkItem,
 ): Promise<CheckpointHeader | undefined> {
   const header = await checkpoints.header(id);
   if (!header || header.round !== round || header.engineVersion !== ENGINE_VERSION) return undefined;
@@ -120,9 +137,11 @@ export async function runPart(
   if (!tasks) return;
   const input = { source: run.source, tasks };
   const outputs = serialize(await run.pool.call('runTasks', input, { signal: run.signal, transfer: true }));
-  await attempt.patiently(() => store.checkpoints.saveOutputs(job.id, header, part, outputs));
-  const missing = await attempt.patiently(() => store.checkpoints.missingParts(job.id, header));
-  await attempt.patiently(() => attempt.report(progressWithin(header.progress, 1 - missing.length / header.parts)));
+  await attempt.retryThroughOutage(() => store.checkpoints.saveOutputs(job.id, header, part, outputs));
+  const missing = await attempt.retryThroughOutage(() => store.checkpoints.missingParts(job.id, header));
+  await attempt.retryThroughOutage(() =>
+    attempt.report(progressWithin(header.progress, 1 - missing.length / header.parts)),
+  );
 }
 
 /** Unlike `v8.serialize`, this pair gives each typed array back with a buffer of its own. */

@@ -8,18 +8,25 @@ import type { Store } from '../store/store.js';
 import type { ReadOptions } from '../tables/read-table.js';
 import { LARGEST_VALUE_BYTES, type Limits, megabytes, storageFull } from './limits.js';
 import { pinnedTo, pinnedVersion } from './pinning.js';
-import type { Tables } from './preparation.js';
+import type { EncodedTables } from './preparation.js';
 import { laneFor, type Queues } from './queues.js';
 import type { Timing } from './schedule-schema.js';
 import type { CheckedRequest, DatasetReference, IntakeHandlers } from './threads/intake-thread.js';
 import { isOutOfMemory, ThreadPool } from './threads/pool.js';
 
+/** With two, one slow check does not hold up every other. */
+const THREADS_PER_POOL = 2;
+
 /** Anything larger goes to threads of its own, so that a small request never waits behind it. */
 const LIGHT_BYTES = 512 * 1024;
 
-/** A thread that has read a large body holds its garbage until it ends, and the job that follows needs the memory. */
+/**
+ * A thread that has read a large body keeps the memory until it exits, and the job that follows needs that memory. So
+ * such a thread exits soon, but not between the calls of one submission.
+ */
 const HEAVY_IDLE_MS = 1_500;
 
+/** Ends a check that hangs, so that it cannot keep a thread. It is a stated limit: see docs/operations.md. */
 const LONGEST_CHECK_SECONDS = 120;
 
 export interface Submission {
@@ -30,7 +37,7 @@ export interface Submission {
   requestId?: string;
 }
 
-export interface Receipt {
+export interface AcceptedJob {
   id: string;
   /** The new job; none if the idempotency key had already made one. */
   created?: JobRecord;
@@ -47,15 +54,23 @@ export class Intake {
     warm: boolean,
   ) {
     const module = new URL('./threads/intake-thread', import.meta.url);
-    this.light = new ThreadPool(module, { threads: 2, warm: Number(warm), heapBytes: limits.maxJobBytes });
-    this.heavy = new ThreadPool(module, { threads: 2, heapBytes: limits.maxJobBytes, idleMs: HEAVY_IDLE_MS });
+    this.light = new ThreadPool(module, {
+      threads: THREADS_PER_POOL,
+      warm: Number(warm),
+      heapBytes: limits.maxJobBytes,
+    });
+    this.heavy = new ThreadPool(module, {
+      threads: THREADS_PER_POOL,
+      heapBytes: limits.maxJobBytes,
+      idleMs: HEAVY_IDLE_MS,
+    });
   }
 
-  async submit({ owner, body, idempotencyKey, schedule, requestId }: Submission): Promise<Receipt> {
+  async submit({ owner, body, idempotencyKey, schedule, requestId }: Submission): Promise<AcceptedJob> {
     let idempotency: Idempotency | undefined;
     if (idempotencyKey !== undefined) {
       idempotency = { key: idempotencyKey, fingerprint: await this.onThread(body.length, 'fingerprint', body) };
-      // Before any check, since a repeat must find its job even if its datasets have gone.
+      // This comes before any check, since a repeat must find its job even if its datasets have gone.
       const earlier = await this.store.jobs.findByKey(owner, idempotencyKey);
       if (earlier) return this.repeat(earlier, idempotency);
     }
@@ -70,7 +85,7 @@ export class Intake {
       if (verdict === 'storage-full') storageFull(this.limits);
       // A dataset was replaced or deleted during the check, which must then be made again.
       if (verdict === 'table-gone') continue;
-      // The job is accepted once it is stored. If this fails, the upkeep enqueues it.
+      // The job is accepted once it is stored. If this fails, housekeeping enqueues it.
       await this.queues.enqueue(facts).catch(() => {});
       return { id: facts.id, created: newRecord(facts, request.length) };
     }
@@ -82,7 +97,7 @@ export class Intake {
     let examined = await this.onThread(body.length, 'examine', input);
     const pins: JobFacts['tables'] = [];
     while ('needs' in examined) {
-      const tables: Tables = [];
+      const tables: EncodedTables = [];
       const pinnedNames = new Map<string, string>();
       for (const reference of examined.needs) {
         if (pinnedNames.has(reference.name)) continue;
@@ -156,7 +171,7 @@ export class Intake {
     const version = pinned ?? (await this.store.datasets.get(owner, name))?.version;
     const table = version === undefined ? null : await this.store.datasets.table(owner, version);
     if (version !== undefined && table) return { version, table };
-    // Replaced between the two reads.
+    // The dataset was replaced between the two reads.
     if (version !== undefined && !pinned) return this.findTable(owner, { name, pointer });
     const names = (await this.store.datasets.list(owner)).map((dataset) => dataset.name);
     const detail = pinned
@@ -165,7 +180,7 @@ export class Intake {
     throw new RequestError('unknown-dataset', [{ pointer, detail }]);
   }
 
-  private repeat(earlier: EarlierJob, idempotency?: Idempotency): Receipt {
+  private repeat(earlier: EarlierJob, idempotency?: Idempotency): AcceptedJob {
     if (earlier.fingerprint === idempotency?.fingerprint) return { id: earlier.id };
     const detail = `The Idempotency-Key ${quote(idempotency?.key)} was used for job ${earlier.id}, with another request. Use a new key for a new request.`;
     return refuse([], detail, 'idempotency-key-reused');

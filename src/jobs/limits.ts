@@ -1,11 +1,11 @@
-// The stated limits. Each is a setting, and a refusal names the one that was passed.
+// The limits on requests and jobs. A refusal names the setting whose limit was passed.
 import type { Job } from '../engine/job.js';
 import { refuse } from '../problems/problem.js';
 import type { Quota } from '../store/jobs.js';
 
 export const MEGABYTE = 2 ** 20;
 
-/** Below the 512 MB that Redis takes in one value. */
+/** The largest result or table, kept below the 512 MB that Redis takes in one value. */
 export const LARGEST_VALUE_BYTES = 500 * MEGABYTE;
 
 export interface Limits extends Quota {

@@ -3,7 +3,10 @@ import type { TaskOutput } from '../engine/steps.js';
 import type { ComputeHandlers, JobSource, NextStep, OpenStep } from './threads/compute-thread.js';
 import { type PoolOptions, ThreadPool } from './threads/pool.js';
 
-/** Tasks go to a thread in groups of about this many milliseconds: few messages, and little waiting for the last. */
+/**
+ * The time that a group of tasks sent to a thread aims at. Longer groups need fewer messages, but leave threads idle
+ * while the last one ends.
+ */
 const GROUP_MS = 25;
 
 export type ComputePool = ThreadPool<ComputeHandlers>;
@@ -35,6 +38,7 @@ export function shareSource(source: JobSource): JobSource {
   };
 }
 
+/** The estimated time of a step on one thread: its share of the job's. */
 export function stepMs({ progress: [from, to] }: OpenStep, estimatedMs: number): number {
   return (to - from) * estimatedMs;
 }
@@ -53,7 +57,7 @@ export function groupTasks<Task>(tasks: Task[], wanted: number, threads: number)
 /** The first step runs on one thread. If tasks will follow, the others prepare the job meanwhile. */
 export function start({ pool, source, signal }: LocalRun, hasTasks: boolean): Promise<NextStep> {
   const step = pool.call('start', source, { signal });
-  // Whatever stops a warm-up also stops the step, which reports it.
+  // A warm-up's error is ignored, because the step meets the same error and reports it.
   for (let other = 1; hasTasks && other < pool.threads; other++) pool.call('warmUp', source).catch(() => {});
   return step;
 }
@@ -71,7 +75,8 @@ export async function runStep(run: LocalRun, step: OpenStep): Promise<NextStep> 
   const { pool, source, signal } = run;
   const groups = groupTasks(step.tasks, stepMs(step, run.estimatedMs) / GROUP_MS, pool.threads);
   const outputs: TaskOutput[][] = [];
-  let [started, finished] = [0, 0];
+  let started = 0;
+  let finished = 0;
   // No more calls at once than threads, so that jobs which share the pool take turns.
   const keepOneBusy = async (): Promise<void> => {
     while (started < groups.length) {

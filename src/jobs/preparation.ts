@@ -11,11 +11,11 @@ import { decodeTable } from '../tables/stored.js';
 const DEEPEST_NESTING = 64;
 
 /** Encoded tables, by the names that a request uses for them. */
-export type Tables = [name: string, encoded: Uint8Array][];
+export type EncodedTables = [name: string, encoded: Uint8Array][];
 
 export interface PreparedJob {
   job: Job;
-  /** What reading the tables gave cause for. */
+  /** The warnings from reading the tables, such as rows that were dropped. */
   warnings: Warning[];
 }
 
@@ -49,7 +49,7 @@ export function withSeed<Request extends { sampling: { seed?: number } }>(
   return { ...request, sampling: { ...request.sampling, seed: request.sampling.seed ?? randomInt(2 ** 32) } };
 }
 
-export function prepare(request: JobRequest, tables: Tables): PreparedJob {
+export function prepare(request: JobRequest, tables: EncodedTables): PreparedJob {
   const resolved = resolveRequest(request, new Map(tables.map(([name, encoded]) => [name, decodeTable(encoded)])));
   try {
     return { job: prepareJob(withSeed(resolved.request)), warnings: resolved.warnings };

@@ -4,18 +4,27 @@ import type { Connections } from '../store/connection.js';
 import { type JobFacts, type Lane, LANES } from '../store/job-record.js';
 import { keys } from '../store/keys.js';
 
-/** The estimated times of one thread, in milliseconds, at which the lanes begin. */
+/** BullMQ keeps a stream of each queue's events, which nothing here reads. */
+const KEPT_EVENTS = 100;
+
+/**
+ * The lanes divide jobs by their estimated time on one thread. A job under this is quick enough for a caller to wait
+ * on.
+ */
 const MEDIUM_FROM_MS = 250;
+
+/** A job over this would hold up those of a second or two, so it has a lane of its own. */
 const LARGE_FROM_MS = 5_000;
 
-/** A job, or one part of a step of its flow. */
-export interface Work {
+/** An entry of a lane's queue: a job, or with `round` and `part`, one part of a step of its flow. */
+export interface WorkItem {
   id: string;
   round?: string;
   part?: number;
 }
 
-export interface Firing {
+/** An entry of the schedules' queue: one run of a schedule. */
+export interface ScheduledRun {
   owner: string;
   name: string;
 }
@@ -27,8 +36,8 @@ export function laneFor(estimatedMs: number): Lane {
 }
 
 export class Queues {
-  private readonly lanes: Record<Lane, Queue<Work>>;
-  readonly schedules: Queue<Firing>;
+  private readonly lanes: Record<Lane, Queue<WorkItem>>;
+  readonly schedules: Queue<ScheduledRun>;
 
   constructor(private readonly connections: Connections) {
     const open = <Data>(name: string): Queue<Data> =>
@@ -38,11 +47,11 @@ export class Queues {
         // Without these two, an add would wait for Redis and not fail at once.
         skipWaitingForReady: true,
         skipVersionCheck: true,
-        streams: { events: { maxLen: 100 } },
+        streams: { events: { maxLen: KEPT_EVENTS } },
         defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
       }).on('error', () => {});
-    this.lanes = Object.fromEntries(LANES.map((lane) => [lane, open<Work>(lane)])) as Record<Lane, Queue<Work>>;
-    this.schedules = open<Firing>(SCHEDULES_QUEUE);
+    this.lanes = Object.fromEntries(LANES.map((lane) => [lane, open<WorkItem>(lane)])) as Record<Lane, Queue<WorkItem>>;
+    this.schedules = open<ScheduledRun>(SCHEDULES_QUEUE);
   }
 
   /** Adding a job that is already there changes nothing. */
@@ -51,7 +60,12 @@ export class Queues {
   }
 
   /** Children of a running job. They go to the front, so that a flow ends, and frees Redis, before the next begins. */
-  async enqueueParts({ id, lane }: JobFacts, parent: QueueJob<Work>, round: string, parts: number[]): Promise<void> {
+  async enqueueParts(
+    { id, lane }: JobFacts,
+    parent: QueueJob<WorkItem>,
+    round: string,
+    parts: number[],
+  ): Promise<void> {
     const options = { parent: { id, queue: parent.queueQualifiedName }, lifo: true, removeDependencyOnFailure: true };
     // One add for each, not a pipeline: only a single command recovers from NOSCRIPT.
     const add = (part: number): Promise<unknown> =>
@@ -59,7 +73,8 @@ export class Queues {
     await Promise.all(parts.map(add));
   }
 
-  async holds({ id, lane }: JobFacts): Promise<boolean> {
+  /** Whether the job has an entry in its queue, in any state. */
+  async contains({ id, lane }: JobFacts): Promise<boolean> {
     return (await this.connections.main.exists(this.lanes[lane].toKey(id))) === 1;
   }
 

@@ -5,22 +5,41 @@ import type { Logger } from 'pino';
 import { RequestError } from '../problems/problem.js';
 import type { JobEvents } from '../store/events.js';
 import type { Failure, JobRecord } from '../store/job-record.js';
-import type { Outcome } from '../store/jobs.js';
+import type { EncodedResult } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 import { Attempt } from './attempt.js';
-import { checkpointAwaiting, type FlowContext, resumeFromCheckpoint, runPart, saveStep, spreadWidth } from './flow.js';
+import {
+  checkpointAwaiting,
+  type FlowContext,
+  resumeFromCheckpoint,
+  runPart,
+  saveStep,
+  threadsToSpreadOver,
+} from './flow.js';
 import { countDeadAttempts, startHeartbeat } from './heartbeat.js';
 import { LARGEST_VALUE_BYTES, type Limits, MEGABYTE, megabytes } from './limits.js';
 import { type ComputePool, runStep, shareSource, start } from './local-run.js';
-import type { Tables } from './preparation.js';
-import type { Queues, Work } from './queues.js';
+import type { EncodedTables } from './preparation.js';
+import type { Queues, WorkItem } from './queues.js';
 import type { JobSource } from './threads/compute-thread.js';
 import { isOutOfMemory } from './threads/pool.js';
+
+/** The memory that a worker spends to avoid fetching a flow's request and tables again for each part. */
+const SOURCE_CACHE_BYTES = 256 * MEGABYTE;
+
+/**
+ * Far longer than the pause between two parts. A worker does not hear that another has finished the job, so entries
+ * expire.
+ */
+const SOURCE_CACHE_MS = 10_000;
 
 /** A shorter job gains nothing from a second thread, which would have to prepare it again. */
 const SPLIT_FROM_MS = 40;
 
-/** A job that has been in hand at the death of more workers than this is taken to be the cause. */
+/**
+ * A job that was running at the death of more workers than this is taken to be the cause, and fails. A lower number
+ * would fail innocent jobs during a spell of restarts; a higher one lets a bad job kill more workers.
+ */
 const MOST_WORKERS_LOST = 8;
 
 /** The queue's own errors when a worker that was given up for dead tries to move an entry. */
@@ -31,9 +50,9 @@ export class Runner {
   private handingBack = false;
   /** The parts of a flow come one after another, and all need the same source. */
   private readonly sources = new LRUCache<string, JobSource>({
-    maxSize: 256 * MEGABYTE,
+    maxSize: SOURCE_CACHE_BYTES,
     sizeCalculation: ({ request, tables }) => tables.reduce((total, [, table]) => total + table.length, request.length),
-    ttl: 10_000,
+    ttl: SOURCE_CACHE_MS,
     ttlAutopurge: true,
     updateAgeOnGet: true,
   });
@@ -52,15 +71,15 @@ export class Runner {
   }
 
   /** A job's failure is written to its record. Only BullMQ's own signals, and a lost lock, are thrown. */
-  async process(entry: QueueJob<Work>, pool: ComputePool): Promise<void> {
+  async process(entry: QueueJob<WorkItem>, pool: ComputePool): Promise<void> {
     const attempt = new Attempt(entry.data.id, this.store.jobs, this.stops);
     this.attempts.add(attempt);
     const stopHeartbeat = startHeartbeat(this.store.connections.main, entry, this.lockMs);
     if (this.handingBack) attempt.stop('handed-back');
     try {
       await attempt
-        .patiently(() => this.work(entry, pool, attempt))
-        .catch((error: unknown) => this.settle(entry, attempt, error));
+        .retryThroughOutage(() => this.work(entry, pool, attempt))
+        .catch((error: unknown) => this.handleError(entry, attempt, error));
     } catch (error) {
       // If Redis is down the move fails too, and the entry comes back when its lock runs out.
       if (attempt.stopReason !== 'handed-back' || error instanceof WaitingChildrenError) throw error;
@@ -79,7 +98,7 @@ export class Runner {
     for (const attempt of this.attempts) attempt.stop('handed-back');
   }
 
-  private async work(entry: QueueJob<Work>, pool: ComputePool, attempt: Attempt): Promise<void> {
+  private async work(entry: QueueJob<WorkItem>, pool: ComputePool, attempt: Attempt): Promise<void> {
     const { id, part } = entry.data;
     attempt.signal.throwIfAborted();
     const job = await this.store.jobs.start(id);
@@ -102,19 +121,19 @@ export class Runner {
     }
 
     attempt.limitTime(job, this.limits.maxRunMs);
-    const outcome = await this.compute(context);
+    const result = await this.compute(context);
     this.sources.delete(id);
-    if (outcome.json.length > LARGEST_VALUE_BYTES) {
-      const detail = `The result takes ${megabytes(outcome.json.length)}, and the limit is ${megabytes(LARGEST_VALUE_BYTES)}. Ask for fewer measures, sensitivities or contributions.`;
+    if (result.json.length > LARGEST_VALUE_BYTES) {
+      const detail = `The result takes ${megabytes(result.json.length)}, and the limit is ${megabytes(LARGEST_VALUE_BYTES)}. Ask for fewer measures, sensitivities or contributions.`;
       return this.fail(id, { code: 'limit-exceeded', detail });
     }
-    if (await attempt.patiently(() => this.store.jobs.succeed(id, outcome))) {
-      const { elapsedMs, samples } = outcome;
+    if (await attempt.retryThroughOutage(() => this.store.jobs.succeed(id, result))) {
+      const { elapsedMs, samples } = result;
       this.log.info({ jobId: id, reqId: job.requestId, lane: job.lane, elapsedMs, samples }, 'Job succeeded.');
     }
   }
 
-  private async compute(context: FlowContext): Promise<Outcome> {
+  private async compute(context: FlowContext): Promise<EncodedResult> {
     const { job, run } = context;
     const { pool, source, signal } = run;
     if (job.lane === 'small' && (job.estimatedMs < SPLIT_FROM_MS || pool.threads === 1)) {
@@ -126,11 +145,11 @@ export class Runner {
         step = await start(run, job.transferBytes > 0);
         continue;
       }
-      const width = await spreadWidth(context, step, this.limits.maxFlowBytes);
+      const width = await threadsToSpreadOver(context, step, this.limits.maxFlowBytes);
       if (width) await saveStep(context, step, width);
       step = await (width ? resumeFromCheckpoint(context) : runStep(run, step));
     }
-    return step.outcome;
+    return step.result;
   }
 
   private async sourceOf(job: JobRecord): Promise<JobSource> {
@@ -142,7 +161,7 @@ export class Runner {
       throw new Error('The request or a table of an unfinished job is missing from Redis.');
     };
     const request = await stored(this.store.jobs.request(job));
-    const tables: Tables = [];
+    const tables: EncodedTables = [];
     for (const [name, version] of job.tables)
       tables.push([name, await stored(this.store.datasets.table(job.owner, version))]);
     const source = shareSource({ id: job.id, request, tables, startedAt: job.startedAt ?? Date.now() });
@@ -151,7 +170,7 @@ export class Runner {
   }
 
   /** Decides what an error means for the job. */
-  private async settle(entry: QueueJob<Work>, attempt: Attempt, error: unknown): Promise<void> {
+  private async handleError(entry: QueueJob<WorkItem>, attempt: Attempt, error: unknown): Promise<void> {
     const { id } = entry.data;
     if (error instanceof WaitingChildrenError || attempt.stopReason === 'handed-back') throw error;
     if (attempt.stopReason === 'finished') return;
@@ -160,7 +179,7 @@ export class Runner {
       if (LOST_LOCK.test(String(error))) throw error;
       this.log.error({ jobId: id, err: error }, 'A job met a fault.');
     }
-    await attempt.patiently(() => this.fail(id, failure));
+    await attempt.retryThroughOutage(() => this.fail(id, failure));
   }
 
   private failureOf(error: unknown, attempt: Attempt): Failure {

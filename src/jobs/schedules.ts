@@ -8,12 +8,15 @@ import type { ScheduleRecord } from '../store/schedules.js';
 import type { Store } from '../store/store.js';
 import type { Intake } from './intake.js';
 import { type Limits, storageFull } from './limits.js';
-import type { Firing, Queues } from './queues.js';
+import type { Queues, ScheduledRun } from './queues.js';
 
-/** A run that was refused is recorded even if the refusal was for want of room. */
+/** A run that cannot be submitted, as when Redis is full, is tried each second for long enough to outlast a restart. */
+const RETRIES = { attempts: 100, backoff: { type: 'fixed', delay: 1_000 } };
+
+/** A refused run is recorded as a failed job, even if it was the quota that refused it. */
 const NO_QUOTA = { maxQueueDepth: Number.MAX_SAFE_INTEGER, maxStoredBytes: Number.MAX_SAFE_INTEGER };
 
-const schedulerId = ({ owner, name }: Firing): string => digest(`${owner}:${name}`);
+const schedulerId = ({ owner, name }: ScheduledRun): string => digest(`${owner}:${name}`);
 
 export class Schedules {
   constructor(
@@ -43,8 +46,7 @@ export class Schedules {
     const id = schedulerId({ owner, name });
     const scheduler = await this.queues.schedules.getJobScheduler(id);
     if (scheduler?.pattern !== cron || scheduler.tz !== timezone) {
-      const retried = { attempts: 100, backoff: { type: 'fixed', delay: 1_000 } };
-      const opts = { ...retried, removeOnComplete: true, removeOnFail: true };
+      const opts = { ...RETRIES, removeOnComplete: true, removeOnFail: true };
       await this.queues.schedules.upsertJobScheduler(
         id,
         { pattern: cron, tz: timezone },
@@ -60,7 +62,7 @@ export class Schedules {
   }
 
   /** Submits one run. `firingId` is the same when a firing is tried again, and then no second job is made. */
-  async fire({ owner, name }: Firing, firingId: string): Promise<void> {
+  async fire({ owner, name }: ScheduledRun, firingId: string): Promise<void> {
     const body = await this.store.schedules.request(owner, name);
     if (!body) return void (await this.queues.schedules.removeJobScheduler(schedulerId({ owner, name })));
     // No header can hold a line break, so this is never a caller's key.
@@ -76,7 +78,7 @@ export class Schedules {
   }
 
   private async recordRefusal(
-    { owner, name }: Firing,
+    { owner, name }: ScheduledRun,
     body: Buffer,
     key: string,
     refusal: RequestError,

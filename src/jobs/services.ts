@@ -1,11 +1,11 @@
-// What an API and a worker both stand on.
+// The store, queues and threads that both roles use, the API and the worker.
 import type { Logger } from 'pino';
 import { openStore, type Store } from '../store/store.js';
+import { startHousekeeping } from './housekeeping.js';
 import { Intake } from './intake.js';
 import type { Limits } from './limits.js';
 import { Queues } from './queues.js';
 import { Schedules } from './schedules.js';
-import { startUpkeep } from './upkeep.js';
 
 export interface Services {
   store: Store;
@@ -31,9 +31,9 @@ export function openServices({ redis, retentionMs, limits, warmIntake }: Service
   const queues = new Queues(store.connections);
   const intake = new Intake(store, queues, limits, warmIntake);
   const schedules = new Schedules(store, queues, intake, limits, log);
-  const stopUpkeep = startUpkeep(store, queues, log);
+  const stopHousekeeping = startHousekeeping(store, queues, log);
   const close = async (): Promise<void> => {
-    stopUpkeep();
+    stopHousekeeping();
     await Promise.all([intake.close(), queues.close()]);
     store.connections.close();
   };

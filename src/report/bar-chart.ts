@@ -1,12 +1,18 @@
-import { formatEstimate, type Named, shorten, visible } from './format.js';
+import { formatEstimate, type Named, shorten, escapeControls } from './format.js';
 import type { Html } from './html.js';
 import { CHARACTER_WIDTH, drawSvg, extentOf, PANEL_WIDTH, Plot } from './plotting.js';
 import { COLOURS } from './style.js';
 
+/** In pixels: one line of text with a little space. */
 const ROW_HEIGHT = 20;
+
+/** In characters: about what fits in half a panel. */
 const LONGEST_NAME = 26;
 
-/** A bar for each item, with its interval as a whisker and its figure at the right. `peers` share its margins. */
+/**
+ * A bar for each item, with its interval as a whisker and its figure at the right. The margins fit all of `peers`, so
+ * that charts stacked in one panel line up.
+ */
 export function barChart(items: Named[], peers: Named[] = items): Html {
   const rows = items.map((item, row) => ({
     row,
@@ -14,7 +20,7 @@ export function barChart(items: Named[], peers: Named[] = items): Html {
     fill: (item.estimate ?? 0) < 0 ? COLOURS.body : COLOURS.tail,
     label: labelOf(item),
     figure: figureOf(item),
-    tooltip: `${visible(item.name)}: ${formatEstimate(item).interval}`,
+    tooltip: `${escapeControls(item.name)}: ${formatEstimate(item).interval}`,
   }));
   const whiskers = items.flatMap(({ interval }, row) => (interval ? { row, low: interval[0], high: interval[1] } : []));
   const ends = whiskers.flatMap(({ row, low, high }) => [low, high].map((end) => ({ row, end })));
@@ -42,7 +48,7 @@ export function barChart(items: Named[], peers: Named[] = items): Html {
 }
 
 function labelOf({ name }: Named): string {
-  return shorten(visible(name), LONGEST_NAME);
+  return shorten(escapeControls(name), LONGEST_NAME);
 }
 
 function figureOf(item: Named): string {

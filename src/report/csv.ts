@@ -29,13 +29,15 @@ export function resultCsv({ presentValue, measures, warnings }: Result): string 
   });
   if (presentValue !== undefined) rows.push(['presentValue', null, null, null, presentValue, null, null, null, null]);
   for (const { code, message } of warnings) rows.push(['warning', null, null, code, null, null, null, null, message]);
-  return HEADER + stringify(rows, { record_delimiter: '\r\n', quoted_match: /[\r\n]/, cast: { string: inert } });
+  return (
+    HEADER + stringify(rows, { record_delimiter: '\r\n', quoted_match: /[\r\n]/, cast: { string: escapeFormulas } })
+  );
 }
 
 /**
  * A spreadsheet runs a cell that starts with one of these signs, unless an apostrophe comes first. It may also start a
  * new cell at a semicolon or a tab, whatever the quotation marks say, depending on the user's locale.
  */
-function inert(text: string): string {
+function escapeFormulas(text: string): string {
   return text.replace(/(^|[;\t\r\n])(?=[ "]*[=+\-@＝＋－＠])|^(?=[\t\r\n])/g, "$1'");
 }

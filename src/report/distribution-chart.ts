@@ -19,8 +19,12 @@ interface Bar {
   fill: string;
 }
 
+/** Each VaR or CVaR that is marked takes a line of labels above the plot. */
 const MOST_MARKERS = 6;
+
+/** In pixels: one line of text. */
 const LABEL_HEIGHT = 16;
+
 const FRAME = { width: PAGE_WIDTH, marginLeft: 56, marginRight: 16, color: { type: 'identity' } } as const;
 const PROBABILITY_AXIS = {
   grid: true,
@@ -36,6 +40,7 @@ export function distributionChart({ distribution, measures }: Result): Html {
   const bars = barsOf(distribution, markers.find(({ isVar, level }) => isVar && level >= 0.5)?.loss ?? Infinity);
   const probabilities = bars.map(({ probability }) => probability);
   const highest = Math.max(...probabilities);
+  // The logarithmic axis reaches below the smallest bar, and spans from two to nine decades.
   const floor = Math.max(Math.min(highest / 100, Math.min(...probabilities) / 2), highest * 1e-9);
   const decades = Array.from({ length: 16 }, (_, power) => 10 ** -power).filter((p) => p >= floor && p <= highest);
 
@@ -61,7 +66,7 @@ export function distributionChart({ distribution, measures }: Result): Html {
   return html`<figure>${linear}${logarithmic}</figure>`;
 }
 
-/** From the left. */
+/** The VaRs and CVaRs to mark, from the smallest loss. */
 function markersOf(measures: MeasureResult[]): Marker[] {
   const markers = measures.flatMap((measure) => {
     if (measure.estimate === null || (measure.type !== 'var' && measure.type !== 'cvar')) return [];
@@ -95,7 +100,10 @@ function rule({ loss, isVar }: Marker, rise: number): Markish {
   return Plot.ruleX([loss], { stroke: COLOURS.loss, strokeWidth: 1.5, strokeDasharray, insetTop: -rise });
 }
 
-/** Each line rises above those to its left, so a label on its left crosses none. Near the left edge, the reverse. */
+/**
+ * A vertical line for each marker, labelled at its top. Each rises above those to its left, so that a label on its left
+ * crosses no line. Markers too near the left edge are labelled on the right, and rise in the opposite order.
+ */
 function labelledRules(markers: Marker[], [low, high]: number[]): Markish {
   const fitsLeft = ({ loss, label }: Marker): boolean =>
     ((loss - low) / (high - low)) * PAGE_WIDTH > 1.2 * CHARACTER_WIDTH * label.length;

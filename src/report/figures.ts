@@ -12,15 +12,18 @@ import {
   type Named,
   percent,
   shorten,
-  visible,
+  escapeControls,
 } from './format.js';
 import { html, type Html } from './html.js';
 import { type RegionAxis, regionChart } from './region-chart.js';
 
+// These keep the page readable and small, however large the book. The JSON and the CSV have every figure.
 const MOST_MEASURES = 6;
 const MOST_CONTRIBUTIONS = 12;
 const MOST_FAMILIES = 10;
 const MOST_SENSITIVITIES = 24;
+const MOST_IN_A_FAMILY = 12;
+const LONGEST_AXIS_NAME = 36;
 
 export function distributionSection(result: Result): Html | false {
   return (
@@ -93,7 +96,8 @@ function largestByFamily(items: Named[]): Named[][] {
     if (!families.get(family)?.push(item)) families.set(family, [item]);
   }
   const largest = [...families.values()].slice(0, MOST_FAMILIES);
-  const each = items.length <= MOST_SENSITIVITIES ? Infinity : Math.min(12, MOST_SENSITIVITIES / largest.length);
+  const each =
+    items.length <= MOST_SENSITIVITIES ? Infinity : Math.min(MOST_IN_A_FAMILY, MOST_SENSITIVITIES / largest.length);
   return largest.map((family) => family.slice(0, each));
 }
 
@@ -126,7 +130,11 @@ function regionFigure(
     const measure = measures[place];
     if (parameter === undefined) return { index, label: measureName(measure), estimate: measure.estimate };
     const estimate = measure.sensitivities?.find((item) => item.parameter === parameter)?.estimate ?? null;
-    return { index, label: `${measureName(measure)} to ${shorten(visible(parameter), 36)}`, estimate };
+    return {
+      index,
+      label: `${measureName(measure)} to ${shorten(escapeControls(parameter), LONGEST_AXIS_NAME)}`,
+      estimate,
+    };
   });
   const count = region.components.length;
   return html`<figure>

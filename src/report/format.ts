@@ -44,7 +44,10 @@ function nameFromFields({ type, ...fields }: MeasureResult): string {
   return [type[0].toUpperCase() + type.slice(1), ...asked].join(', ');
 }
 
-/** The power of ten of the last digit worth showing: the error's second, with 4 to 7 significant digits. */
+/**
+ * The power of ten of the last digit worth showing: the standard error's second digit, but with 4 to 7 significant
+ * digits.
+ */
 function lastPlace({ estimate, standardError }: Omit<Estimate, 'interval'>): number {
   const size = Math.max(Math.abs(estimate ?? 0), standardError ?? 0);
   if (size === 0) return 0;
@@ -71,7 +74,7 @@ export function formatNumber(value: number | null, significantDigits = 6): strin
   return formatAt(value, Math.floor(Math.log10(Math.abs(value))) + 1 - significantDigits);
 }
 
-/** All three to the same digit. */
+/** The estimate, its standard error and its interval, all rounded at the same digit. */
 export function formatEstimate(item: Estimate): { estimate: string; standardError: string; interval: string } {
   const place = lastPlace(item);
   const format = (value: number | null): string => (value === null ? NOTHING : formatAt(value, place));
@@ -89,7 +92,7 @@ export function formatCount(count: number): string {
 }
 
 /** Shows the characters that would move a cursor, colour a terminal or reverse the text around them. */
-export function visible(text: string): string {
+export function escapeControls(text: string): string {
   return text.replace(
     /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,

@@ -15,7 +15,7 @@ interface Node {
   depth: number;
   index: number;
   estimate: number | null;
-  /** Never above its parent's, so that a group is shown only under its parent. */
+  /** The size that ranks it. It is capped at its parent's, so that no group is shown without its parent. */
   weight: number;
   children: Node[];
 }

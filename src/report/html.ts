@@ -1,5 +1,5 @@
-// Markup in which whatever is interpolated is text, unless it is markup itself.
-import { visible } from './format.js';
+// A template tag for HTML, which escapes whatever is interpolated unless it is Html already.
+import { escapeControls } from './format.js';
 
 export class Html {
   constructor(readonly markup: string) {}
@@ -17,5 +17,5 @@ function render(content: Content): string {
   if (content instanceof Html) return content.markup;
   if (Array.isArray(content)) return content.map(render).join('');
   if (content === false || content === undefined) return '';
-  return visible(String(content)).replace(/[&<>"']/g, (character) => ENTITIES[character]);
+  return escapeControls(String(content)).replace(/[&<>"']/g, (character) => ENTITIES[character]);
 }

@@ -24,6 +24,7 @@ export interface Report {
   result?: Result;
 }
 
+/** How often an unfinished job's page reloads: often enough to show progress, at little cost to the API. */
 const REFRESH_SECONDS = 2;
 
 export async function reportPage({ job, label, result }: Report): Promise<string> {

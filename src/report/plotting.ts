@@ -14,7 +14,9 @@ export async function loadPlotting(): Promise<void> {
   document ??= parseHTML('<!doctype html><html></html>').document;
 }
 
+/** In pixels. Two panels and the gap between them fill the page. */
 export const PAGE_WIDTH = 960;
+
 export const PANEL_WIDTH = 464;
 /** A generous mean width of a character in a plot, in pixels: there is no browser here to measure text. */
 export const CHARACTER_WIDTH = 6.8;
@@ -36,9 +38,10 @@ export function axisOver(
   count: number,
 ): { domain: number[]; ticks: number[]; tickFormat: (tick: number) => string } {
   const [low, high] = domain;
-  const rough = (high - low) / count;
-  const place = Math.floor(Math.log10(rough * 1.25));
-  const step = 10 ** place * ([1, 2, 5].findLast((multiple) => multiple * 10 ** place <= rough * 1.25) ?? 1);
+  // A round step may be a quarter longer than an even one, which avoids crowding the axis with the next shorter.
+  const longestStep = ((high - low) / count) * 1.25;
+  const place = Math.floor(Math.log10(longestStep));
+  const step = 10 ** place * ([1, 2, 5].findLast((multiple) => multiple * 10 ** place <= longestStep) ?? 1);
   const first = Math.ceil(low / step);
   const ticks = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
   const size = Math.max(Math.abs(low), Math.abs(high));

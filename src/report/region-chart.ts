@@ -1,5 +1,5 @@
 import type { Region } from '../engine/result.js';
-import { shadowOf } from './ellipse.js';
+import { projectionOf } from './ellipse.js';
 import type { Html } from './html.js';
 import { axisOver, CHARACTER_WIDTH, drawSvg, extentOf, PANEL_WIDTH, Plot } from './plotting.js';
 import { COLOURS } from './style.js';
@@ -13,7 +13,7 @@ export interface RegionAxis {
 
 /** The ellipse, if there is one, with the box and the estimate. */
 export function regionChart({ box, ellipsoid }: Region, across: RegionAxis, up: RegionAxis): Html {
-  const outline = ellipsoid ? shadowOf(ellipsoid, across.index, up.index) : [];
+  const outline = ellipsoid ? projectionOf(ellipsoid, across.index, up.index) : [];
   const [[x1, x2], [y1, y2]] = [box[across.index], box[up.index]];
   const x = axisOver(extentOf([x1, x2, ...outline.map((point) => point[0])], 0.08), 3);
   const y = axisOver(extentOf([y1, y2, ...outline.map((point) => point[1])], 0.08), 4);

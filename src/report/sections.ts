@@ -14,9 +14,12 @@ import {
 import { figuresOf, groupTree } from './group-tree.js';
 import { html, type Html } from './html.js';
 
+// These keep the tables readable, however large the book. The JSON has every figure.
 const MOST_GROUPS = 20;
 const MOST_GROUPED_MEASURES = 3;
 const MOST_FITTED = 20;
+const LONGEST_GROUP_NAME = 80;
+
 const POST_REQUEST = `curl -s "$URL/v1/jobs" -H 'Content-Type: application/json' --data-binary @-`;
 
 export function warningsSection({ warnings }: Result): Html | false {
@@ -75,7 +78,7 @@ export function groupsSection({ measures }: Result): Html | false {
         <td><small>${share}</small></td>`;
     });
     return html`<tr class="${node.depth === 1 ? 'top' : ''}">
-      <td style="padding-left: ${1.4 * Math.min(node.depth - 1, 8)}em">${shorten(node.name, 80)}</td>
+      <td style="padding-left: ${1.4 * Math.min(node.depth - 1, 8)}em">${shorten(node.name, LONGEST_GROUP_NAME)}</td>
       ${cells}
     </tr>`;
   });

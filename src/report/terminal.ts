@@ -13,11 +13,14 @@ import {
   type Named,
   percent,
   shorten,
-  visible,
+  escapeControls,
 } from './format.js';
 import { figuresOf, groupTree } from './group-tree.js';
 
+/** A table fits on one screen. */
 const MOST_ROWS = 20;
+
+/** Leaves room on the line for the three columns of figures. */
 const LONGEST_NAME = 40;
 
 export function resultTable({ presentValue, measures, run, warnings }: Result): string {
@@ -30,7 +33,7 @@ export function resultTable({ presentValue, measures, run, warnings }: Result): 
       ...(presentValue === undefined ? [] : [`Present value: ${formatNumber(presentValue)}`]),
       `${describeSampling(run)}, seed ${run.seed}, ${formatDuration(run.elapsedMs)}. Positive figures are losses.`,
     ].join('\n'),
-    ...warnings.map(({ code, message }) => visible(`Warning (${code}): ${message}`)),
+    ...warnings.map(({ code, message }) => escapeControls(`Warning (${code}): ${message}`)),
   ];
   return `${blocks.join('\n\n')}\n`;
 }
@@ -62,7 +65,7 @@ function layOut(title: string, items: Named[], level: number): string {
   const heading = [title, 'Estimate', 'Std. error', `${percent(level)} interval`];
   const body = items.map((item) => {
     const { estimate, standardError, interval } = formatEstimate(item);
-    return [shorten(visible(item.name), LONGEST_NAME), estimate, standardError, interval];
+    return [shorten(escapeControls(item.name), LONGEST_NAME), estimate, standardError, interval];
   });
   const widths = heading.map((_, index) => Math.max(...[heading, ...body].map((row) => stringWidth(row[index]))));
   const line = (cells: string[]): string =>

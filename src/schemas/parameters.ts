@@ -3,7 +3,7 @@ import { type Path, quote, quoteSome, refuse } from '../problems/problem.js';
 
 export interface ParameterFamily {
   name: string;
-  /** Names are `name[id]`, and a hole is an item that has no such parameter. With no ids, `name` is the parameter. */
+  /** Names are `name[id]`, and an undefined id is an item without one. With no ids, `name` is the parameter. */
   ids?: readonly (string | undefined)[];
   /** Names are `name[a][b]`, in either order; with `distinct`, a and b differ. */
   pairs?: 'distinct' | 'any';
@@ -19,6 +19,7 @@ export interface Parameter {
   other: number;
 }
 
+/** A family of pairs grows as the square of its ids, so one word in a request could otherwise exhaust memory. */
 const MOST_PARAMETERS = 1_000_000;
 
 function* membersOf({ name, ids, pairs }: ParameterFamily): Generator<Parameter> {
@@ -61,7 +62,7 @@ class FamilyIndex {
   }
 
   /** The only names that can be another parameter's too: free-form ones, and pairs with "][" in an id. */
-  *doubtfulNames(): Generator<string> {
+  *possiblyAmbiguousNames(): Generator<string> {
     const { name, ids, pairs } = this.family;
     if (!ids && name.includes('[')) yield name;
     for (const id of pairs ? (ids ?? []) : []) {
@@ -78,7 +79,7 @@ export class ParameterSpace {
   constructor(private readonly families: readonly ParameterFamily[]) {
     this.indexes = families.map((family) => new FamilyIndex(family));
     for (const index of this.indexes) {
-      for (const name of index.doubtfulNames()) {
+      for (const name of index.possiblyAmbiguousNames()) {
         const meanings = new Set(this.matches(name).map(identityOf));
         if (meanings.size < 2) continue;
         refuse(['model'], `Two parameters would both be named ${quote(name)}. Change one of the ids or names in it.`);
@@ -123,7 +124,7 @@ export class ParameterSpace {
   }
 }
 
-/** The same for the two spellings of a pair. */
+/** A key that is the same for `name[a][b]` and `name[b][a]`. */
 export function identityOf({ family, index, other }: Parameter): string {
   return `${Math.min(index, other)} ${Math.max(index, other)} ${family}`;
 }

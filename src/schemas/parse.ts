@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import { type Fault, type Path, pointerTo, quote, quoteSome, RequestError } from '../problems/problem.js';
 
+/** Enough to show a pattern. One mistake in a long list would otherwise give a fault for every item. */
 const MOST_FAULTS = 20;
 
 type Issue = z.core.$ZodIssue;
@@ -85,7 +86,10 @@ function isWrongKind(issue: Issue): boolean {
   return issue.path.length === 0 && (issue.code === 'invalid_type' || issue.code === 'invalid_value');
 }
 
-/** How far a value is from one form of a union. A field that the form lacks says most about what was meant. */
+/**
+ * How far a value is from one form of a union, so that the faults of the nearest form are reported. Unknown fields
+ * count most, since they suggest that another form was meant; the number of other faults only breaks ties.
+ */
 function distance(issues: Issue[]): number {
   const unknown = issues.flatMap((issue) =>
     issue.code === 'unrecognized_keys' && !issue.path.length ? issue.keys : [],

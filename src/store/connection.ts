@@ -3,9 +3,25 @@ import { Redis, type RedisOptions } from 'ioredis';
 import type { Logger } from 'pino';
 import { RequestError } from '../problems/problem.js';
 
+/** How long a caller waits for a 503 when Redis hangs. It is far above the time of a small write with its fsync. */
+const COMMAND_TIMEOUT_MS = 3_000;
+
+/** Allows for a value of hundreds of megabytes. */
+const BULK_TIMEOUT_MS = 60_000;
+
+/** The pause before reconnecting grows by this with each try, so that a brief break is mended at once. */
+const RECONNECT_STEP_MS = 50;
+
+/** Bounds how long an outage lasts after Redis is back. */
+const LONGEST_RECONNECT_MS = 500;
+
+/** How long the start waits for a Redis that neither answers nor refuses. The service then starts, and answers 503. */
+const FIRST_CONNECT_MS = 2_000;
+
 /** Above this size a value travels on its own connection, so that polls do not queue behind it. */
 const BULK_BYTES = 256 * 1024;
 
+/** The errors of Redis, ioredis and the network that may pass by themselves. */
 const OUTAGE =
   /^(LOADING|READONLY|MISCONF|BUSY|NOAUTH|WRONGPASS|EXECABORT|MASTERDOWN|NOREPLICAS|NOSCRIPT)\b|OOM command|Stream isn't writeable|Command timed out|Connection is closed|max retries per request|^(connect|read|write|getaddrinfo) E[A-Z]/;
 
@@ -24,10 +40,10 @@ export class StoreUnavailable extends Error {
 const full = (): StoreUnavailable =>
   new StoreUnavailable('redis-full', 'Redis has reached its maxmemory. Try again later, or give it more memory.');
 
-/** The outage that an error stands for, if it stands for one. */
+/** The error as an outage of Redis, or undefined if it is something else. */
 export function outageOf(error: unknown): StoreUnavailable | undefined {
   if (error instanceof StoreUnavailable) return error;
-  // A refusal quotes its caller, whose text could look like anything.
+  // A RequestError quotes the caller's own text, which could match the pattern.
   if (!(error instanceof Error) || error instanceof RequestError || !OUTAGE.test(error.message)) return undefined;
   if (error.message.includes('OOM command')) return full();
   return new StoreUnavailable('redis-unavailable', 'Redis cannot be reached. Try again shortly.');
@@ -46,8 +62,8 @@ export class Connections {
     private readonly log: Logger,
   ) {
     const failFast = { enableOfflineQueue: false, maxRetriesPerRequest: 0, autoResendUnfulfilledCommands: false };
-    this.main = this.open({ ...failFast, commandTimeout: 3_000 });
-    this.bulk = this.open({ ...failFast, commandTimeout: 60_000 });
+    this.main = this.open({ ...failFast, commandTimeout: COMMAND_TIMEOUT_MS });
+    this.bulk = this.open({ ...failFast, commandTimeout: BULK_TIMEOUT_MS });
     this.logChanges();
   }
 
@@ -55,7 +71,7 @@ export class Connections {
   open(options: RedisOptions = {}): Redis {
     const redis = new Redis(this.address, {
       maxRetriesPerRequest: null,
-      retryStrategy: (attempt) => Math.min(50 * attempt, 500),
+      retryStrategy: (attempt) => Math.min(RECONNECT_STEP_MS * attempt, LONGEST_RECONNECT_MS),
       reconnectOnError: (error) => error.message.startsWith('READONLY'),
       ...options,
     });
@@ -65,6 +81,7 @@ export class Connections {
     return redis;
   }
 
+  /** The connection for a value of this size. */
   forSize(bytes: number): Redis {
     return bytes > BULK_BYTES ? this.bulk : this.main;
   }
@@ -75,7 +92,7 @@ export class Connections {
       new Promise((resolve) => {
         if (redis.status === 'ready') resolve(undefined);
         redis.once('ready', resolve).once('close', resolve);
-        setTimeout(resolve, 2_000).unref();
+        setTimeout(resolve, FIRST_CONNECT_MS).unref();
       });
     await Promise.all(this.opened.map(attempt));
   }
@@ -100,7 +117,10 @@ export class Connections {
     if (this.bulk.status !== 'ready') await this.bulk.ping();
   }
 
-  /** Throws if Redis may drop what it is given. It asks Redis only if the last answer was yes. */
+  /**
+   * Throws if Redis's policy lets it evict keys. To spare a round trip, it asks Redis only if the last answer was that
+   * it does.
+   */
   async assertKeepsData(): Promise<void> {
     if (this.evicts) await this.assertReady();
   }

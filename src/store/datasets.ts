@@ -14,37 +14,38 @@ export interface DatasetRecord {
 
 export type PutVerdict = 'created' | 'replaced' | 'storage-full';
 
+/** Lua that begins each script on a dataset. `old` is the version that its name has now, if any. */
 const NAMED = `
-local home, holder = homeOf(input.owner), 'dataset:' .. input.name
-local old = call('HGET', home .. 'datasets:versions', input.name)
+local ownerPrefix, holder = ownerPrefixOf(input.owner), 'dataset:' .. input.name
+local old = call('HGET', ownerPrefix .. 'datasets:versions', input.name)
 `;
 
 const putDataset = new Script<
   { owner: string; name: string; version: string; record: string; maxStoredBytes: number },
   PutVerdict
 >(`${NAMED}
-local key = home .. 'table:' .. input.version
+local key = ownerPrefix .. 'table:' .. input.version
 if call('EXISTS', key) == 1 then
   dropStaged()
 else
-  local oldKey = old and home .. 'table:' .. old
+  local oldKey = old and ownerPrefix .. 'table:' .. old
   local freed = old and call('SCARD', oldKey .. ':holders') == 1 and call('STRLEN', oldKey) or 0
-  if not fits(home, input.stagedBytes - freed) then return dropStaged('storage-full') end
+  if not fits(ownerPrefix, input.stagedBytes - freed) then return dropStaged('storage-full') end
   adoptStaged(key)
-  charge(home, input.stagedBytes)
+  charge(ownerPrefix, input.stagedBytes)
 end
 call('SADD', key .. ':holders', holder)
-call('HSET', home .. 'datasets', input.name, input.record)
-call('HSET', home .. 'datasets:versions', input.name, input.version)
-if old and old ~= input.version then releaseTable(home, old, holder) end
+call('HSET', ownerPrefix .. 'datasets', input.name, input.record)
+call('HSET', ownerPrefix .. 'datasets:versions', input.name, input.version)
+if old and old ~= input.version then releaseTable(ownerPrefix, old, holder) end
 return old and 'replaced' or 'created'
 `);
 
 const deleteDataset = new Script<{ owner: string; name: string }, 0 | 1>(`${NAMED}
 if not old then return 0 end
-call('HDEL', home .. 'datasets', input.name)
-call('HDEL', home .. 'datasets:versions', input.name)
-releaseTable(home, old, holder)
+call('HDEL', ownerPrefix .. 'datasets', input.name)
+call('HDEL', ownerPrefix .. 'datasets:versions', input.name)
+releaseTable(ownerPrefix, old, holder)
 return 1
 `);
 

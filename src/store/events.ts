@@ -1,4 +1,5 @@
-// News of jobs, sent to every process. It only says when to look: the record is the truth.
+// Events about jobs, published to every process. An event can be lost, so it only prompts a listener to read the job's
+// record.
 import { EventEmitter } from 'node:events';
 import type { Redis } from 'ioredis';
 import type { Connections } from './connection.js';
@@ -16,7 +17,7 @@ export interface JobEvent {
 /** `changes` is heard by the APIs. `stops` tells of failures and cancellations, and only workers listen to it. */
 export type Topic = 'changes' | 'stops';
 
-/** Channels are shared by all the databases of one Redis. */
+/** The name includes the database, because all the databases of one Redis share its channels. */
 export function channelOf(redis: Redis, topic: Topic): string {
   return `${PREFIX}db${redis.options.db ?? 0}:${topic}`;
 }
@@ -35,7 +36,7 @@ export class JobEvents {
       this.watchers.emit(ANY_JOB, event);
       this.watchers.emit(event.id, event);
     });
-    // What was published while the connection was down is lost, so everyone looks again.
+    // What was published while the connection was down is lost, so every watcher reads its job again.
     const wakeAll = (): void => this.wakeAll();
     this.subscriber.on('ready', () => void this.subscriber.subscribe(channel).then(wakeAll, wakeAll));
     connections.main.on('ready', wakeAll);
@@ -60,7 +61,7 @@ export class JobEvents {
   }
 }
 
-/** The worker processes that are connected now. One that dies is uncounted as soon as its connection closes. */
+/** The worker processes that are connected now. Each subscribes to `stops`, until it exits or dies. */
 export async function countWorkers(redis: Redis): Promise<number> {
   const [, count] = await redis.pubsub('NUMSUB', channelOf(redis, 'stops'));
   return Number(count);

@@ -15,7 +15,10 @@ export interface Failure {
   errors?: Fault[];
 }
 
-/** What is fixed when a job is submitted. Times are milliseconds since 1970. */
+/**
+ * What is fixed when a job is submitted, stored as JSON in the record's field `facts`. Times are milliseconds since
+ * 1970.
+ */
 export interface JobFacts {
   id: string;
   owner: string;

@@ -6,13 +6,14 @@ import { Script } from './scripts.js';
 /** What a job's record and index entries take, roughly, beside its request and result. */
 const RECORD_BYTES = 1024;
 
+/** Lua that begins each script on an existing job. `position` is the job's place in its owner's order of submission. */
 const JOB = `
 local job = prefix .. 'job:' .. input.id
 local status, owner, position = unpack(call('HMGET', job, 'status', 'owner', 'position'))
 local function moveTo(newStatus)
-  local home = homeOf(owner)
-  call('ZREM', home .. 'jobs:status:' .. status, input.id)
-  call('ZADD', home .. 'jobs:status:' .. newStatus, position, input.id)
+  local ownerPrefix = ownerPrefixOf(owner)
+  call('ZREM', ownerPrefix .. 'jobs:status:' .. status, input.id)
+  call('ZADD', ownerPrefix .. 'jobs:status:' .. newStatus, position, input.id)
   call('HSET', job, 'status', newStatus)
 end
 `;
@@ -32,30 +33,31 @@ interface Creation {
 
 export type CreationVerdict = 'created' | 'repeated' | 'queue-full' | 'storage-full' | 'table-gone';
 
+/** Stores a job whose request is staged, unless its idempotency key is taken, a quota is passed or a table has gone. */
 export const createJob = new Script<Creation, [CreationVerdict, string?]>(`
-local job, home = prefix .. 'job:' .. input.id, homeOf(input.owner)
+local job, ownerPrefix = prefix .. 'job:' .. input.id, ownerPrefixOf(input.owner)
 local earlier = input.idempotency and call('GET', input.idempotency.key)
 if earlier then return dropStaged({'repeated', earlier}) end
 
-local depth = call('ZCARD', home .. 'jobs:status:queued') + call('ZCARD', home .. 'jobs:status:running')
+local depth = call('ZCARD', ownerPrefix .. 'jobs:status:queued') + call('ZCARD', ownerPrefix .. 'jobs:status:running')
 if depth >= input.maxQueueDepth then return dropStaged({'queue-full'}) end
 local bytes = input.stagedBytes + ${RECORD_BYTES}
-if not fits(home, bytes) then return dropStaged({'storage-full'}) end
+if not fits(ownerPrefix, bytes) then return dropStaged({'storage-full'}) end
 for version in input.versions:gmatch('[^,]+') do
-  if call('EXISTS', home .. 'table:' .. version) == 0 then return dropStaged({'table-gone'}) end
+  if call('EXISTS', ownerPrefix .. 'table:' .. version) == 0 then return dropStaged({'table-gone'}) end
 end
 
 adoptStaged(job .. ':request')
-charge(home, bytes)
+charge(ownerPrefix, bytes)
 for version in input.versions:gmatch('[^,]+') do
-  call('SADD', home .. 'table:' .. version .. ':holders', 'job:' .. input.id)
+  call('SADD', ownerPrefix .. 'table:' .. version .. ':holders', 'job:' .. input.id)
 end
-local position = whole(call('INCR', home .. 'submissions'))
+local position = integerText(call('INCR', ownerPrefix .. 'submissions'))
 call('HSET', job, 'format', '${FORMAT_VERSION}', 'facts', input.facts, 'status', 'queued', 'progress', '0',
   'owner', input.owner, 'position', position, 'indexes', input.indexes, 'versions', input.versions,
-  'requestBytes', whole(input.stagedBytes))
+  'requestBytes', integerText(input.stagedBytes))
 for index in (input.indexes .. ',status:queued'):gmatch('[^,]+') do
-  call('ZADD', home .. 'jobs:' .. index, position, input.id)
+  call('ZADD', ownerPrefix .. 'jobs:' .. index, position, input.id)
 end
 call('ZADD', '${keys.unfinished}', input.now, input.id)
 if input.idempotency then
@@ -106,8 +108,9 @@ interface Ending {
 }
 
 /**
- * Only the first ending counts, so a job that ran twice has one result. Its first write frees memory,
- * after which even a full Redis lets a script go on: a job can always be cancelled.
+ * Only the first call counts, so a job that ran twice has one result. The script's first write frees memory, and Redis
+ * lets a script that has written go on even when it is full: so a job can always be cancelled. The receipt lists what
+ * to release when the job expires.
  */
 export const finishJob = new Script<Ending, 0 | 1>(`${JOB}
 if not isUnfinished(status) then return dropStaged(0) end
@@ -118,8 +121,8 @@ call('HSET', job, 'finishedAt', input.now, 'expiresAt', input.expiresAt)
 if input.failure then call('HSET', job, 'failure', input.failure) end
 if input.staged then
   adoptStaged(job .. ':result')
-  charge(homeOf(owner), input.stagedBytes)
-  call('HSET', job, 'progress', '1', 'resultBytes', whole(input.stagedBytes))
+  charge(ownerPrefixOf(owner), input.stagedBytes)
+  call('HSET', job, 'progress', '1', 'resultBytes', integerText(input.stagedBytes))
 end
 
 local indexes, versions, requestBytes, idempotencyKey =
@@ -142,10 +145,10 @@ local expired = call('ZRANGEBYSCORE', '${keys.receipts}', '-inf', input.now, 'LI
 for _, text in ipairs(expired) do
   call('ZREM', '${keys.receipts}', text)
   local receipt = cjson.decode(text)
-  local home = homeOf(receipt.owner)
-  charge(home, -receipt.bytes)
-  for index in receipt.indexes:gmatch('[^,]+') do call('ZREM', home .. 'jobs:' .. index, receipt.id) end
-  for version in receipt.versions:gmatch('[^,]+') do releaseTable(home, version, 'job:' .. receipt.id) end
+  local ownerPrefix = ownerPrefixOf(receipt.owner)
+  charge(ownerPrefix, -receipt.bytes)
+  for index in receipt.indexes:gmatch('[^,]+') do call('ZREM', ownerPrefix .. 'jobs:' .. index, receipt.id) end
+  for version in receipt.versions:gmatch('[^,]+') do releaseTable(ownerPrefix, version, 'job:' .. receipt.id) end
 end
 return #expired
 `);

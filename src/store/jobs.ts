@@ -4,8 +4,10 @@ import { decodeJob, type Failure, type JobFacts, type JobRecord, type JobStatus 
 import * as scripts from './job-scripts.js';
 import { digest, keys } from './keys.js';
 
-/** Index entries read at a time, and at most for one page of a list whose filters match few of them. */
+/** Index entries handled at a time: few round trips, and none that keeps Redis busy for long. */
 const SCAN_STEP = 200;
+
+/** Bounds the work for one page of a list whose filters match few jobs. The page then ends early, with a cursor. */
 const MOST_SCANNED = 20_000;
 
 /** What one API key may have in the store. */
@@ -32,7 +34,7 @@ export interface JobFilter {
 }
 
 /** A job's result as JSON, with the figures that the metrics want. */
-export interface Outcome {
+export interface EncodedResult {
   json: Uint8Array;
   elapsedMs: number;
   samples: number;
@@ -117,20 +119,20 @@ export class JobStore {
     return { jobs, next: position };
   }
 
-  /** Marks a queued job as running. There is no record if the job has finished. */
+  /** Marks a queued job as running, and returns its record; undefined if the job has finished. */
   async start(id: string): Promise<JobRecord | undefined> {
-    const input = { id, now: String(Date.now()), ...this.runningNews(id) };
+    const input = { id, now: String(Date.now()), ...this.runningEvent(id) };
     return decodeJob(Object.fromEntries(pairs(await scripts.startJob.run(this.connections.main, input))));
   }
 
   /** `spentMs` is the running time since the last call. False if the job has finished. */
   async advance(id: string, progress: number, spentMs: number): Promise<boolean> {
-    const input = { id, progress: progress.toFixed(4), spentMs: spentMs.toFixed(0), ...this.runningNews(id) };
+    const input = { id, progress: progress.toFixed(4), spentMs: spentMs.toFixed(0), ...this.runningEvent(id) };
     return (await scripts.advanceJob.run(this.connections.main, input)) === 1;
   }
 
-  /** Each of the three endings is false, and changes nothing, if the job has already finished. */
-  succeed(id: string, { json, elapsedMs, samples }: Outcome): Promise<boolean> {
+  /** `succeed`, `fail` and `cancel` return false, and change nothing, if the job has already finished. */
+  succeed(id: string, { json, elapsedMs, samples }: EncodedResult): Promise<boolean> {
     return this.finish({ id, status: 'succeeded', elapsedMs, samples }, { json });
   }
 
@@ -157,7 +159,7 @@ export class JobStore {
     while ((await scripts.forgetExpiredJobs.run(this.connections.main, input)) === SCAN_STEP);
   }
 
-  private runningNews(id: string): { channel: string; event: string } {
+  private runningEvent(id: string): { channel: string; event: string } {
     const event: JobEvent = { id, status: 'running' };
     return { channel: channelOf(this.connections.main, 'changes'), event: JSON.stringify(event) };
   }

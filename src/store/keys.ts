@@ -22,11 +22,11 @@ export const keys = {
   unfinished: `${PREFIX}unfinished`,
   /** Sorted set: for each finished job, what to release when it expires, by the time of expiry. */
   receipts: `${PREFIX}receipts`,
-  /** Held by the process whose turn it is to do the upkeep. */
-  upkeep: `${PREFIX}upkeep`,
+  /** Held by the process whose turn it is to do the housekeeping. */
+  housekeepingLock: `${PREFIX}upkeep`,
   /** The rate limiter's counters start with this. */
   rates: `${PREFIX}rate:`,
-  /** A large value on its way to its place. It expires unless a script adopts it. */
+  /** A large value that a script is about to rename to its final key. */
   staged: (token: string): string => `${PREFIX}staged:${token}`,
   /** Exists while the attempt that took up a queue's entry after that many stalls is alive. */
   heartbeat: (entryId: string, stalls: number): string => `${PREFIX}heartbeat:${entryId}:${stalls}`,

@@ -10,9 +10,10 @@ export interface ScheduleRecord {
   updatedAt: number;
 }
 
+/** Lua that begins each script on a schedule. */
 const NAMED = `
-local home = homeOf(input.owner)
-local request = home .. 'schedule:' .. input.name
+local ownerPrefix = ownerPrefixOf(input.owner)
+local request = ownerPrefix .. 'schedule:' .. input.name
 local oldBytes = call('STRLEN', request)
 `;
 
@@ -20,16 +21,16 @@ const putSchedule = new Script<
   { owner: string; name: string; record: string; maxStoredBytes: number },
   PutVerdict
 >(`${NAMED}
-if not fits(home, input.stagedBytes - oldBytes) then return dropStaged('storage-full') end
+if not fits(ownerPrefix, input.stagedBytes - oldBytes) then return dropStaged('storage-full') end
 adoptStaged(request)
-charge(home, input.stagedBytes - oldBytes)
-return call('HSET', home .. 'schedules', input.name, input.record) == 1 and 'created' or 'replaced'
+charge(ownerPrefix, input.stagedBytes - oldBytes)
+return call('HSET', ownerPrefix .. 'schedules', input.name, input.record) == 1 and 'created' or 'replaced'
 `);
 
 const deleteSchedule = new Script<{ owner: string; name: string }, 0 | 1>(`${NAMED}
 call('DEL', request)
-charge(home, -oldBytes)
-return call('HDEL', home .. 'schedules', input.name)
+charge(ownerPrefix, -oldBytes)
+return call('HDEL', ownerPrefix .. 'schedules', input.name)
 `);
 
 export class ScheduleStore {

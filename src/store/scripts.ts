@@ -4,21 +4,25 @@ import type { Redis } from 'ioredis';
 import type { Connections } from './connection.js';
 import { keys, PREFIX } from './keys.js';
 
+/** A staged value expires if its script never runs. This is longer than any command's timeout. */
 const STAGED_SECONDS = 120;
 
-/** Open to every script. `input` is its one argument, and `home` is the prefix of an owner's keys. */
+/**
+ * Lua that begins every script. `input` is the script's one argument. `charge` and `fits` keep the count of an owner's
+ * stored bytes, and a table is deleted when the last dataset or job that holds it is released.
+ */
 const PRELUDE = `
 local call, prefix, input = redis.call, '${PREFIX}', cjson.decode(ARGV[1])
 if input.staged and call('EXISTS', input.staged) == 0 then return redis.error_reply('EXECABORT nothing was staged') end
-local function homeOf(owner) return prefix .. 'owner:' .. owner .. ':' end
-local function whole(number) return string.format('%.0f', number) end
+local function ownerPrefixOf(owner) return prefix .. 'owner:' .. owner .. ':' end
+local function integerText(number) return string.format('%.0f', number) end
 local function isUnfinished(status) return status == 'queued' or status == 'running' end
 
-local function charge(home, bytes)
-  if bytes ~= 0 and call('INCRBY', home .. 'bytes', whole(bytes)) == 0 then call('DEL', home .. 'bytes') end
+local function charge(ownerPrefix, bytes)
+  if bytes ~= 0 and call('INCRBY', ownerPrefix .. 'bytes', integerText(bytes)) == 0 then call('DEL', ownerPrefix .. 'bytes') end
 end
-local function fits(home, bytes)
-  return bytes <= 0 or tonumber(call('GET', home .. 'bytes') or 0) + bytes <= input.maxStoredBytes
+local function fits(ownerPrefix, bytes)
+  return bytes <= 0 or tonumber(call('GET', ownerPrefix .. 'bytes') or 0) + bytes <= input.maxStoredBytes
 end
 
 local function adoptStaged(key)
@@ -30,11 +34,11 @@ local function dropStaged(reply)
   return reply
 end
 
-local function releaseTable(home, version, holder)
-  local key = home .. 'table:' .. version
+local function releaseTable(ownerPrefix, version, holder)
+  local key = ownerPrefix .. 'table:' .. version
   call('SREM', key .. ':holders', holder)
   if call('EXISTS', key .. ':holders') == 0 then
-    charge(home, -call('STRLEN', key))
+    charge(ownerPrefix, -call('STRLEN', key))
     call('DEL', key)
   end
 end

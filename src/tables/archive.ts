@@ -2,9 +2,11 @@
 import { gunzipSync } from 'node:zlib';
 import yauzl from 'yauzl';
 import { RequestError } from '../problems/problem.js';
-import { refuseFile } from './reading.js';
+import { refuseFile } from './context.js';
 
+/** Far more than a workbook has. Empty entries cost time and count for no bytes, so their number is limited too. */
 const MOST_ENTRIES = 10_000;
+
 const READABLE_ENTRY = /^(?!__MACOSX\/).*\.(xml|rels|csv|tsv|txt)$/i;
 
 function refuseSize(maxBytes: number): never {

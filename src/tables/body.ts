@@ -1,24 +1,33 @@
 // Gathers the rows of data into columns, and leaves out notes, totals and repeated headers.
 import { quote } from '../problems/problem.js';
 import { countFilled } from './cells.js';
-import { addsUp, isAside, isNamedSummary, isTotal, firstText, mayBeNote, mayBeTotal } from './footer.js';
+import { addsUp, isCommentOrHeading, isNamedSummary, isTotal, firstText, mayBeNote, mayBeTotal } from './footer.js';
 import type { Header } from './header.js';
 import { type Body, ColumnPacker } from './packer.js';
 import type { Profile } from './profile.js';
-import { type Grid, listRows, type Reading, refuseFile, type Row } from './reading.js';
+import { type Grid, LISTED_ROWS, listRows, type ReadContext, refuseFile, type Row } from './context.js';
 
-/** A footer with more rows, or more totals, is taken for data. */
+/** Enough of a row that was left out to recognise it by. */
+const QUOTED_CHARACTERS = 40;
+
+/** A longer run of rows that look like notes is taken for data. This also bounds the rows that are held back. */
 const MOST_FOOTER_ROWS = 200;
+
+/** A report ends with a few totals at most, so a longer run of rows that look like totals is taken for data. */
 const MOST_TOTALS = 5;
 
-export function readBody(grid: Grid, header: Header, profile: Profile, reading: Reading): Body {
+export function readBody(grid: Grid, header: Header, profile: Profile, context: ReadContext): Body {
   const titles = grid.head.filter(({ number }) => number < header.firstDataRow);
-  const gatherer = new Gatherer(header, titles, profile, reading);
-  grid.scan(header.firstDataRow, (row) => gatherer.take(row));
-  return gatherer.finish();
+  const reader = new BodyReader(header, titles, profile, context);
+  grid.scan(header.firstDataRow, (row) => reader.take(row));
+  return reader.finish();
 }
 
-class Gatherer {
+/**
+ * Takes the rows in order. One that may be a note or a total is held back until what follows shows whether it is a
+ * footer.
+ */
+class BodyReader {
   private readonly packer: ColumnPacker;
   /** Rows that are a footer if no data follows. */
   private held: { row: Row; kind: 'note' | 'total' }[] = [];
@@ -32,13 +41,13 @@ class Gatherer {
     /** Everything above the data. */
     private readonly titles: Row[],
     private readonly profile: Profile,
-    private readonly reading: Reading,
+    private readonly context: ReadContext,
   ) {
-    this.packer = new ColumnPacker(header.names.length, gapMarks(titles, reading), reading.maxBytes);
+    this.packer = new ColumnPacker(header.names.length, gapMarks(titles, context), context.maxBytes);
   }
 
   take(row: Row): void {
-    const { lastRow } = this.reading.options;
+    const { lastRow } = this.context.options;
     if (this.nextTableRow !== undefined || row.number > (lastRow ?? Infinity)) return;
     const setApart = this.held.length > 0 || row.number > (this.lastRowNumber ?? Infinity) + 1;
     this.lastRowNumber = row.number;
@@ -74,10 +83,11 @@ class Gatherer {
     this.leaveOut(header);
   }
 
+  /** Data has followed the rows that were held back, so they are not a footer. */
   private release(): void {
     if (this.held.length === 0) return;
     for (const { row } of this.held.splice(0)) {
-      if (isAside(row, this.profile)) this.leaveOut(row);
+      if (isCommentOrHeading(row, this.profile)) this.leaveOut(row);
       else this.keep(row);
     }
   }
@@ -96,7 +106,8 @@ class Gatherer {
   }
 
   private leaveOut(row: Row): void {
-    if (this.leftOut.count++ < 5) this.leftOut.examples.push(`${row.number} (${quote(firstText(row).slice(0, 40))})`);
+    if (this.leftOut.count++ < LISTED_ROWS)
+      this.leftOut.examples.push(`${row.number} (${quote(firstText(row).slice(0, QUOTED_CHARACTERS))})`);
   }
 
   finish(): Body {
@@ -111,16 +122,17 @@ class Gatherer {
     return body;
   }
 
+  /** Whether a row at the end is a total: it is the sum of the rows above, or is named like a summary. */
   private endsAsTotal(row: Row): boolean {
     if (addsUp(row, this.packer.finish().packedColumns)) return true;
     if (!isNamedSummary(row)) return false;
     const doubt = `Row ${row.number}, ${quote(firstText(row))}, is not the sum of the rows above, but is left out as a summary.`;
-    this.reading.doubts.push(`${doubt} If it is data, send the file with ?lastRow=${row.number}.`);
+    this.context.doubts.push(`${doubt} If it is data, send the file with ?lastRow=${row.number}.`);
     return true;
   }
 
   private report({ rowNumbers }: Body): void {
-    const { guesses, doubts } = this.reading;
+    const { guesses, doubts } = this.context;
     const { count, examples } = this.leftOut;
     if (count > 0) {
       const message = `Left out as notes, totals or repeated headers: ${listRows(examples, count)}.`;
@@ -140,7 +152,7 @@ class Gatherer {
 }
 
 /** Kenneth French's files say in their title which numbers stand for gaps. */
-function gapMarks(titles: Row[], { options, guesses }: Reading): string[] {
+function gapMarks(titles: Row[], { options, guesses }: ReadContext): string[] {
   if (options.gap !== undefined) return [options.gap];
   const text = titles.map(({ cells }) => cells.join(' ')).join('\n');
   const sentence = /missing (?:data|values) are \w+ (?:by|as|with) (.{1,80})/i.exec(text);

@@ -1,10 +1,10 @@
-// What one cell is, seen alone.
+// Cleans and classifies a single cell, without regard to its column.
 import { parseDate } from './dates.js';
-import { markOf, STORED_NUMBER } from './numbers.js';
+import { decimalMarkOf, STORED_NUMBER } from './numbers.js';
 
 export type CellKind = 'gap' | 'number' | 'date' | 'text';
 
-/** With a spreadsheet's errors, and Bloomberg's "#N/A N/A" and "#N/A Field Not Applicable". */
+/** The ways of writing a missing value, with a spreadsheet's errors and Bloomberg's "#N/A Field Not Applicable". */
 const GAP =
   /^(?:|\.{1,3}|[-–—]{1,3}|\\N|null|none|nil|-?nan|nat|nd|n[./]?[ad]\.?|<na>|missing|#n\/?a\b.*|#(?:value|ref|div\/0|num|null|name|wert)[!?]|#nv)$/i;
 
@@ -13,7 +13,7 @@ export function isGap(cell: string): boolean {
 }
 
 export function kindOf(cell: string): CellKind {
-  if (markOf(cell)) return 'number';
+  if (decimalMarkOf(cell)) return 'number';
   if (isGap(cell)) return 'gap';
   return (parseDate(cell, 'dmy') ?? parseDate(cell, 'mdy') ?? parseDate(cell, 'ymd')) ? 'date' : 'text';
 }
@@ -27,12 +27,14 @@ export function cleanCell(cell: string): string {
 // eslint-disable-next-line no-control-regex
 const INVISIBLE = /[\u0000\u0001\u001a\u200b\u200e\u200f\ufeff]/g;
 
-/** Removes the two control characters that tables use as marks, and unseen differences that would spoil a match. */
+/**
+ * Removes invisible differences that would spoil a match, and the characters reserved as CELL_END and STORED_NUMBER.
+ */
 export function cleanText(text: string): string {
   return text.replace(INVISIBLE, '').replaceAll('\u00a0', ' ').normalize('NFC');
 }
 
-/** The cell as its author sees it. */
+/** The cell without its STORED_NUMBER mark. */
 export function writtenText(cell: string): string {
   return cell.startsWith(STORED_NUMBER) ? cell.slice(1) : cell;
 }
@@ -42,12 +44,12 @@ export function countFilled(cells: readonly string[]): number {
 }
 
 /** The same for texts that differ only in letter case, spacing or Unicode form. */
-export function fold(text: string): string {
+export function normalizeName(text: string): string {
   return text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
 }
 
 /** Whether a column's name says that it holds dates. */
-export function namesDates(name: string): boolean {
+export function isDateColumnName(name: string): boolean {
   const words = name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase();
   return /date(?:time)?s?(?![a-z])|datum|yyyy|(?<![a-z])(?:day|month|period|time|timestamp|as.?of|cob|dt|fecha|data|tag)(?![a-z])|日期|日付/.test(
     words,

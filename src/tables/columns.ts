@@ -1,15 +1,19 @@
-// Settles how each column is read. Its own cells decide; where they cannot, the rest of the file does; else it is refused.
+// Settles each column's type, decimal mark and order of dates. Its own cells decide. Where they cannot, the other
+// columns do, and if those cannot either, the file is refused as ambiguous.
 import { quote, quoteSome } from '../problems/problem.js';
-
 import { isGap, writtenText } from './cells.js';
 import { type DateForm, type DateOrder, formatClock, parseDate } from './dates.js';
 import { type DecimalMark, parseNumber } from './numbers.js';
 import type { Body } from './packer.js';
-import { type Grid, type Reading, refuseFile } from './reading.js';
+import { type Grid, type ReadContext, refuseFile } from './context.js';
 import { type Evidence, type Survey, surveyColumn } from './survey.js';
 import { type Column, dateIn, forEachCell } from './table.js';
 
-interface Draft extends Survey {
+/** Enough of an unreadable cell to recognise it by, while the dataset's summary stays small. */
+const QUOTED_CHARACTERS = 120;
+
+/** A column with the evidence of its cells, before its reading is settled. */
+interface DraftColumn extends Survey {
   name: string;
   aliases: string[];
   packedCells: string;
@@ -25,13 +29,18 @@ const DATE_FORMS: Record<DateForm, string> = {
   unix: 'as Unix time',
 };
 
-export function typeColumns(names: string[][], body: Body, delimiter: Grid['delimiter'], reading: Reading): Column[] {
+export function typeColumns(
+  names: string[][],
+  body: Body,
+  delimiter: Grid['delimiter'],
+  context: ReadContext,
+): Column[] {
   const isBlank = (index: number): boolean => !names[index][0] && !/[^\0]/.test(body.packedColumns[index]);
   const kept = [...names.keys()].filter((index) => !isBlank(index));
-  const drafts = kept.map((index, place): Draft => {
+  const drafts = kept.map((index, place): DraftColumn => {
     const [name, ...aliases] = names[index];
     const packedCells = body.packedColumns[index];
-    // A lone column is what the user came to measure.
+    // Numbers in a first column may be dates, but not if it is the only column, which must hold the values.
     const survey = surveyColumn(packedCells, name, place === 0 && kept.length > 1);
     return { ...survey, name: name || `column ${index + 1}`, aliases, packedCells };
   });
@@ -40,35 +49,35 @@ export function typeColumns(names: string[][], body: Body, delimiter: Grid['deli
   const fileOrder = agreed(drafts.filter(({ type }) => type === 'date').map(({ order }) => order));
   const columns = drafts.map((draft) => {
     const { name, aliases, type, gaps, packedCells } = draft;
-    const decimal = reading.options.decimal ?? decimalOf(draft, fileMark, delimiter, body);
-    const dateForm = draft.numericDates ?? reading.options.dateOrder ?? orderOf(draft, fileOrder, body);
-    return withFindings({ name, aliases, type, decimal, dateForm, gaps, packedCells }, draft, body);
+    const decimal = context.options.decimal ?? decimalOf(draft, fileMark, delimiter, body);
+    const dateForm = draft.numericDates ?? context.options.dateOrder ?? orderOf(draft, fileOrder, body);
+    return withRangeAndBadCells({ name, aliases, type, decimal, dateForm, gaps, packedCells }, draft, body);
   });
-  reportGuesses(drafts, columns, reading);
+  reportGuesses(drafts, columns, context);
   return columns;
 }
 
-function leader<Choice extends string>({ votes }: Evidence<Choice>): Choice | undefined {
+function mostVoted<Choice extends string>({ votes }: Evidence<Choice>): Choice | undefined {
   const [[choice, count]] = (Object.entries(votes) as [Choice, number][]).sort((a, b) => b[1] - a[1]);
   return count > 0 ? choice : undefined;
 }
 
 /** The one choice that every column with evidence makes. */
 function agreed<Choice extends string>(evidence: Evidence<Choice>[]): Choice | undefined {
-  const choices = new Set(evidence.flatMap((column) => leader(column) ?? []));
+  const choices = new Set(evidence.flatMap((column) => mostVoted(column) ?? []));
   return choices.size === 1 ? [...choices][0] : undefined;
 }
 
 function decimalOf(
-  draft: Draft,
+  draft: DraftColumn,
   fileMark: DecimalMark | undefined,
   delimiter: Grid['delimiter'],
   body: Body,
 ): DecimalMark {
-  const mark = leader(draft.decimal) ?? fileMark;
+  const mark = mostVoted(draft.decimal) ?? fileMark;
   const { ambiguous } = draft.decimal;
   if (mark || !ambiguous || draft.type !== 'number') return mark ?? 'point';
-  // Where thousands are marked with points, commas do not separate cells.
+  // A locale that writes a thousand as 1.000 does not separate cells with commas.
   if (delimiter === 'comma' && !draft.packedCells.includes(',')) return 'point';
   const { text, index } = ambiguous;
   return refuseFile(
@@ -79,10 +88,10 @@ function decimalOf(
   );
 }
 
-function orderOf(draft: Draft, fileOrder: DateOrder | undefined, body: Body): DateOrder {
-  const order = draft.order.votes.ymd > 0 && inSequence(draft, 'ymd') ? 'ymd' : (leader(draft.order) ?? fileOrder);
+function orderOf(draft: DraftColumn, fileOrder: DateOrder | undefined, body: Body): DateOrder {
+  const order = draft.order.votes.ymd > 0 && inSequence(draft, 'ymd') ? 'ymd' : (mostVoted(draft.order) ?? fileOrder);
   if (draft.type !== 'date') return order ?? 'dmy';
-  // 24-01-15 is a date with the year first too. That is believed possible only if it alone puts the rows in sequence.
+  // 24-01-15 could also have the year first. That counts as ambiguous only if year first alone puts the rows in order.
   if (draft.shortYears && order === 'dmy' && !inSequence(draft, 'dmy') && inSequence(draft, 'ymd')) {
     refuseOrder(draft, 0, ['dmy', 'ymd'], body);
   }
@@ -91,7 +100,7 @@ function orderOf(draft: Draft, fileOrder: DateOrder | undefined, body: Body): Da
 }
 
 /** Whether every cell is a date in that order, and they only rise or only fall. */
-function inSequence({ packedCells }: Draft, order: DateOrder): boolean {
+function inSequence({ packedCells }: DraftColumn, order: DateOrder): boolean {
   const directions = new Set<number>();
   let previous: number | undefined;
   forEachCell(packedCells, (cell) => {
@@ -103,11 +112,11 @@ function inSequence({ packedCells }: Draft, order: DateOrder): boolean {
   return directions.size <= 1 && !directions.has(NaN);
 }
 
-function refuseOrder({ name, packedCells }: Draft, index: number, orders: DateOrder[], body: Body): never {
+function refuseOrder({ name, packedCells }: DraftColumn, index: number, orders: DateOrder[], body: Body): never {
   const text = packedCells.split('\0', index + 1)[index];
   const readings = orders.map((order) => {
-    const moment = parseDate(text, order);
-    return `${moment ? formatClock(moment.clock) : 'no date'} with ?dateOrder=${order}`;
+    const timestamp = parseDate(text, order);
+    return `${timestamp ? formatClock(timestamp.clock) : 'no date'} with ?dateOrder=${order}`;
   });
   refuseFile(
     'ambiguous',
@@ -117,7 +126,7 @@ function refuseOrder({ name, packedCells }: Draft, index: number, orders: DateOr
 }
 
 /** Adds the range of dates and the unreadable cells, which are known only once the reading is settled. */
-function withFindings(column: Column, draft: Draft, { rowNumbers }: Body): Column {
+function withRangeAndBadCells(column: Column, draft: DraftColumn, { rowNumbers }: Body): Column {
   const otherMark = column.decimal === 'point' ? 'comma' : 'point';
   const allNumbers = draft.numbers + draft.gaps === rowNumbers.length && draft.decimal.votes[otherMark] === 0;
   if (column.type !== 'date' && (column.type !== 'number' || allNumbers)) return column;
@@ -130,7 +139,11 @@ function withFindings(column: Column, draft: Draft, { rowNumbers }: Body): Colum
       first = Math.min(first, value);
       last = Math.max(last, value);
     } else if (!isGap(cell)) {
-      column.unreadable ??= { count: 0, firstRow: rowNumbers[index], firstText: writtenText(cell).slice(0, 120) };
+      column.unreadable ??= {
+        count: 0,
+        firstRow: rowNumbers[index],
+        firstText: writtenText(cell).slice(0, QUOTED_CHARACTERS),
+      };
       column.unreadable.count++;
     }
   });
@@ -139,11 +152,11 @@ function withFindings(column: Column, draft: Draft, { rowNumbers }: Body): Colum
   return column;
 }
 
-function reportGuesses(drafts: Draft[], columns: Column[], { options, guesses }: Reading): void {
+function reportGuesses(drafts: DraftColumn[], columns: Column[], { options, guesses }: ReadContext): void {
   const report = (
     option: 'decimal' | 'dateOrder',
     text: string,
-    applies: (draft: Draft, column: Column) => unknown,
+    applies: (draft: DraftColumn, column: Column) => unknown,
   ): void => {
     const names = columns.filter((column, index) => applies(drafts[index], column)).map(({ name }) => name);
     if (names.length > 0) guesses.push({ option, message: `${text}, in ${quoteSome(names)}.` });
@@ -160,7 +173,7 @@ function reportGuesses(drafts: Draft[], columns: Column[], { options, guesses }:
   });
   for (const [form, words] of Object.entries(DATE_FORMS)) {
     report('dateOrder', `Dates are read ${words}`, ({ numericDates, order }, { type, dateForm }) => {
-      const guessed = numericDates ?? (!options.dateOrder && (order.ambiguous ?? leader(order)));
+      const guessed = numericDates ?? (!options.dateOrder && (order.ambiguous ?? mostVoted(order)));
       return type === 'date' && dateForm === form && guessed;
     });
   }

@@ -5,16 +5,18 @@ export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 export type NumericDateForm = 'yyyymmdd' | 'yyyymm' | 'excel' | 'unix';
 export type DateForm = DateOrder | NumericDateForm;
 
-export interface Moment {
-  /** Milliseconds since 1970 on the clock that the cell was written by. */
+export interface Timestamp {
+  /** The local time as it is written, in milliseconds since 1970, with any zone ignored. */
   clock: number;
-  /** The same in UTC, if the cell has a zone: what rows are ordered by. */
+  /** The same time in UTC if the cell has a zone, and otherwise equal to `clock`. Rows are ordered by it. */
   instant: number;
 }
 
 export const DAY_MS = 86_400_000;
 /** Excel's serial number for 1 January 1970. */
 export const EXCEL_DAYS_TO_1970 = 25_569;
+
+/** Room for a weekday, a named month, a time and a zone. Longer cells are spared the patterns. */
 const LONGEST_DATE = 48;
 
 /** English, German, French, Spanish, Italian and Dutch, by their first letters. */
@@ -47,25 +49,25 @@ const MONTH_NAMED = [
 ];
 
 /** The cell's date, or undefined if it is not one in that form. A date that shows its own order fits every form. */
-export function parseDate(cell: string, form: DateForm): Moment | undefined {
+export function parseDate(cell: string, form: DateForm): Timestamp | undefined {
   if (cell.length > LONGEST_DATE) return undefined;
   // Neither a word nor an id such as "Loan 7" need go through every pattern below.
   if (!/^\d|\d\d$|:/.test(cell)) return undefined;
-  if (ISO_DAY.test(cell)) return momentAt(dayOf(cell.slice(0, 4), Number(cell.slice(5, 7)), cell.slice(8)), 0);
-  if (/^\d+(\.\d+)?$/.test(cell)) return momentAt(numericDay(cell, form), 0);
+  if (ISO_DAY.test(cell)) return timestampAt(dayOf(cell.slice(0, 4), Number(cell.slice(5, 7)), cell.slice(8)), 0);
+  if (/^\d+(\.\d+)?$/.test(cell)) return timestampAt(numericDay(cell, form), 0);
   const time = cell.includes(':') ? TIME.exec(cell) : null;
   const day = calendarDay(time ? cell.slice(0, time.index) : cell, form);
-  if (!time) return momentAt(day, 0);
+  if (!time) return timestampAt(day, 0);
 
   const [, hours, minutes, seconds = '0', half, sign, zoneHours = '0', zoneMinutes = '0'] = time;
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : Number(hours);
   if (hour > 24 || Number(minutes) > 59) return undefined;
   const sinceMidnight = ((hour * 60 + Number(minutes)) * 60 + Number(seconds.replace(',', '.'))) * 1000;
   const offset = (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes)) * 60_000;
-  return momentAt(day + sinceMidnight, offset);
+  return timestampAt(day + sinceMidnight, offset);
 }
 
-function momentAt(clock: number, offset: number): Moment | undefined {
+function timestampAt(clock: number, offset: number): Timestamp | undefined {
   return Number.isNaN(clock) ? undefined : { clock, instant: clock - offset };
 }
 
@@ -115,6 +117,7 @@ function numericDay(digits: string, form: DateForm): number {
       // From 1927 to 2119. Smaller numbers are more likely to count days or years.
       return value >= 10_000 && value < 80_000 ? Math.round((value - EXCEL_DAYS_TO_1970) * 86_400) * 1000 : NaN;
     case 'unix':
+      // Seconds or milliseconds, from 1973 to 2128.
       return value >= 1e8 && value < 5e9 ? value * 1000 : value >= 1e11 && value < 5e12 ? value : NaN;
     default:
       return NaN;

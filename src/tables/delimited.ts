@@ -1,11 +1,11 @@
 // Text to rows of cells.
 import { CsvError, parse } from 'csv-parse/sync';
 import { cleanCell, kindOf } from './cells.js';
-import { type Grid, HEAD_ROWS, type Reading, refuseFile, type Row } from './reading.js';
+import { type Grid, HEAD_ROWS, type ReadContext, refuseFile, type Row } from './context.js';
 
 type Delimiter = NonNullable<Grid['delimiter']>;
 
-/** Spaces are turned into tabs before parsing, and no text holds a NUL. */
+/** For `space`, runs of spaces are first turned into tabs. For `none` it is NUL, which cleaned text never holds. */
 const CHARACTERS: Record<Delimiter, string> = {
   tab: '\t',
   semicolon: ';',
@@ -14,13 +14,16 @@ const CHARACTERS: Record<Delimiter, string> = {
   space: '\t',
   none: '\0',
 };
-/** The likelier first: a comma is common inside cells, and the others are not. */
+
+/** In a tie the earlier wins: a comma is common inside cells, and the others are not. */
 const CANDIDATES = ['tab', 'semicolon', 'pipe', 'comma'] as const;
+
+/** The sample is parsed once for each candidate, so it is bounded even when rows are very long. */
 const SAMPLE_CHARACTERS = 1 << 18;
 
-export function delimitedGrid(content: string, { options, guesses }: Reading): Grid {
+export function delimitedGrid(content: string, { options, guesses }: ReadContext): Grid {
   const [declaration = '', character] = /^"?sep=(.)"?[,;\t]*(?=\n)/i.exec(content) ?? [];
-  // Its line stays, empty, so that rows keep their numbers. So does that of a Markdown fence.
+  // Excel's "sep=;" line and Markdown fences are emptied and not removed, so that rows keep their numbers.
   const text = content.slice(declaration.length).replace(/^```\w*$/gm, '');
   const stated = options.delimiter ?? CANDIDATES.find((name) => CHARACTERS[name] === character);
   const delimiter = stated ?? detectDelimiter(text);
@@ -120,6 +123,7 @@ function detectDelimiter(text: string): Delimiter {
   if (isOneColumn(lines)) return 'none';
   const scores = CANDIDATES.map((delimiter) => scoreOf(sampleRows(sample, delimiter)));
   const best = Math.max(...scores);
+  // A delimiter must score as if it split half the lines. Spaces also split prose, so they must score far more.
   if (best > lines.length / 2) return CANDIDATES[scores.indexOf(best)];
   return scoreOf(sampleRows(sample, 'space')) > 2 * lines.length ? 'space' : 'none';
 }

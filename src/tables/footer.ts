@@ -1,24 +1,39 @@
-// Tells notes and totals from data. In doubt a row is data: a job that uses a bad cell is refused, but a lost row is not seen.
+// Tells notes and totals from data. A doubtful row is kept as data, because a job that uses a bad cell is refused,
+// whereas a row that is lost goes unnoticed.
 import { countFilled, isGap, kindOf, writtenText } from './cells.js';
 import { parseNumber } from './numbers.js';
 import { fitOf, isValue, type Profile } from './profile.js';
-import type { Row } from './reading.js';
+import type { Row } from './context.js';
 import { forEachCell } from './table.js';
+
+/**
+ * The rounding of a report's figures, relative to their mean size. Independent roundings add up as the square root of
+ * their number, and so does the tolerance.
+ */
+const SUM_TOLERANCE = 1e-4;
 
 const TOTAL_WORDS = '(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totale|totaal';
 const STATISTIC_WORDS = 'average|avg|mean|median|minimum|maximum|count|std\\.? ?dev|highest|lowest';
-/** The whole label, as in "Total:". */
+
+/** A label that is only such a word, as in "Total:". */
 const SUMMARY = new RegExp(`^(?:${TOTAL_WORDS}|${STATISTIC_WORDS}):?$`, 'i');
-/** Part of it, as in "Total loans". So does the company in "Total SA". */
+
+/** A label that starts or ends with one, as in "Total loans". It also matches the company "Total SA". */
 const MENTIONS_TOTAL = new RegExp(`^(?:${TOTAL_WORDS})\\b|\\b(?:sub)?total:?$`, 'i');
+
 const MENTIONS_STATISTIC = new RegExp(`^(?:${STATISTIC_WORDS}|min|max)\\b`, 'i');
+
+/** Text that reads like a note: a comment mark, a rule, a colon, four words or more, or a word such as "Source". */
 const PROSE = /^(#|\*|©|[-=_]{3})|:( |$)|\S \S+ \S+ \S|^(source|notes?|end of|copyright|generated|exported)\b/i;
 
 export function firstText({ cells }: Row): string {
   return writtenText(cells.find(Boolean) ?? '');
 }
 
-/** Wherever it stands: its label is where a date or a number belongs, or it lacks the texts of the row above. */
+/**
+ * Whether a row is surely a total, even amid the data. Either its label stands where a date or a number belongs, or it
+ * is named like a total and leaves empty the other text columns that the row above fills.
+ */
 export function isTotal(row: Row, above: Row | undefined, { kinds }: Profile): boolean {
   const at = row.cells.findIndex(Boolean);
   const label = row.cells[at];
@@ -54,7 +69,7 @@ export function addsUp({ cells }: Row, packedColumns: string[]): boolean {
         sums.absolute += Math.abs(value);
         sums.terms++;
       });
-      return sums.terms > 1 && Math.abs(sums.signed - total) <= (1e-4 * sums.absolute) / Math.sqrt(sums.terms);
+      return sums.terms > 1 && Math.abs(sums.signed - total) <= (SUM_TOLERANCE * sums.absolute) / Math.sqrt(sums.terms);
     }),
   );
 }
@@ -64,12 +79,12 @@ export function mayBeNote(row: Row, setApart: boolean, profile: Profile): boolea
   const { cells } = row;
   const label = firstText(row);
   const filled = countFilled(cells);
-  // Nearly every row leaves here, at the cost of one cell.
+  // A quick test of one cell, which settles nearly every row of data.
   const probe = profile.kinds.findIndex(isValue);
   if (filled > 2 && probe >= 0 && kindOf(cells[probe] ?? '') === profile.kinds[probe]) return false;
   if (kindOf(label) !== 'text') return false;
 
-  const { matches, clashes, dated } = fitOf(row, profile);
+  const { matches, mismatches, dated } = fitOf(row, profile);
   const prose = PROSE.test(label);
   if (matches > 0) {
     // "Rows, 250" is a note. "2024-02-30, 101.5" is a mistyped date.
@@ -77,14 +92,16 @@ export function mayBeNote(row: Row, setApart: boolean, profile: Profile): boolea
     return filled <= 2 && (label.endsWith(':') || (setApart && cells.length < profile.kinds.length));
   }
   if (dated === false) return true;
-  if (profile.filled === 1) return clashes > 0 && (setApart || prose);
+  if (profile.filled === 1) return mismatches > 0 && (setApart || prose);
   if (cells.slice(1).some((cell) => cell && isGap(cell))) return false;
-  if (filled === 1) return setApart || prose || cells.length === 1 || clashes > 0;
-  return (clashes > 0 || filled < profile.filled) && (setApart || (prose && filled <= 2));
+  if (filled === 1) return setApart || prose || cells.length === 1 || mismatches > 0;
+  return (mismatches > 0 || filled < profile.filled) && (setApart || (prose && filled <= 2));
 }
 
-/** Amid the data, only a comment, or a heading between dated rows, is left out. */
-export function isAside(row: Row, profile: Profile): boolean {
+/**
+ * Whether a row amid the data is a comment, a rule, or a heading between dated rows. No other note is left out there.
+ */
+export function isCommentOrHeading(row: Row, profile: Profile): boolean {
   const label = firstText(row);
   const heading = profile.filled > 1 && isValue(profile.kinds[0]) && !/^\d/.test(label);
   return /^(# |[-=_]{3})/.test(label) || (countFilled(row.cells) === 1 && (heading || label.startsWith('#')));

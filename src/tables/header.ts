@@ -1,8 +1,11 @@
 // Finds the header under any titles, and names the columns.
-import { countFilled, fold, kindOf, namesDates, writtenText } from './cells.js';
+import { countFilled, normalizeName, kindOf, isDateColumnName, writtenText } from './cells.js';
 import { CURRENCY_CODES } from './numbers.js';
 import { fitOf, isValue, type Profile } from './profile.js';
-import { type Grid, listRows, type Reading, refuseFile, type Row } from './reading.js';
+import { type Grid, listRows, type ReadContext, refuseFile, type Row } from './context.js';
+
+/** A longer header cell is cut, so that names stay fit for summaries and messages. */
+const LONGEST_NAME = 256;
 
 export interface Header {
   /** From the top; none if the file starts with its data. */
@@ -12,14 +15,19 @@ export interface Header {
   firstDataRow: number;
 }
 
+/** Enough for a group, a name and a unit. Rows above those are taken for titles. */
 const MOST_HEADER_ROWS = 3;
+
+/** How far below a line such as "Rows, 250" the header is looked for. */
 const MOST_DETAIL_ROWS = 40;
+
+/** A cell of a row of units under the names, such as "(m)", "USD", "%" or "yyyy-mm-dd". */
 const UNIT = new RegExp(
   `^(|[[(].*[\\])]|${CURRENCY_CODES}|%|\\p{Sc}|-|units?|bps?|percent|years?|days?|text|number|[ymd/.-]{6,})$`,
   'iu',
 );
 
-export function findHeader(grid: Grid, profile: Profile, { options, guesses }: Reading): Header {
+export function findHeader(grid: Grid, profile: Profile, { options, guesses }: ReadContext): Header {
   const { head } = grid;
   const rows = options.headerRow === undefined ? detectRows(head, profile) : statedRows(head, options.headerRow);
   const last = rows.at(-1);
@@ -50,20 +58,24 @@ function statedRows(head: Row[], headerRow: number): Row[] {
   return rows;
 }
 
-function firstOfBareData(head: Row[], profile: Profile, { headerRow }: Reading['options']): Row | undefined {
+function firstOfBareData(head: Row[], profile: Profile, { headerRow }: ReadContext['options']): Row | undefined {
   return headerRow === 0 ? head[0] : head.find((row) => isWide(row, profile) || fitOf(row, profile).matches > 0);
 }
 
+/** Whether a row fills most of the columns, as a header does and a title does not. The corner cell may be empty. */
 function isWide({ cells }: Row, { filled }: Profile): boolean {
   return countFilled(cells) > filled / 2 || (filled === 2 && cells.length > 1 && !cells[0]);
 }
 
-/** Words where the data has numbers or dates. */
+/** Whether a row has words where the data has numbers or dates. */
 function isLabel(row: Row, profile: Profile): boolean {
-  const { matches, clashes, dated } = fitOf(row, profile);
-  return !dated && clashes > 0 && clashes > matches;
+  const { matches, mismatches, dated } = fitOf(row, profile);
+  return !dated && mismatches > 0 && mismatches > matches;
 }
 
+/**
+ * The header is the last wide row of labels above the data, with any rows of group names above it and of units below.
+ */
 function detectRows(head: Row[], profile: Profile): Row[] {
   if (!profile.kinds.some(isValue)) {
     return [head.find(({ cells }) => countFilled(cells) >= profile.filled) ?? head[0]];
@@ -80,7 +92,7 @@ function detectRows(head: Row[], profile: Profile): Row[] {
   }
   const continues = (index: number): boolean =>
     index > 0 && labels[index - 1] && head[index - 1].number + 1 === head[index].number;
-  while (continues(last) && isSpoiltData(head[last], head[last - 1], profile)) last--;
+  while (continues(last) && isDataWithBadCell(head[last], head[last - 1], profile)) last--;
 
   let first = last;
   while (last - first + 1 < MOST_HEADER_ROWS && continues(first) && isHeading(head[first - 1], profile)) first--;
@@ -91,32 +103,38 @@ function detectRows(head: Row[], profile: Profile): Row[] {
   return head.slice(first, last + (indexName || blankUnits ? 2 : 1));
 }
 
-/** Such as "Rows, 250" above the header: one or two cells, which may happen to look like data. */
+/**
+ * Whether a row is a detail of the export above the header, such as "Rows, 250", which may happen to look like data.
+ */
 function isExportDetail(head: Row[], labels: boolean[], index: number): boolean {
   const filled = head[index].cells.filter(Boolean);
   if (filled.length > 2 || (filled.length === 2 && kindOf(filled[0]) !== 'text')) return false;
   return head.slice(index + 1, index + MOST_DETAIL_ROWS).some((row, step) => {
     const at = index + 1 + step;
     const width = countFilled(row.cells);
-    const setApart = row.number > head[at - 1].number + 1 || /^#|:$/.test(filled[0]) || namesDates(row.cells[0]);
+    const setApart = row.number > head[at - 1].number + 1 || /^#|:$/.test(filled[0]) || isDateColumnName(row.cells[0]);
     const repeats = head.slice(0, index).some(({ cells }) => cells[0] === row.cells[0]);
     return labels[at] && labels[at + 1] === false && !repeats && (width > filled.length || (width === 2 && setApart));
   });
 }
 
-/** Such as "Date, 7203, 6758", or pandas's ", 0, 1, 2". */
+/** Whether a row that looks like data is a header of numbers, such as "Date, 7203, 6758" or pandas's ", 0, 1, 2". */
 function namesAreNumbers(row: Row, profile: Profile): boolean {
-  const { clashes, dated } = fitOf(row, profile);
+  const { mismatches, dated } = fitOf(row, profile);
   const texts = row.cells.map(writtenText);
   const counting = texts.length > 1 && texts.every((text, index) => text === String(index));
   const emptyCorner = !texts[0] && profile.kinds[0] !== 'gap';
-  return counting || (!dated && (clashes > 0 || emptyCorner));
+  return counting || (!dated && (mismatches > 0 || emptyCorner));
 }
 
-/** With one column of numbers, a word in its first row looks like a second header. It must not vanish as one. */
-function isSpoiltData(row: Row, above: Row, profile: Profile): boolean {
-  const { clashes, dated } = fitOf(row, profile);
-  if (clashes > 1 || dated === false || isUnits(row) || countFilled(above.cells) < countFilled(row.cells)) return false;
+/**
+ * Whether a row that looks like a second header is the first row of data with a bad cell. The two look alike when the
+ * table has one column of numbers, and data must not be lost as a header.
+ */
+function isDataWithBadCell(row: Row, above: Row, profile: Profile): boolean {
+  const { mismatches, dated } = fitOf(row, profile);
+  if (mismatches > 1 || dated === false || isUnits(row) || countFilled(above.cells) < countFilled(row.cells))
+    return false;
   return profile.filled > 1 ? !above.cells[0].endsWith(':') : /\d/.test(row.cells.join(''));
 }
 
@@ -130,13 +148,17 @@ function isUnits({ cells }: Row): boolean {
   return cells.slice(1).every((cell) => UNIT.test(cell)) && (cells.length > 1 || /^[[(]/.test(cells[0]));
 }
 
+/**
+ * Each column's name and aliases. In a header of several rows, names come from the row with the most distinct cells,
+ * and are joined with the other rows' cells if they are not unique.
+ */
 function namesOf(rows: Row[]): string[][] {
   const width = Math.max(...rows.map(({ cells }) => cells.length));
   const texts = rows.map(({ cells }) =>
     Array.from({ length: width }, (_, index) =>
       writtenText(cells[index] ?? '')
         .replace(/\s+/g, ' ')
-        .slice(0, 256),
+        .slice(0, LONGEST_NAME),
     ),
   );
   if (rows.length === 1) return texts[0].map((name) => [name]);
@@ -147,13 +169,14 @@ function namesOf(rows: Row[]): string[][] {
       cells
         .slice(Math.min(width - 1, 1))
         .filter(Boolean)
-        .map(fold),
+        .map(normalizeName),
     ).size;
+    // A row of units loses a tie with a row of names.
     return level > 0 && isUnits(rows[level]) ? count - 0.5 : count;
   });
   const mainLevel = distinct.lastIndexOf(Math.max(...distinct));
   const main = texts[mainLevel];
-  const unique = new Set(main.filter(Boolean).map(fold)).size === countFilled(main);
+  const unique = new Set(main.filter(Boolean).map(normalizeName)).size === countFilled(main);
   // A group's name is written once, over the first of its columns.
   for (const cells of texts.slice(0, mainLevel)) {
     for (let index = 1; index < width; index++) if (main[index]) cells[index] ||= cells[index - 1];
@@ -171,7 +194,7 @@ function lacksIndexName({ head, delimiter }: Grid, header: Row): boolean {
   const data = head.filter(({ number }) => number > header.number);
   return (
     delimiter !== 'comma' &&
-    !namesDates(header.cells[0]) &&
+    !isDateColumnName(header.cells[0]) &&
     data.every(({ cells }) => cells.length === header.cells.length + 1 && cells.at(-1))
   );
 }

@@ -5,7 +5,9 @@ export type DecimalMark = 'point' | 'comma';
 /** Starts a cell that a workbook stores as a number, which no decimal mark can change. Never part of a cell's text. */
 export const STORED_NUMBER = '\u0001';
 
+/** Room for any number with its currency and separators. Longer cells are spared the patterns. */
 const LONGEST_NUMBER = 64;
+
 const PLAIN = { point: /^-?\d+(?:\.\d+)?$/, comma: /^-?\d+(?:,\d+)?$/ };
 const GROUPED = { point: /^-?[1-9]\d{0,2}(?:,\d{3})+\.\d+$/, comma: /^-?[1-9]\d{0,2}(?:\.\d{3})+,\d+$/ };
 export const CURRENCY_CODES = 'USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|KRW';
@@ -39,7 +41,7 @@ export function parseNumber(cell: string, mark: DecimalMark): number {
   return Number.isFinite(value) ? value : NaN;
 }
 
-/** Spares dates, words and ids the slow path. */
+/** A quick test that spares dates, words and ids the full parse. */
 function isPlainlyNoNumber(cell: string): boolean {
   return !/[\d０-９]/.test(cell) || /\d[-/:]\d|[a-df-z]/.test(cell) || (/[A-DF-Z]/.test(cell) && !CURRENCY.test(cell));
 }
@@ -51,7 +53,7 @@ function splitSign(text: string): { negative: boolean; unsigned: string } {
 }
 
 /** Which marks make a number of the cell: `same` if it does not matter, `ambiguous` if it does, as in 1,234. */
-export function markOf(cell: string): DecimalMark | 'same' | 'ambiguous' | undefined {
+export function decimalMarkOf(cell: string): DecimalMark | 'same' | 'ambiguous' | undefined {
   if (cell.length > LONGEST_NUMBER) return undefined;
   if (/^-?\d+$/.test(cell) || cell.startsWith(STORED_NUMBER)) return 'same';
   const decimals = /^-?\d+[.,](?!\d{3}$)\d+$/.test(cell);

@@ -1,12 +1,19 @@
 import { writtenText } from './cells.js';
-import { refuseFile, type Row } from './reading.js';
+import { refuseFile, type Row } from './context.js';
 import { CELL_END } from './table.js';
+
+/** In a very wide table a chunk would otherwise be one row, and packing would save nothing. */
+const FEWEST_ROWS_PER_CHUNK = 16;
 
 export interface Body {
   packedColumns: string[];
   rowNumbers: Uint32Array;
 }
 
+/**
+ * Cells wait as separate strings until there are this many. A larger chunk takes more memory; a smaller one, more
+ * joins.
+ */
 const CELLS_PER_CHUNK = 1 << 16;
 
 /** Packs rows into one string for each column, a chunk at a time, so that few cells are strings of their own at once. */
@@ -36,7 +43,7 @@ export class ColumnPacker {
       this.rowNumbers = grown;
     }
     this.rowNumbers[this.rows++] = row.number;
-    if (this.waiting.push(row) * width >= CELLS_PER_CHUNK && this.waiting.length >= 16) this.pack();
+    if (this.waiting.push(row) * width >= CELLS_PER_CHUNK && this.waiting.length >= FEWEST_ROWS_PER_CHUNK) this.pack();
   }
 
   /** The rows so far. More may be added afterwards. */

@@ -1,7 +1,12 @@
 // What a row of data looks like in one file, so that titles, headers and footers can be told from it.
 import { type CellKind, countFilled, kindOf, writtenText } from './cells.js';
 import { parseDate } from './dates.js';
-import type { Row } from './reading.js';
+import type { Row } from './context.js';
+
+/**
+ * If at least one row in this many has a number or a date, those rows are the data. Otherwise the table is all text.
+ */
+const ROWS_PER_ROW_WITH_VALUES = 5;
 
 export interface Profile {
   /** What most cells of each column are. */
@@ -10,15 +15,17 @@ export interface Profile {
   filled: number;
 }
 
-export interface Fit {
-  /** The cells that are numbers or dates, as their columns are. */
+/** How well one row agrees with the profile. */
+export interface RowFit {
+  /** In the columns of numbers or dates, how many cells are of their column's kind. */
   matches: number;
-  /** The cells that are something else, gaps aside, in such columns. */
-  clashes: number;
-  /** Whether the first column of dates holds one here; undefined if there is none, or a gap. */
+  /** In those columns, how many cells are of another kind, not counting gaps. */
+  mismatches: number;
+  /** Whether the row has a date in the first column of dates; undefined for a gap, or with no such column. */
   dated?: boolean;
 }
 
+/** Enough that a few odd rows cannot outvote the data. */
 const SAMPLE_ROWS = 25;
 
 export function profileOf(head: Row[]): Profile {
@@ -27,7 +34,7 @@ export function profileOf(head: Row[]): Profile {
   const full = head.filter((_, index) => counts[index] > 1);
   const candidates = full.length > 1 ? full : head;
   const withValues = candidates.filter(({ cells }) => cells.some((cell) => isValue(kindOf(cell))));
-  const rows = withValues.length >= candidates.length / 5 ? withValues : candidates;
+  const rows = withValues.length >= candidates.length / ROWS_PER_ROW_WITH_VALUES ? withValues : candidates;
   const sample = rows.slice(Math.max(0, (rows.length - SAMPLE_ROWS) >> 1)).slice(0, SAMPLE_ROWS);
   const width = Math.max(...sample.map(({ cells }) => cells.length));
   const kinds = Array.from({ length: width }, (_, index) =>
@@ -49,15 +56,15 @@ function commonKind(kinds: CellKind[]): CellKind {
   return counts.date > counts.number ? 'date' : 'number';
 }
 
-export function fitOf({ cells }: Row, { kinds }: Profile): Fit {
-  const fit: Fit = { matches: 0, clashes: 0 };
+export function fitOf({ cells }: Row, { kinds }: Profile): RowFit {
+  const fit: RowFit = { matches: 0, mismatches: 0 };
   const dateColumn = kinds.indexOf('date');
   cells.forEach((cell, index) => {
     if (!isValue(kinds[index])) return;
     const kind = kinds[index] === 'date' && parseDate(writtenText(cell), 'excel') ? 'date' : kindOf(cell);
     if (kind === 'gap') return;
     if (kind === kinds[index]) fit.matches++;
-    else fit.clashes++;
+    else fit.mismatches++;
     if (index === dateColumn) fit.dated = kind === 'date';
   });
   return fit;

@@ -7,7 +7,7 @@ import { decodeText } from './encoding.js';
 import { findHeader } from './header.js';
 import type { ReadOptions } from './options.js';
 import { profileOf } from './profile.js';
-import { type Grid, type Reading, refuseFile } from './reading.js';
+import { type Grid, type ReadContext, refuseFile } from './context.js';
 import type { Table } from './table.js';
 import { workbookGrid } from './workbook.js';
 
@@ -16,6 +16,7 @@ export { decodeTable, encodeTable } from './stored.js';
 export { describeTable, type TableSummary, tableSummarySchema } from './summary.js';
 export type { Table } from './table.js';
 
+/** Far above a workbook's 16,384. Each column costs an object and a line of the summary, however little it holds. */
 const MOST_COLUMNS = 100_000;
 
 /** Keeps a thread busy for seconds on a large file. Throws a RequestError for a file that it cannot be sure of. */
@@ -24,8 +25,8 @@ export async function readTable(bytes: Uint8Array, options: ReadOptions, limits:
   if (bytes.length > maxBytes) {
     refuseFile('too-large', `The file has ${bytes.length} bytes, and the limit is ${maxBytes}. Send less of it.`);
   }
-  const reading: Reading = { options, maxBytes, guesses: [], doubts: [] };
-  const { grid, sheet } = await openGrid(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), reading);
+  const context: ReadContext = { options, maxBytes, guesses: [], doubts: [] };
+  const { grid, sheet } = await openGrid(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), context);
   if (grid.head.length === 0) {
     grid.scan(1, ({ number }) => refuseFile('invalid-table', `The first text is in row ${number}. Set ?headerRow=.`));
     refuseFile('unreadable', 'The file is empty. Send a table with a header and rows of data.');
@@ -36,26 +37,25 @@ export async function readTable(bytes: Uint8Array, options: ReadOptions, limits:
   const { headerRow = 0, lastRow = Infinity } = options;
   const sample = grid.head.filter(({ number }) => number > headerRow && number <= lastRow);
   const profile = profileOf(sample.length > 0 ? sample : grid.head);
-  const header = findHeader(grid, profile, reading);
-  const body = readBody(grid, header, profile, reading);
+  const header = findHeader(grid, profile, context);
+  const body = readBody(grid, header, profile, context);
   return {
-    columns: typeColumns(header.names, body, grid.delimiter, reading),
+    columns: typeColumns(header.names, body, grid.delimiter, context),
     rowNumbers: body.rowNumbers,
-    guesses: reading.guesses,
-    doubts: reading.doubts,
+    guesses: context.guesses,
+    doubts: context.doubts,
     ...(sheet && { sheet }),
   };
 }
 
-async function openGrid(bytes: Buffer, reading: Reading): Promise<{ grid: Grid; sheet?: Table['sheet'] }> {
+async function openGrid(bytes: Buffer, context: ReadContext): Promise<{ grid: Grid; sheet?: Table['sheet'] }> {
   const signature = bytes.toString('hex', 0, 4);
-  let content = signature.startsWith('1f8b') ? gunzip(bytes, reading.maxBytes) : bytes;
+  let content = signature.startsWith('1f8b') ? gunzip(bytes, context.maxBytes) : bytes;
   if (signature === '504b0304') {
-    const entries = await unzip(bytes, reading.maxBytes);
+    const entries = await unzip(bytes, context.maxBytes);
     if (entries.has('xl/workbook.xml')) {
-      refuseOptions(reading, ['delimiter', 'encoding'], 'a workbook');
-
-      return workbookGrid(entries, reading);
+      refuseOptions(context, ['delimiter', 'encoding'], 'a workbook');
+      return workbookGrid(entries, context);
     }
     const texts = [...entries].filter(([name]) => !/\.(xml|rels)$/i.test(name));
     if (texts.length !== 1) {
@@ -63,11 +63,11 @@ async function openGrid(bytes: Buffer, reading: Reading): Promise<{ grid: Grid; 
     }
     content = texts[0][1];
   }
-  refuseOptions(reading, ['sheet'], 'text');
-  return { grid: delimitedGrid(decodeText(content, reading), reading) };
+  refuseOptions(context, ['sheet'], 'text');
+  return { grid: delimitedGrid(decodeText(content, context), context) };
 }
 
-function refuseOptions({ options }: Reading, names: (keyof ReadOptions)[], format: string): void {
+function refuseOptions({ options }: ReadContext, names: (keyof ReadOptions)[], format: string): void {
   const given = names.find((name) => options[name] !== undefined);
   if (given) refuseFile('invalid-table', `The file is ${format}, so ?${given}= does not apply. Remove it.`);
 }

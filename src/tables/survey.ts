@@ -1,7 +1,7 @@
 // One pass over a column: what its cells are, and what they say about decimal marks and the order of dates.
-import { isGap, namesDates, writtenText } from './cells.js';
+import { isGap, isDateColumnName, writtenText } from './cells.js';
 import { type DateOrder, needsOrder, type NumericDateForm, parseDate } from './dates.js';
-import { markOf } from './numbers.js';
+import { decimalMarkOf } from './numbers.js';
 import { type Column, forEachCell } from './table.js';
 
 export interface Example {
@@ -21,6 +21,7 @@ export interface Survey {
   numbers: number;
   decimal: Evidence<'point' | 'comma'>;
   order: Evidence<DateOrder>;
+  /** Whether some date has a year of two digits. */
   shortYears: boolean;
   numericDates?: NumericDateForm;
 }
@@ -31,7 +32,7 @@ export function surveyColumn(packedCells: string, name: string, isFirst: boolean
   const counts = { gaps: 0, numbers: 0, dates: 0, texts: 0 };
   let shortYears = false;
   forEachCell(packedCells, (text, index) => {
-    const mark = markOf(text);
+    const mark = decimalMarkOf(text);
     if (mark) {
       counts.numbers++;
       if (mark === 'ambiguous') decimal.ambiguous ??= { index, text };
@@ -67,7 +68,7 @@ function voteOnOrder(order: Survey['order'], example: Example): boolean {
 
 /** A number is a date only if the column's name or place says so too: 45300 may well be a price. */
 function numericDateForm(packedCells: string, name: string, isFirst: boolean): NumericDateForm | undefined {
-  const named = namesDates(name);
+  const named = isDateColumnName(name);
   if (!named && !isFirst) return undefined;
   const forms: NumericDateForm[] = ['yyyymmdd'];
   if (named || !name) forms.push('yyyymm', 'excel');
@@ -81,7 +82,7 @@ function numericDateForm(packedCells: string, name: string, isFirst: boolean): N
       if (parseDate(text, form) && (named || /^\d+$/.test(text))) dates++;
       else others++;
     });
-    // Under a name such as "Date", one mistyped day is a fault in a column of dates.
+    // Under a name such as "Date" a majority is enough, so one mistyped day does not turn the dates into numbers.
     return named ? dates > others : dates > 0 && others === 0;
   });
 }

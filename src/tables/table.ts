@@ -1,7 +1,7 @@
 // A table keeps every cell as it was written, beside how each column is to be read. So one column can give both the
 // id "007" and the number 7, and a table takes about as much memory as its file.
 import { writtenText } from './cells.js';
-import { type DateForm, type Moment, parseDate } from './dates.js';
+import { type DateForm, type Timestamp, parseDate } from './dates.js';
 import type { DecimalMark } from './numbers.js';
 import type { ReadOptions } from './options.js';
 
@@ -56,6 +56,6 @@ export function forEachCell(packedCells: string, visit: (cell: string, index: nu
 }
 
 /** The date in a cell of the column, if it holds one. */
-export function dateIn({ dateForm }: Pick<Column, 'dateForm'>, cell: string): Moment | undefined {
+export function dateIn({ dateForm }: Pick<Column, 'dateForm'>, cell: string): Timestamp | undefined {
   return parseDate(writtenText(cell), dateForm);
 }

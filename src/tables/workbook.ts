@@ -1,19 +1,19 @@
 // Chooses a sheet of an xlsx workbook, and gives its cells as the texts that a CSV file would have.
 import { quote, quoteSome, RequestError } from '../problems/problem.js';
-import { cleanCell, cleanText, fold, kindOf } from './cells.js';
+import { cleanCell, cleanText, normalizeName, kindOf } from './cells.js';
 import { formatClock } from './dates.js';
 import { STORED_NUMBER } from './numbers.js';
-import { type Grid, HEAD_ROWS, type Reading, refuseFile, type Row } from './reading.js';
+import { type Grid, HEAD_ROWS, type ReadContext, refuseFile, type Row } from './context.js';
 import type { Table } from './table.js';
 import { readSheets, type Sheet } from './xlsx/read-sheets.js';
 import type { CellValue } from './xlsx/sheet.js';
 
 /** `parts` are the unpacked entries of the workbook's archive. */
-export function workbookGrid(parts: Map<string, Buffer>, reading: Reading): { grid: Grid; sheet: Table['sheet'] } {
-  const sheets = readOrRefuse(parts, reading.maxBytes);
-  const sheet = chooseSheet(sheets, reading);
+export function workbookGrid(parts: Map<string, Buffer>, context: ReadContext): { grid: Grid; sheet: Table['sheet'] } {
+  const sheets = readOrRefuse(parts, context.maxBytes);
+  const sheet = chooseSheet(sheets, context);
   const grid: Grid = {
-    head: [...rowsOf(sheet, 1, HEAD_ROWS + (reading.options.headerRow ?? 0))],
+    head: [...rowsOf(sheet, 1, HEAD_ROWS + (context.options.headerRow ?? 0))],
     scan(firstRow, visit) {
       for (const row of rowsOf(sheet, firstRow, Infinity)) visit(row);
     },
@@ -31,12 +31,12 @@ function readOrRefuse(parts: Map<string, Buffer>, maxBytes: number): Sheet[] {
   }
 }
 
-function chooseSheet(sheets: Sheet[], { options, guesses }: Reading): Sheet {
+function chooseSheet(sheets: Sheet[], { options, guesses }: ReadContext): Sheet {
   const names = quoteSome(sheets.map(({ name }) => name));
   const wanted = options.sheet;
   if (wanted !== undefined) {
     return (
-      sheets.find(({ name }) => fold(name) === fold(wanted)) ??
+      sheets.find(({ name }) => normalizeName(name) === normalizeName(wanted)) ??
       sheets[Number(wanted) - 1] ??
       refuseFile('invalid-table', `The workbook has no sheet ${quote(wanted)}. Set ?sheet= to one of ${names}.`)
     );

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { datasetNames, renameDatasets, requestSchema } from '../../src/datasets/request.js';
+import { datasetNames, renameDatasets } from '../../src/datasets/references.js';
+import { requestSchema } from '../../src/datasets/request.js';
 import { compute, prepare } from '../support/compute.js';
 import { workbook } from '../tables/support.js';
 import { faultOf, parseModel, resolve } from './support.js';

@@ -55,7 +55,7 @@ describe('two threads', () => {
     let step = await pool.call('start', source);
     expect(step.tasks.length).toBeGreaterThan(1);
     while (!step.done) step = await runStep(run, step);
-    expect(bitsOf(JSON.parse(Buffer.from(step.outcome.json).toString()))).toBe(bitsOf(compute(request)));
+    expect(bitsOf(JSON.parse(Buffer.from(step.result.json).toString()))).toBe(bitsOf(compute(request)));
   });
 });
 

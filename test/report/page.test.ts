@@ -1,6 +1,6 @@
 import { parseHTML } from 'linkedom';
 import { describe, expect, test } from 'vitest';
-import { shadowOf } from '../../src/report/ellipse.js';
+import { projectionOf } from '../../src/report/ellipse.js';
 import { reportPage } from '../../src/report/page.js';
 import { compute } from '../support/compute.js';
 import { MEASURES, resultOf, SMALL_BOOK } from './support.js';
@@ -106,7 +106,7 @@ test("the ellipse is the edge of the ellipsoid's shadow", () => {
     [3, 0, 9],
   ];
   // The inverse of [[4, 3], [3, 9]] is [[9, −3], [−3, 4]] / 27.
-  for (const [x, z] of shadowOf({ center: [10, 0, -5], covariance, radiusSquared: 6 }, 0, 2)) {
+  for (const [x, z] of projectionOf({ center: [10, 0, -5], covariance, radiusSquared: 6 }, 0, 2)) {
     const [dx, dz] = [x - 10, z + 5];
     expect((9 * dx * dx - 6 * dx * dz + 4 * dz * dz) / 27).toBeCloseTo(6, 10);
   }

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { kindOf } from '../../src/tables/cells.js';
 import { formatClock, parseDate } from '../../src/tables/dates.js';
-import { markOf, parseNumber } from '../../src/tables/numbers.js';
+import { decimalMarkOf, parseNumber } from '../../src/tables/numbers.js';
 
 describe('numbers', () => {
   test.each([
@@ -27,11 +27,11 @@ describe('numbers', () => {
 
   test.each(['', '-', '1,23.4', '1.2.3', '0x10', 'Infinity', '1e999', '--1', '(-1)', '12 apples', '1.5M', '1%%'])(
     '%j is not a number',
-    (text) => expect(markOf(text)).toBeUndefined(),
+    (text) => expect(decimalMarkOf(text)).toBeUndefined(),
   );
 
   test('only a number that could be thousands is ambiguous', () => {
-    const marks = ['1,234', '12.345', '0,234', '1234.567', '1,23', '1,234,567', '12'].map(markOf);
+    const marks = ['1,234', '12.345', '0,234', '1234.567', '1,23', '1,234,567', '12'].map(decimalMarkOf);
     expect(marks).toEqual(['ambiguous', 'ambiguous', 'comma', 'point', 'comma', 'point', 'same']);
   });
 

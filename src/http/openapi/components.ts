@@ -53,8 +53,8 @@ export function nameTaggedForms(schemas: Record<string, JsonObject>, root: strin
 }
 
 /**
- * The generator writes each schema twice, as Name for replies and NameInput for requests. This keeps one of each, under
- * the plain name: what callers send is described as they send it even where it is sent back.
+ * The generator writes each schema twice, as Name for replies and NameInput for requests. This keeps one, under the
+ * plain name: the input form for the schemas in `sent`, which callers send, and the reply form for the rest.
  */
 export function keepOneForm(document: { components: { schemas: Record<string, JsonObject> } }, sent: string[]): void {
   const { schemas } = document.components;

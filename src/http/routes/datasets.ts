@@ -8,6 +8,9 @@ import type { App, Context } from '../context.js';
 import { notFound, tooLarge } from '../problems.js';
 import { bytesOf, described, nameParams, problems, timeField } from '../replies.js';
 
+/** A second file is read so that the refusal can say there are two. Fields are ignored, and a form may have a few. */
+const MULTIPART_LIMITS = { files: 2, fields: 20 };
+
 const SETTING = 'MAX_DATASET_MB';
 
 /** Room for the boundaries and headers around a multipart file. */
@@ -37,7 +40,7 @@ async function uploadedFile(request: FastifyRequest, maxBytes: number): Promise<
   if (Number(request.headers['content-length']) > maxBytes + MULTIPART_SLACK_BYTES) throw tooLarge(maxBytes, SETTING);
   const files: Buffer[] = [];
   try {
-    for await (const part of request.files({ limits: { fileSize: maxBytes, files: 2, fields: 20 } })) {
+    for await (const part of request.files({ limits: { fileSize: maxBytes, ...MULTIPART_LIMITS } })) {
       files.push(await part.toBuffer());
     }
   } catch (error) {

@@ -19,7 +19,7 @@ async function* eventsOf(records: AsyncIterable<JobRecord>): AsyncGenerator<stri
   let last = '';
   for await (const job of records) {
     const data = JSON.stringify(summaryOf(job));
-    // A comment keeps proxies from closing a quiet stream.
+    // A line of just a colon is a comment, which keeps proxies from closing a quiet stream.
     yield data === last ? ':\n\n' : `data: ${data}\n\n`;
     last = data;
   }

@@ -150,7 +150,7 @@ export function jobRoutes(app: App, context: Context): void {
       },
       async (request, reply) => {
         const job = await findJob(context, request, request.params.id);
-        // An entry that stays in its queue is dropped by the worker that takes it.
+        // If the entry cannot be removed, the worker that takes it finds the job cancelled and drops it.
         if (await store.jobs.cancel(job.id)) await queues.remove(job).catch(() => {});
         return sendJob(reply, await findJob(context, request, job.id));
       },

@@ -12,23 +12,32 @@ import {
   type TaskOutput,
   warmUp,
 } from '../../engine/steps.js';
-import type { Outcome } from '../../store/jobs.js';
-import { completeResult, encodeJson, prepare, type PreparedJob, type Tables } from '../preparation.js';
+import type { EncodedResult } from '../../store/jobs.js';
+import { completeResult, encodeJson, prepare, type PreparedJob, type EncodedTables } from '../preparation.js';
 import { serve } from './protocol.js';
+
+/**
+ * Jobs that share a pool take turns on a thread. Keeping a few prepared saves building their models again, at the cost
+ * of their memory.
+ */
+const CACHED_JOBS = 3;
 
 /** All that a thread needs to prepare a job. It goes with every call, since any thread may get any call. */
 export interface JobSource {
   id: string;
   /** JSON that has passed the schema, with its seed. */
   request: Uint8Array;
-  tables: Tables;
+  tables: EncodedTables;
   startedAt: number;
 }
 
+/** A step whose tasks are still to be run. */
 export type OpenStep = Extract<RunStep, { done: false }>;
-export type NextStep = OpenStep | { done: true; outcome: Outcome };
 
-const recentJobs = new LRUCache<string, PreparedJob>({ max: 3 });
+/** The engine's step, with a finished result already encoded so that the event loop never handles it. */
+export type NextStep = OpenStep | { done: true; result: EncodedResult };
+
+const recentJobs = new LRUCache<string, PreparedJob>({ max: CACHED_JOBS });
 
 function prepareSource({ request, tables }: JobSource): PreparedJob {
   return prepare(JSON.parse(new TextDecoder().decode(request)) as JobRequest, tables);
@@ -40,7 +49,7 @@ function preparedJob(source: JobSource): PreparedJob {
   return prepared;
 }
 
-function outcomeOf(result: Result, { warnings }: PreparedJob, source: JobSource): Outcome {
+function encodeResult(result: Result, { warnings }: PreparedJob, source: JobSource): EncodedResult {
   const complete = completeResult(result, warnings, source.startedAt);
   return { json: encodeJson(complete), elapsedMs: complete.run.elapsedMs, samples: complete.run.samples };
 }
@@ -50,13 +59,13 @@ function takeStep(source: JobSource, step: (prepared: PreparedJob) => RunStep): 
   const next = step(prepared);
   if (!next.done) return next;
   recentJobs.delete(source.id);
-  return { done: true, outcome: outcomeOf(next.result, prepared, source) };
+  return { done: true, result: encodeResult(next.result, prepared, source) };
 }
 
 const handlers = {
-  compute(source: JobSource): Outcome {
+  compute(source: JobSource): EncodedResult {
     const prepared = prepareSource(source);
-    return outcomeOf(computeJob(prepared.job), prepared, source);
+    return encodeResult(computeJob(prepared.job), prepared, source);
   },
 
   start(source: JobSource): NextStep {

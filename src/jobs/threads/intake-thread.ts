@@ -1,11 +1,12 @@
 // The module of the threads that read and check what callers send, off the event loop.
-import { datasetNames, renameDatasets, requestSchema } from '../../datasets/request.js';
+import { datasetNames, renameDatasets } from '../../datasets/references.js';
+import { requestSchema } from '../../datasets/request.js';
 import type { Job } from '../../engine/job.js';
 import { parseWith } from '../../schemas/parse.js';
 import { digest } from '../../store/keys.js';
 import { describeTable, encodeTable, type ReadOptions, readTable, type TableSummary } from '../../tables/read-table.js';
 import { checkWorkload, type Limits } from '../limits.js';
-import { encodeJson, parseJson, prepare, type Tables, withSeed } from '../preparation.js';
+import { encodeJson, parseJson, prepare, type EncodedTables, withSeed } from '../preparation.js';
 import { type Timing, scheduleSchema } from '../schedule-schema.js';
 import { serve } from './protocol.js';
 
@@ -16,7 +17,7 @@ export interface DatasetReference {
 
 /** The tables that a request names, and the name that pins each. */
 export interface PinnedTables {
-  tables: Tables;
+  tables: EncodedTables;
   pinnedNames: Map<string, string>;
 }
 
@@ -28,8 +29,11 @@ export interface CheckedRequest {
   workload: Job['workload'];
 }
 
-/** A request that names datasets is checked when it comes again with them. */
-type Examination = { checked: CheckedRequest } | { needs: DatasetReference[] };
+/**
+ * Threads cannot reach Redis. For a request that names datasets, the reply lists them, and the caller asks again with
+ * their tables.
+ */
+type CheckReply = { checked: CheckedRequest } | { needs: DatasetReference[] };
 
 const handlers = {
   /** The same for two bodies that differ only in spacing or in the order of their fields. */
@@ -41,7 +45,7 @@ const handlers = {
     return digest(JSON.stringify(parseJson(body), sorted));
   },
 
-  examine({ body, limits, data }: { body: Uint8Array; limits: Limits; data?: PinnedTables }): Examination {
+  examine({ body, limits, data }: { body: Uint8Array; limits: Limits; data?: PinnedTables }): CheckReply {
     const request = withSeed(parseWith(requestSchema, parseJson(body)));
     const needs = datasetNames(request);
     if (needs.length && !data) return { needs };

@@ -8,6 +8,7 @@ import { type Call, type Handlers, largeBuffersIn, type Reply } from './protocol
 /** ".ts" when run from source, where threads need a loader too. */
 const EXTENSION = extname(fileURLToPath(import.meta.url));
 
+/** An idle thread keeps its compiled code for the next job, but also its memory. */
 const IDLE_MS = 5 * 60_000;
 
 export interface PoolOptions {

@@ -14,7 +14,10 @@ export interface Call {
 
 export type Reply = { value: unknown } | { refusal: { code: string; errors: Fault[] } };
 
-/** The default export of a thread's module. A handler gives up the large buffers in what it returns. */
+/**
+ * Makes the default export of a thread's module. Large buffers in a handler's reply are transferred, so the handler
+ * must not keep them.
+ */
 export function serve(handlers: Handlers): (call: Call) => Promise<unknown> {
   return async ({ name, input }) => {
     try {

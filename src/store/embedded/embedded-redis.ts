@@ -6,6 +6,7 @@ import type { Logger } from 'pino';
 import { adoptRedis, findRedisServer, serveFromMemory, spawnRedis, type StopServer } from './servers.js';
 import { isListening, socketFolder, tryLock } from './sockets.js';
 
+/** How soon a server that has died is started again. A check costs one connection to a unix socket. */
 const CHECK_EVERY_MS = 250;
 
 export interface EmbeddedRedis {
@@ -20,7 +21,8 @@ export async function startEmbeddedRedis(folder: string, share: boolean, log: Lo
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const dataDir = realpathSync(folder);
   const sockets = socketFolder(dataDir);
-  const [socket, lockPath] = [join(sockets, 'redis.sock'), join(sockets, 'lock.sock')];
+  const socket = join(sockets, 'redis.sock');
+  const lockPath = join(sockets, 'lock.sock');
   const program = findRedisServer();
 
   let lock = await tryLock(lockPath);

@@ -8,6 +8,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { isListening } from './sockets.js';
 
+/** Redis with little data starts in a few of these, and the service waits for it. */
+const START_POLL_MS = 10;
+
 export type StopServer = () => Promise<void>;
 
 /** The first of these programs that is on PATH. */
@@ -52,7 +55,7 @@ export async function spawnRedis(program: string, socket: string, dataDir: strin
   );
   while (!(await isListening(socket))) {
     if (ended) throw new Error(`${program} did not start. Its reason is in ${logFile}.`);
-    await sleep(10);
+    await sleep(START_POLL_MS);
   }
   return async () => {
     child.kill();

@@ -1,6 +1,6 @@
 // The sheets of an xlsx workbook (ECMA-376, SpreadsheetML), from the parts of its archive. Libraries that read
 // workbooks unpack the archive themselves, with no limit on what it unpacks to, so only the XML is left to a library.
-import { refuseFile } from '../reading.js';
+import { refuseFile } from '../context.js';
 import { readDateStyles } from './date-styles.js';
 import { type Extent, readSheet, type SharedParts, type SheetCells } from './sheet.js';
 import { readSharedStrings, unescapeText } from './strings.js';

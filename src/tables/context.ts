@@ -3,7 +3,7 @@ import { RequestError } from '../problems/problem.js';
 import type { ReadOptions } from './options.js';
 import type { Guess, Table } from './table.js';
 
-export interface Reading {
+export interface ReadContext {
   options: ReadOptions;
   maxBytes: number;
   /** Each step adds what it assumed. */
@@ -27,7 +27,11 @@ export interface Grid {
   delimiter?: NonNullable<ReadOptions['delimiter']>;
 }
 
+/** The rows from which the layout of a file is worked out: enough to reach well past a long title. */
 export const HEAD_ROWS = 200;
+
+/** A message names this many rows, and counts the rest. */
+export const LISTED_ROWS = 5;
 
 export function refuseFile(code: 'unreadable' | 'too-large' | 'ambiguous' | 'invalid-table', detail: string): never {
   throw new RequestError(code, [{ pointer: '', detail }]);
@@ -35,7 +39,7 @@ export function refuseFile(code: 'unreadable' | 'too-large' | 'ambiguous' | 'inv
 
 /** "row 3", or "rows 3, 8 and 12 more". */
 export function listRows(rows: readonly (number | string)[], count = rows.length): string {
-  const shown = rows.slice(0, 5);
+  const shown = rows.slice(0, LISTED_ROWS);
   const more = count > shown.length ? ` and ${count - shown.length} more` : '';
   return `${count === 1 ? 'row' : 'rows'} ${shown.join(', ')}${more}`;
 }
