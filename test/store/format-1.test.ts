@@ -1,25 +1,9 @@
 // fixtures/format-1.json is every key of a Redis as version 1.0.0 left it. Never write it again: later code must open it.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Redis } from 'ioredis';
-import { beforeAll, expect, it } from 'vitest';
-import { socketFolder } from '../../src/store/embedded/sockets.js';
-import { datasetRequest, useService } from '../support/service.js';
+import { expect, it } from 'vitest';
+import { datasetRequest } from '../support/service.js';
+import { useServiceWith } from './support.js';
 
-const { commands, replies, queuedId } = JSON.parse(
-  readFileSync(new URL('fixtures/format-1.json', import.meta.url), 'utf8'),
-);
-const service = useService();
-
-beforeAll(async () => {
-  const redis = new Redis(join(socketFolder(service.dataDir), 'redis.sock'));
-  const transaction = redis.multi();
-  for (const [name, ...words] of commands) {
-    transaction.call(name, ...words.map((word) => (word.base64 ? Buffer.from(word.base64, 'base64') : word)));
-  }
-  await transaction.exec();
-  redis.disconnect();
-});
+const { service, replies, queuedId } = useServiceWith('format-1.json');
 
 it.each(Object.entries(replies))('still answers %s', async (path, reply) => {
   expect((await service.client.call('GET', path)).json).toMatchObject(reply);
