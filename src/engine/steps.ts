@@ -1,5 +1,6 @@
-// A job as a sequence of pure steps. Each hands out independent tasks, and the next takes back their outputs. The state in
-// between is plain data, which a checkpoint stores: raise the engine's version with any change to it or to the tasks.
+// A job as a sequence of pure steps. Each hands out independent tasks, and the next takes back their outputs. The state
+// in between is plain data, which a checkpoint stores: raise the engine's version with any change to it or to the
+// tasks.
 import { withScratch } from '../numerics/scratch.js';
 import { completeGradients, estimateFromBatches, type PendingGradients } from './estimation/batched-run.js';
 import type { LossEstimates } from './estimation/estimates.js';
@@ -39,7 +40,9 @@ export type RunStep =
 
 /** The pilot and the writing of the result each count for a little of the progress. */
 const PROGRESS = { afterPilot: 0.02, beforeResult: 0.98 };
-/** Nobody knows how many rounds a tolerance will take, so a round under the cap counts for this share of a whole pass. */
+/**
+ * Nobody knows how many rounds a tolerance will take, so a round under the cap counts for this share of a whole pass.
+ */
 const SIZING_ROUND_SHARE = 1 / 4;
 
 /** Runs the pilot. Given and enumerated scenarios hand out no tasks, so for them this is the whole job. */

@@ -1,5 +1,5 @@
-// The work that a run hands out. A task and its output are plain data, so any thread of any worker can do it. A batch is
-// never split, and batches are combined in their order, so how the tasks are shared out never changes a bit.
+// The work that a run hands out. A task and its output are plain data, so any thread of any worker can do it. A batch
+// is never split, and batches are combined in their order, so how the tasks are shared out never changes a bit.
 import { drawsPerScenario } from '../estimators/nested-bias.js';
 import { clamp, range } from '../numerics/vectors.js';
 import { RequestError } from '../problems/problem.js';

@@ -17,7 +17,9 @@ export interface CorrectionCoefficients {
   biasCoefficient: number;
 }
 
-/** A result is a linear combination of estimates, each on its own losses. The first term is the uncorrected estimate. */
+/**
+ * A result is a linear combination of estimates, each on its own losses. The first term is the uncorrected estimate.
+ */
 export interface CorrectionTerm extends CorrectionCoefficients {
   /** Terms with the same number have the same outer scenarios. */
   outerStream: 0 | 1;

@@ -35,8 +35,9 @@ export interface RequestedOutputs {
 export interface Accumulator {
   add(block: WeightedBlock): void;
   /**
-   * A plain array with, for each weight function, Σ weight·∂loss/∂θ for each parameter (plus the conditioning term of any
-   * jump) and then, if contributions are wanted, Σ weight·loss for each part. NaN marks a derivative that does not exist.
+   * A plain array with, for each weight function, Σ weight·∂loss/∂θ for each parameter (plus the conditioning term of
+   * any jump) and then, if contributions are wanted, Σ weight·loss for each part. NaN marks a derivative that does not
+   * exist.
    */
   finish(): Float64Array;
 }
@@ -51,7 +52,9 @@ export interface InnerDraws {
 export interface Simulator {
   /** Fills one row. */
   losses(block: Block, out: Float64Array): void;
-  /** Where the loss has noise that the normals do not explain: its mean given them, for finding the tail's direction. */
+  /**
+   * Where the loss has noise that the normals do not explain: its mean given them, for finding the tail's direction.
+   */
   smoothLosses?(block: Block, out: Float64Array): void;
   /** Its blocks all come from one stream. It allocates from `scratch`, and is finished before that is freed. */
   accumulator(scratch: Scratch, weightFunctions: readonly WeightFunction[], outputs: RequestedOutputs): Accumulator;

@@ -4,7 +4,10 @@ import { normalPdfAll } from '../numerics/kernels.js';
 import type { Scratch } from '../numerics/scratch.js';
 import { normalCdf, normalPdf } from '../numerics/special.js';
 
-/** A kernel is zero beyond this many bandwidths. That drops under 1e-5 of its mass, and spares the scenarios there a second pass. */
+/**
+ * A kernel is zero beyond this many bandwidths. That drops under 1e-5 of its mass, and spares the scenarios there a
+ * second pass.
+ */
 export const KERNEL_REACH = 4.5;
 
 /** φ(u)·(c₀ + c₁u + c₂u²), where u = (loss − centre)/bandwidth and φ is the normal density. */
@@ -15,9 +18,9 @@ export interface Kernel {
 }
 
 /**
- * A step function plus kernels. To first order a measure is the mean of an influence function H(loss), and a weighting is
- * the slope H′. So a scenario's pathwise derivative counts by its probability times `weightAt`, and a jump of the loss
- * from a to b counts by `influenceAt(b) − influenceAt(a)`.
+ * A step function plus kernels. To first order a measure is the mean of an influence function H(loss), and a weighting
+ * is the slope H′. So a scenario's pathwise derivative counts by its probability times `weightAt`, and a jump of the
+ * loss from a to b counts by `influenceAt(b) − influenceAt(a)`.
  */
 export interface Weighting {
   /** Ascending. */

@@ -1,5 +1,5 @@
-// A run of independent batches, each of which gives a replicate. Only their losses are at hand, so the gradients wait as
-// formulas, in plain data, until a second pass has made the sums that they need.
+// A run of independent batches, each of which gives a replicate. Only their losses are at hand, so the gradients wait
+// as formulas, in plain data, until a second pass has made the sums that they need.
 import { type Replicated, subsamplesOfBatches } from '../../estimators/errors/replicates.js';
 import {
   type EstimatorWeightFunction,

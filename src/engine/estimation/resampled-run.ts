@@ -1,5 +1,6 @@
-// A run whose scenarios are all at hand, so that each replicate is the whole estimate again on a resample of them. There
-// may be a thousand resamples, each as large as the sample. So each is made, estimated and dropped before the next.
+// A run whose scenarios are all at hand, so that each replicate is the whole estimate again on a resample of them.
+// There may be a thousand resamples, each as large as the sample. So each is made, estimated and dropped before the
+// next.
 import type { Subsample } from '../../estimators/errors/replicates.js';
 import {
   type BatchSums,

@@ -18,7 +18,9 @@ export interface DifferentiatedTerm extends CorrectionCoefficients {
   place: number;
 }
 
-/** Its methods take a subsample of each of the source's samples for a replicate, and nothing for the estimate itself. */
+/**
+ * Its methods take a subsample of each of the source's samples for a replicate, and nothing for the estimate itself.
+ */
 export class RunEstimator {
   readonly differentiated: DifferentiatedTerm[];
   /** For each measure, on each sample. */

@@ -35,8 +35,8 @@ export interface ScenarioSource {
   replicateCount: number;
   errorEstimator: ErrorEstimator;
   /**
-   * For judging whether a tail is thin: the scenarios that have a probability, and the batches that must each have their
-   * share of the tail. Left out if no scenario is there by chance.
+   * For judging whether a tail is thin: the scenarios that have a probability, and the batches that must each have
+   * their share of the tail. Left out if no scenario is there by chance.
    */
   tailSampling?: { scenarios: number; batches: number };
   presentValue?: number;

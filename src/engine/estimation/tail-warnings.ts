@@ -1,5 +1,5 @@
-// What the sample's tail has to tell the user beside the estimates. Enumerated states are the whole distribution, with their
-// true probabilities, so no warning about too few scenarios or about smoothing applies to them.
+// What the sample's tail has to tell the user beside the estimates. Enumerated states are the whole distribution, with
+// their true probabilities, so no warning about too few scenarios or about smoothing applies to them.
 import type { Quantile } from '../../estimators/components/quantile.js';
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import { type Distribution, tieRange } from '../../estimators/sample/distribution.js';
@@ -14,7 +14,9 @@ export function subjectOf({ request }: JobSetup, measure: number): string {
   return `Measure ${measure} (${request.measures[measure].type})`;
 }
 
-/** If no scenario of a sample exceeds a threshold, or every one does, the replicates all agree, though nothing is sure. */
+/**
+ * If no scenario of a sample exceeds a threshold, or every one does, the replicates all agree, though nothing is sure.
+ */
 export function hasNoErrorEstimate({ threshold }: MeasureDefinition, source: ScenarioSource): boolean {
   if (threshold === undefined || !source.tailSampling) return false;
   const probability = source.samples[0].whole.distribution.above(threshold);

@@ -15,8 +15,9 @@ const FEWEST_OCCURRENCES = 10;
 const HIDDEN_ERROR_RATIO = 1.5;
 
 /**
- * Roughly how much a smooth distortion misses by ending at the largest loss. The weight on that loss stands for all beyond
- * it, which are taken to lie as far above it as the third largest lies below. A loss that ends in an atom misses nothing.
+ * Roughly how much a smooth distortion misses by ending at the largest loss. The weight on that loss stands for all
+ * beyond it, which are taken to lie as far above it as the third largest lies below. A loss that ends in an atom misses
+ * nothing.
  */
 function truncationOf(distortion: Distortion, pooled: Distribution): number {
   const top = pooled.atLeast(pooled.highest);
@@ -24,7 +25,9 @@ function truncationOf(distortion: Distortion, pooled: Distribution): number {
   return isAtom ? 0 : distortion.g(top) * (pooled.highest - pooled.nextBelow(pooled.nextBelow(pooled.highest)));
 }
 
-/** The standard error that these events alone would cause, each added to the median loss, and the one that adds most. */
+/**
+ * The standard error that these events alone would cause, each added to the median loss, and the one that adds most.
+ */
 function errorFromRareEvents(
   events: readonly RareEvent[],
   distortion: Distortion,

@@ -11,8 +11,8 @@ const EXACT = 1e-10;
 
 /**
  * Makes each vector of contributions add up to its total, in place; the first is the estimate and the others its
- * replicates. The remainder is rounding, a fitted price's error or the noise that conditioning took out. It is shared in
- * proportion to the parts' sizes, so that they keep their signs, and only among those that are not known exactly.
+ * replicates. The remainder is rounding, a fitted price's error or the noise that conditioning took out. It is shared
+ * in proportion to the parts' sizes, so that they keep their signs, and only among those that are not known exactly.
  */
 function shareRemainders(vectors: readonly Float64Array[], totals: readonly number[]): void {
   const [estimate, ...replicates] = vectors;

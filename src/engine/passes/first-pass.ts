@@ -28,7 +28,9 @@ export interface BatchSample {
 
 /** The scenarios under the cutoff that a batch keeps. They serve only to draw the body of the histogram. */
 const BODY_SUBSAMPLE = 512;
-/** If the correction left any scenario less than this share of its probability, or none, the ratios are simply rescaled. */
+/**
+ * If the correction left any scenario less than this share of its probability, or none, the ratios are simply rescaled.
+ */
 const LEAST_SHARE_LEFT = 0.1;
 
 /**

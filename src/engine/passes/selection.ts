@@ -1,4 +1,5 @@
-// Which scenarios the second pass draws again: those that have a weight. Each has one bit, so that little has to be sent.
+// Which scenarios the second pass draws again: those that have a weight. Each has one bit, so that little has to be
+// sent.
 import { miniBatchQuantiles } from '../../estimators/gradients/hong-batching.js';
 import type { EstimatorWeightFunction } from '../../estimators/gradients/weighted-sums.js';
 import { countAtLeast, type SortedSample } from '../../estimators/sample/distribution.js';

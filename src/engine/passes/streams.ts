@@ -2,8 +2,8 @@ import type { Stream } from '../../sampling/stream.js';
 import type { JobSetup } from '../setup/job-setup.js';
 
 /**
- * Each use of random numbers in a job has its own stream. The pilot takes a number for each of its rounds, and the run two
- * for each of its own, so those two have room after them.
+ * Each use of random numbers in a job has its own stream. The pilot takes a number for each of its rounds, and the run
+ * two for each of its own, so those two have room after them.
  */
 export const PURPOSE = {
   pilot: 0,

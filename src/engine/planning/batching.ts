@@ -14,7 +14,9 @@ const BATCHES = {
   /** A region that needs more than this goes without its ellipsoid, and leaves the batches their size. */
   mostForRegion: 64,
 };
-/** Hotelling's radius grows without bound as the batches fall to the number of components. These keep them clear of it. */
+/**
+ * Hotelling's radius grows without bound as the batches fall to the number of components. These keep them clear of it.
+ */
 const REGION_NEEDS = { perComponent: 1.3, spare: 4 };
 /** From here on, the sums that each batch hands back are a large part of the work. */
 const MANY_OUTPUTS = 1000;

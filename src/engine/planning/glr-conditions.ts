@@ -1,5 +1,5 @@
-// GLR integrates by parts along the pivot. That needs a loss that rises all the way, and a density φ(s)/L′ that vanishes
-// at each end which a measure sums towards. The pilot checks both, and so chooses the pivot.
+// GLR integrates by parts along the pivot. That needs a loss that rises all the way, and a density φ(s)/L′ that
+// vanishes at each end which a measure sums towards. The pilot checks both, and so chooses the pivot.
 import { Pivot, refuseGlr } from '../../estimators/gradients/glr.js';
 import { UNCORRECTED } from '../../estimators/nested-bias.js';
 import { withScratch } from '../../numerics/scratch.js';
@@ -64,8 +64,8 @@ function checkPivot(job: JobSetup, direction: Float64Array, median: number): voi
 }
 
 /**
- * The loss's steepest direction. If it fails, its part along the normals that move the loss the same way everywhere: the
- * scale of a Student t, say, raises a loss in one tail and lowers it in the other.
+ * The loss's steepest direction. If it fails, its part along the normals that move the loss the same way everywhere:
+ * the scale of a Student t, say, raises a loss in one tail and lowers it in the other.
  */
 export function choosePivot(pilot: PilotSample): Float64Array {
   const { job, distribution } = pilot;

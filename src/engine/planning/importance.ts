@@ -1,12 +1,13 @@
-// Adaptive importance sampling, after Egloff and Leippold. Scenarios are drawn from a mixture q of shifted normals in place
-// of the standard normal φ, and count by the likelihood ratio w = φ/q. For the tails Aⱼ that the measures rest on, q minimises
+// Adaptive importance sampling, after Egloff and Leippold. Scenarios are drawn from a mixture q of shifted normals in
+// place of the standard normal φ, and count by the likelihood ratio w = φ/q. For the tails Aⱼ that the measures rest
+// on, q minimises
 //
 //   Σⱼ E[1{Aⱼ}·w]/P(Aⱼ)²,
 //
-// which is the sum of the relative variances of their probabilities, but for a constant. sampling/mixture-fit.ts takes their
-// Robbins–Monro steps towards that minimum (§4.4). A plain sample has no scenario in a far tail to learn from, so the pilot
-// bridges to it: each round fits q to the farthest tail that it has seen enough of, and draws the next round from q. Unlike
-// theirs, this q is frozen before the run, so that the batches are independent.
+// which is the sum of the relative variances of their probabilities, but for a constant. sampling/mixture-fit.ts takes
+// their Robbins–Monro steps towards that minimum (§4.4). A plain sample has no scenario in a far tail to learn from, so
+// the pilot bridges to it: each round fits q to the farthest tail that it has seen enough of, and draws the next round
+// from q. Unlike theirs, this q is frozen before the run, so that the batches are independent.
 //
 // Egloff and Leippold (2010), "Quantile estimation with adaptive importance sampling", Annals of Statistics 38(2),
 // 1244–1278.
@@ -19,15 +20,23 @@ import { type MixtureComponent, PointBlocks } from '../../sampling/mixture.js';
 import { fitMixture, withPlainShare } from '../../sampling/mixture-fit.js';
 import type { PilotSample } from './pilot-sample.js';
 
-/** Each round reaches a tail that is many times thinner than the last, so this only ends a search that makes no headway. */
+/**
+ * Each round reaches a tail that is many times thinner than the last, so this only ends a search that makes no headway.
+ */
 const MOST_ROUNDS = 8;
-/** A threshold is brought in until this many pilot scenarios lie beyond it. Fewer give longer strides, and noisier shifts. */
+/**
+ * A threshold is brought in until this many pilot scenarios lie beyond it. Fewer give longer strides, and noisier
+ * shifts.
+ */
 const FEWEST_BEYOND = 60;
 /** A tail more likely than this is part of the body, which plain sampling serves well. */
 const WIDEST_TAIL = 0.25;
 /** The tail that is aimed at if importance sampling is insisted on and no measure has one. */
 export const DEFAULT_TAIL = 0.1;
-/** With this share of the mixture unshifted, no variance can rise by more than a seventh, which Sobol more than makes up. */
+/**
+ * With this share of the mixture unshifted, no variance can rise by more than a seventh, which Sobol more than makes
+ * up.
+ */
 const SAFE_UNSHIFTED_SHARE = 7 / 8;
 /** The shares that are tried in turn. */
 const UNSHIFTED_SHARES = [1 / 4, 1 / 2, 5 / 8, 3 / 4, SAFE_UNSHIFTED_SHARE];
@@ -96,8 +105,8 @@ function fitTo({ masses, coordinates, directions }: PilotSample, tails: readonly
 }
 
 /**
- * The variance of the mean of `values` under importance sampling, over that under plain sampling. Normalising the ratios
- * makes them a control variate, which takes out the second term.
+ * The variance of the mean of `values` under importance sampling, over that under plain sampling. Normalising the
+ * ratios makes them a control variate, which takes out the second term.
  */
 function varianceRatio(values: Float64Array, masses: Float64Array, ratios: Float64Array): number {
   let mean = 0;
@@ -116,7 +125,10 @@ function varianceRatio(values: Float64Array, masses: Float64Array, ratios: Float
   return (weightedSquare - cross ** 2 / Math.max(meanRatio - 1, LEAST_RATIO_VARIANCE)) / square;
 }
 
-/** Keeps as much unshifted as it takes for nothing to be estimated worse than by plain sampling; undefined if none will do. */
+/**
+ * Keeps as much unshifted as it takes for nothing to be estimated worse than by plain sampling; undefined if none will
+ * do.
+ */
 function harmlessMixture(
   pilot: PilotSample,
   fitted: MixtureComponent[],

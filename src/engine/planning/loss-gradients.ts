@@ -14,7 +14,9 @@ import type { JobSetup } from '../setup/job-setup.js';
 /** In standard deviations. It is wide, so that the differences see jumps and discrete inputs too. */
 const STEP = 0.5;
 
-/** These points are not scenarios of the run, so a loss that is undefined at one drops its gradient and fails nothing. */
+/**
+ * These points are not scenarios of the run, so a loss that is undefined at one drops its gradient and fails nothing.
+ */
 function probe(simulator: Simulator, block: Block, out: Float64Array): void {
   try {
     if (simulator.smoothLosses) simulator.smoothLosses(block, out);

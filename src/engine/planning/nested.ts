@@ -1,6 +1,6 @@
-// Splits a nested model's budget of c draws between n outer scenarios and m inner draws for each. More inner draws lower
-// the bias, and more scenarios the standard error. A pilot doubles m until the bias that the correction leaves is under that
-// error. estimators/nested-bias.ts has the corrections and their sources.
+// Splits a nested model's budget of c draws between n outer scenarios and m inner draws for each. More inner draws
+// lower the bias, and more scenarios the standard error. A pilot doubles m until the bias that the correction leaves is
+// under that error. estimators/nested-bias.ts has the corrections and their sources.
 import {
   type BiasCorrection,
   type CorrectionTerm,
@@ -31,9 +31,9 @@ const QUANTILE_ERROR = 2;
 /** The bias that is left, over ε². Extrapolating from m/8 draws leaves more of it than from m/2. */
 const SECOND_ORDER_BIAS = { jackknife: 2, pilot: 16 };
 /**
- * m starts at this root of c, since with very few draws a payoff that is mostly zero can tie every loss, and the pilot then
- * sees no noise. Sobol draws start higher: their noise falls so fast that more of them cost little accuracy, and they
- * guard against a kink in the loss's density, where no correction works.
+ * m starts at this root of c, since with very few draws a payoff that is mostly zero can tie every loss, and the pilot
+ * then sees no noise. Sobol draws start higher: their noise falls so fast that more of them cost little accuracy, and
+ * they guard against a kink in the loss's density, where no correction works.
  */
 const STARTING_ROOT = { mc: 5, sobol: 3 };
 
@@ -43,7 +43,9 @@ export interface BudgetSplit {
   nested?: NestedPlan;
 }
 
-/** ε: the variance of a loss's inner error over the variance of the true loss, overall or in the top quarter if worse. */
+/**
+ * ε: the variance of a loss's inner error over the variance of the true loss, overall or in the top quarter if worse.
+ */
 function noiseRatio(job: JobSetup, inner: number, proposal: Proposal): number {
   const terms = correctionTermsOf(inner, 'jackknife');
   const byTerm = terms.map(() => new Float64Array(PILOT_SCENARIOS));
@@ -78,7 +80,9 @@ function startingInner({ settings }: JobSetup, budget: number): number {
   return 2 ** Math.max(Math.floor(Math.log2(budget) / STARTING_ROOT[settings.innerSampler]), 1);
 }
 
-/** The pilot draws from the proposal, since it is the tail's noise that counts. With none, the split is the first guess. */
+/**
+ * The pilot draws from the proposal, since it is the tail's noise that counts. With none, the split is the first guess.
+ */
 export function splitBudget(job: JobSetup, proposal?: Proposal): BudgetSplit {
   const { samples, batches = 2, nested = {} } = job.request.sampling;
   const { budget = DEFAULT_BUDGET, inner: asked, biasCorrection = 'jackknife' } = nested;

@@ -1,6 +1,6 @@
 // A small run before the batches. It rotates the normals so that the first few move the loss most, tunes importance
-// sampling along those, and finds the loss under which scenarios are not worth keeping. Its sizes trade the quality of that
-// tuning against its time, and none of them biases a result.
+// sampling along those, and finds the loss under which scenarios are not worth keeping. Its sizes trade the quality of
+// that tuning against its time.
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import type { CorrectionTerm } from '../../estimators/nested-bias.js';
 import type { Distribution } from '../../estimators/sample/distribution.js';
@@ -20,23 +20,33 @@ const FEWEST_FOR_IMPORTANCE = 2048;
 /** In a smaller run, sorting and sending every scenario costs little. */
 const FEWEST_TO_THIN_BODY = 2 ** 16;
 
-/** A round's share of the run's scenarios. The fewest still put some in a tail, and the most are ample for a few shifts. */
+/**
+ * A round's share of the run's scenarios. The fewest still put some in a tail, and the most are ample for a few shifts.
+ */
 const ROUND = { share: 1 / 64, fewest: 512, most: 2048 };
-/** The pilot keeps the normals of all its scenarios, so a model with more normals than this gets the smallest rounds. */
+/**
+ * The pilot keeps the normals of all its scenarios, so a model with more normals than this gets the smallest rounds.
+ */
 const MANY_NORMALS = 512;
 /** How many of the leading normals are rotated, by the run's scenarios. A gradient costs two losses for each. */
 const ROTATED_NORMALS = { perScenario: 1 / 8, fewest: 256, most: 4096 };
 /** The losses that are spent on gradients for one rotation, by the run's scenarios. */
 const GRADIENT_LOSSES = { perScenario: 1 / 16, fewest: 1024, most: 16_384 };
-/** The points at which they are taken. Two can see both sides of a tail, and 24 are three for each direction that is kept. */
+/**
+ * The points at which they are taken. Two can see both sides of a tail, and 24 are three for each direction that is
+ * kept.
+ */
 const GRADIENT_POINTS = { fewest: 2, most: 24 };
 
 /**
- * How far the cutoff lies under the lowest quantile, in normal scores: `fixed` for the pilot's own error, and `kernel` for
- * the kernel's reach in a run of `atSamples`. The bandwidth, and so that reach, falls as the eighth root of the samples.
+ * How far the cutoff lies under the lowest quantile, in normal scores: `fixed` for the pilot's own error, and `kernel`
+ * for the kernel's reach in a run of `atSamples`. The bandwidth, and so that reach, falls as the eighth root of the
+ * samples.
  */
 const CUTOFF_MARGIN = { fixed: 0.3, kernel: 1.1, atSamples: 2 ** 15 };
-/** The share of the scenarios over the cutoff. A pilot cannot place a thinner one surely, and a wider one saves little. */
+/**
+ * The share of the scenarios over the cutoff. A pilot cannot place a thinner one surely, and a wider one saves little.
+ */
 const KEPT_SHARE = { least: 0.03, most: 0.5 };
 
 /** The normals of scenarios that are spread evenly over the tails, and over the body where it counts. */
@@ -54,7 +64,10 @@ function gradientPointsOf(pilot: PilotSample, samples: number): Float64Array[] {
   });
 }
 
-/** The principal components of the loss's gradients. Where the loss is flat at every point, their mean points into the tail. */
+/**
+ * The principal components of the loss's gradients. Where the loss is flat at every point, their mean points into the
+ * tail.
+ */
 function directionsAt(pilot: PilotSample, points: readonly Float64Array[]): Float64Array[] {
   const directions = principalDirections(lossGradients(pilot.job, pilot.correction, points));
   if (directions.length) return directions;

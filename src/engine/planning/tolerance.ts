@@ -13,7 +13,10 @@ import type { Run } from '../result.js';
 import type { JobSetup } from '../setup/job-setup.js';
 import { thinnestTail } from './batching.js';
 
-/** A round must be large enough for its own error estimate to be trusted: in all, and with ten in each of 16 batches' tails. */
+/**
+ * A round must be large enough for its own error estimate to be trusted: in all, and with ten in each of 16 batches'
+ * tails.
+ */
 const FEWEST_SAMPLES = 4096;
 const FEWEST_IN_TAIL = 160;
 /** Both rounds estimate their errors with some noise. Aiming this far under the tolerance seldom needs a third. */

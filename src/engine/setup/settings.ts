@@ -8,7 +8,9 @@ import type { InlineRequest } from '../request.js';
 
 /** The inner draws of a nested model, in all. More are more accurate and take longer in proportion. */
 export const DEFAULT_BUDGET = 2 ** 22;
-/** Every enumerated state gets two draws, for a variance. At three times that, most of the budget is left to allocate. */
+/**
+ * Every enumerated state gets two draws, for a variance. At three times that, most of the budget is left to allocate.
+ */
 const FEWEST_DRAWS_PER_STATE = 6;
 
 /** Scenarios are drawn, or given by the caller, or are all of a nested model's few outer states. */

@@ -67,14 +67,21 @@ const TYPICAL = {
   toleranceFactor: 1.5,
 };
 
-/** A kernel reaches well under its quantile: the scenarios with a weight are taken as this many tails, and this share more. */
+/**
+ * A kernel reaches well under its quantile: the scenarios with a weight are taken as this many tails, and this share
+ * more.
+ */
 const WEIGHTED = { tails: 4, extraShare: 0.02 };
 
-/** By default a job has the most scenarios, in powers of two within these bounds, that one thread does in two seconds. */
+/**
+ * By default a job has the most scenarios, in powers of two within these bounds, that one thread does in two seconds.
+ */
 const DEFAULT_SAMPLES = { fewest: 2 ** 14, most: 2 ** 18, nanoseconds: 2e9 };
 /** A run to a tolerance may go on to this multiple of them, which is a quarter of the error. */
 const TOLERANCE_CAP = 16;
-/** Resamples come in hundreds, as many as take a second. With 200 a standard error is good to 5%, and with 1,000 to 2%. */
+/**
+ * Resamples come in hundreds, as many as take a second. With 200 a standard error is good to 5%, and with 1,000 to 2%.
+ */
 const RESAMPLES = { fewest: 200, most: 1000, step: 100, nanoseconds: 1e9 };
 
 /** Roughly the share of scenarios that have a weight, and so are kept and drawn again. */
@@ -96,7 +103,8 @@ export function nanosecondsPerScenario(job: JobSetup, innerDraws: number): { fir
   const derivativeCost =
     (settings.gradientMethod === 'glr' ? DERIVATIVE_COST.glr : DERIVATIVE_COST.pathwise) *
     (settings.isNested ? DERIVATIVE_COST.nestedFactor : 1);
-  // A scenario has a weight in the pooled estimate and in its own batch's, or with the jackknife in every other batch's.
+  // A scenario has a weight in the pooled estimate and in its own batch's, or with the jackknife in every other
+  // batch's.
   const estimates = settings.confidenceMethod === 'jackknife' ? (job.request.sampling.batches ?? TYPICAL.batches) : 2;
   const weights = estimates * job.measures.length * (NANOSECONDS.perWeight + model.dimension);
   const firstPass = loss + NANOSECONDS.perScenario;

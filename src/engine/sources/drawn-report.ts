@@ -105,7 +105,9 @@ function scaleOf({ threshold, tails }: MeasureDefinition, pooled: Distribution):
   return 2 * (pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2));
 }
 
-/** A correction cancels the first order of the bias, and leaves about bias²/scale. null if the bias was not measured. */
+/**
+ * A correction cancels the first order of the bias, and leaves about bias²/scale. null if the bias was not measured.
+ */
 function biasLeft({ biasCorrection }: NestedPlan, bias: number | null, scale: number): number | null {
   return bias === null || biasCorrection === 'none' ? bias : bias ** 2 / Math.max(scale, Math.abs(bias));
 }

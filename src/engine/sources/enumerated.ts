@@ -1,6 +1,6 @@
 // A nested model with few outer states (Lee, Algorithm 2.3.1). Their probabilities are known, so only each state's mean
-// loss μ is uncertain. A pilot estimates μ and the variance σ² of a draw, and the budget then goes to the states where an
-// error would change the answer:
+// loss μ is uncertain. A pilot estimates μ and the variance σ² of a draw, and the budget then goes to the states where
+// an error would change the answer:
 //
 //   for a threshold t, which a state must not cross by chance, in proportion to σ²/(μ − t)²;
 //   for a weighted mean Σ w·μ, in proportion to |w|·σ, which is Neyman's allocation.

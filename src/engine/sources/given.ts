@@ -1,5 +1,5 @@
-// Scenarios that the caller gave. A replicate comes from the same scenarios under other probabilities: those of a bootstrap
-// resample, of one section of the series, or of all sections but one.
+// Scenarios that the caller gave. A replicate comes from the same scenarios under other probabilities: those of a
+// bootstrap resample, of one section of the series, or of all sections but one.
 import { criticalValue, type ErrorEstimator } from '../../estimators/errors/confidence.js';
 import {
   autocorrelationTime,
@@ -125,7 +125,8 @@ export function givenSource(scratch: Scratch, job: JobSetup, given: GivenScenari
   const time = given.dependent ? autocorrelationTime(sample.losses) : 1;
   const blockLength = given.dependent ? blockLengthFor(given.count, time) : 1;
   const replicateCount = replicateCountOf(job, pooled.size);
-  // However many its resamples, a bootstrap of a few long blocks is no surer of its variance than a few batches would be.
+  // However many its resamples, a bootstrap of a few long blocks is no surer of its variance than a few batches would
+  // be.
   const independentReplicates =
     given.dependent && isBootstrap
       ? Math.min(replicateCount, equivalentBatches(given.count, blockLength))

@@ -6,7 +6,8 @@
 //
 // Lei, Alexopoulos, Peng and Wilson, "Estimating confidence regions for distortion risk measures and their gradients".
 // Hong and Liu (2009), "Simulating sensitivities of conditional value at risk", Management Science 55, 281–293.
-// He (2020), "Sensitivity estimation of conditional value at risk using randomized quasi-Monte Carlo", arXiv:1908.07232.
+// He (2020), "Sensitivity estimation of conditional value at risk using randomized quasi-Monte Carlo",
+// arXiv:1908.07232.
 import { type Weighting, weightingOf } from '../../models/weighting.js';
 import { lazy } from '../../numerics/lazy.js';
 import { normalCdf } from '../../numerics/special.js';
@@ -20,8 +21,9 @@ import { type Component, memoised } from './component.js';
 import { examineQuantile } from './quantile.js';
 
 /**
- * The survival probabilities between which a smooth g is taken as straight, evenly spaced in normal scores: finely within
- * ±7.5, and coarsely in the far tail that importance sampling can reach. It moves a measure by about 1e-6 standard deviations.
+ * The survival probabilities between which a smooth g is taken as straight, evenly spaced in normal scores: finely
+ * within ±7.5, and coarsely in the far tail that importance sampling can reach. It moves a measure by about 1e-6
+ * standard deviations.
  */
 const smoothGrid = lazy(() => {
   const farTail = range(500).map((k) => -17.5 + 0.02 * k);
@@ -51,7 +53,8 @@ export function distortionIntegral(
     value: (distribution) => weightedLoss(weightingOn(distribution), distribution),
     gradient(distribution, { method }) {
       const sharp = weightingOn(distribution);
-      // GLR estimates the sum of the weights as well. Dividing by it, times its true value g(1), cancels much of the noise.
+      // GLR estimates the sum of the weights as well. Dividing by it, times its true value g(1), cancels much of the
+      // noise.
       if (method === 'glr') {
         return [{ weightFunction: glrWeights(sharp, distribution), coefficient: distortion.g(1), isRatio: true }];
       }

@@ -1,5 +1,5 @@
-// The probability that the loss exceeds a threshold t, and its gradient. With mᵢ a scenario's probability, Dᵢ = ∂Lᵢ/∂θ and
-// f the density of the loss:
+// The probability that the loss exceeds a threshold t, and its gradient. With mᵢ a scenario's probability, Dᵢ = ∂Lᵢ/∂θ
+// and f the density of the loss:
 //
 // Value      Σ mᵢ·1{Lᵢ > t}.
 // Gradient   f(t)·E[D | L = t] (Hong). The methods estimate it as follows, with uᵢ = (Lᵢ − t)/δ for a bandwidth δ.

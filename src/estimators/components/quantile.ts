@@ -26,7 +26,9 @@ export interface Quantile {
 
 /** With fewer given scenarios than this, a kernel that holds enough of them would span most of the distribution. */
 const FEWEST_TO_SMOOTH = 30;
-/** Tied scenarios are an atom once their probability is this many standard errors, so that the level surely falls on it. */
+/**
+ * Tied scenarios are an atom once their probability is this many standard errors, so that the level surely falls on it.
+ */
 const ATOM_ERRORS = 2;
 /**
  * The density is measured over this many standard errors of the tail probability on each side, which is as far as the
@@ -34,7 +36,9 @@ const ATOM_ERRORS = 2;
  */
 const DENSITY_WINDOW = { errors: 3, scenarios: 40 };
 
-/** 1/density, as a difference of two quantiles. They stay within half of the nearer tail, where the density is alike. */
+/**
+ * 1/density, as a difference of two quantiles. They stay within half of the nearer tail, where the density is alike.
+ */
 function sparsityAt(pooled: Distribution, survival: number, tail: TailProbability): number {
   const wanted = Math.max(DENSITY_WINDOW.errors * tail.error, DENSITY_WINDOW.scenarios * tail.scenarioMass);
   const reach = Math.min(wanted, Math.max(Math.min(survival, 1 - survival) / 2, tail.scenarioMass));

@@ -1,16 +1,18 @@
 // Value at risk and its gradient. With p the survival probability, mᵢ a scenario's probability and Dᵢ = ∂Lᵢ/∂θ:
 //
 // Value      VaR = the least loss x with Σ mᵢ·1{Lᵢ > x} ≤ p.
-// Its error  To first order, batch b estimates VaR + (P_b − P)/f(VaR), where P_b is the batch's probability beyond VaR, P
-//            the mean of those, and f the density. This is Bahadur's representation (Serfling).
+// Its error  To first order, batch b estimates VaR + (P_b − P)/f(VaR), where P_b is the batch's probability beyond VaR,
+//            P the mean of those, and f the density. This is Bahadur's representation (Serfling).
 // Gradient   ∂VaR/∂θ = E[D | L = VaR] (Hong; equation 1 of Liu and Hong). With a part's loss as D, it is the part's
 //            contribution. The methods estimate this conditional mean as follows.
-//              auto      β₀ of the fit that minimises Σ mᵢ·φ(uᵢ)·(Dᵢ − β₀ − β₁uᵢ − β₂uᵢ²)², where uᵢ = (Lᵢ − VaR)/bandwidth.
+//              auto      β₀ of the fit that minimises Σ mᵢ·φ(uᵢ)·(Dᵢ − β₀ − β₁uᵢ − β₂uᵢ²)²,
+//                        where uᵢ = (Lᵢ − VaR)/bandwidth.
 //              kernel    The same with β₀ alone: Σ mᵢ·φ(uᵢ)·Dᵢ / Σ mᵢ·φ(uᵢ).
 //              batching  The mean, over short runs of scenarios, of D at each run's own quantile.
 //              glr       −(∂F/∂θ)/f at VaR, with both derivatives of the distribution function F by likelihood ratios.
 //            Each has a file in ../gradients. Where VaR is an atom, the first two take the mean of D over the atom.
-// Its error  To first order, batch b estimates β₀ + β₁·(its VaR − VaR)/bandwidth + its weighted sum of the fit's residuals.
+// Its error  To first order, batch b estimates β₀ + β₁·(its VaR − VaR)/bandwidth + its weighted sum of the fit's
+//            residuals.
 //
 // Hong (2009), "Estimating quantile sensitivities", Operations Research 57(1), 118–130.
 // Liu and Hong (2009), "Kernel estimation of quantile sensitivities", Naval Research Logistics 56(6), 511–525.
@@ -45,8 +47,8 @@ export function valueAtRisk(jump: DistortionJump, pooled: Distribution, properti
         form === 'quadratic' ? localFit(distribution, loss, bandwidth, 2) : kernelRatio(distribution, loss, bandwidth);
       return { betas: weightings.map((weighting) => ({ pathwise: weighting, jumps: weighting })), batchMoments };
     }
-    // A small change in the probabilities leaves VaR on its atom. For a loss that is nothing but atoms, the slope through
-    // its steps is of more use than that 0, so its jumps are weighed by the kernel.
+    // A small change in the probabilities leaves VaR on its atom. For a loss that is nothing but atoms, the slope
+    // through its steps is of more use than that 0, so its jumps are weighed by the kernel.
     const smoothsSteps = properties.discrete && !properties.exhaustive;
     const jumps = smoothsSteps ? kernelRatio(distribution, loss, bandwidth).weightings[0] : NO_WEIGHT;
     const { weightings, batchMoments } = atomFit(distribution, loss);

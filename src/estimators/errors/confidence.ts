@@ -1,15 +1,15 @@
-// Intervals and joint regions from replicates. With c the centre, C the estimated covariance of the estimates, ν its degrees
-// of freedom and d its rank:
+// Intervals and joint regions from replicates. With c the centre, C the estimated covariance of the estimates, ν its
+// degrees of freedom and d its rank:
 //
 //   interval   cᵢ ± t(ν; (1 + level)/2)·√Cᵢᵢ.
-//   ellipsoid  (x − c)ᵀC⁻¹(x − c) ≤ d·ν/(ν − d + 1)·F(d, ν − d + 1; level), which is Hotelling's. For b batches C = S/b and
-//              ν = b − 1, which gives equations 11 to 14 of Lei et al.
+//   ellipsoid  (x − c)ᵀC⁻¹(x − c) ≤ d·ν/(ν − d + 1)·F(d, ν − d + 1; level), which is Hotelling's. For b batches
+//              C = S/b and ν = b − 1, which gives equations 11 to 14 of Lei et al.
 //   box        The intervals, at the higher level at which they all cover at once. That is at most level^(1/k) for k of
 //              them (Šidák), and less where their errors are correlated.
 //
 // Lei, Alexopoulos, Peng and Wilson, "Estimating confidence regions for distortion risk measures and their gradients".
-// Šidák (1967), "Rectangular confidence regions for the means of multivariate normal distributions", Journal of the American
-// Statistical Association 62(318), 626–633.
+// Šidák (1967), "Rectangular confidence regions for the means of multivariate normal distributions", Journal of the
+// American Statistical Association 62(318), 626–633.
 import { Matrix } from 'ml-matrix';
 import { BLOCK } from '../../numerics/block.js';
 import { multiplyBlock } from '../../numerics/kernels.js';
@@ -48,15 +48,17 @@ export interface Ellipsoid {
 /** An ellipsoid's matrices grow as the square of this. */
 export const MOST_ELLIPSOID_COMPONENTS = 200;
 /**
- * Eigenvalues of the replicates' correlation under this count as zero. Along such a direction the components are tied by
- * an identity, or so nearly that what is left is second-order error, which the replicates do not measure.
+ * Eigenvalues of the replicates' correlation under this count as zero. Along such a direction the components are tied
+ * by an identity, or so nearly that what is left is second-order error, which the replicates do not measure.
  */
 const RANK_TOLERANCE = 1e-5;
 /** The box's level is found from this many blocks of simulated errors: 2,048 of them. */
 const BOX_BLOCKS = 16;
 /** Above this level, about ten or fewer of those lie beyond the critical value: too few to place it. */
 const HIGHEST_SIMULATED_LEVEL = 0.995;
-/** A standard error under this share of its estimate is rounding, and one under the absolute bound has no usable square. */
+/**
+ * A standard error under this share of its estimate is rounding, and one under the absolute bound has no usable square.
+ */
 const NEGLIGIBLE_ERROR = { relative: 1e-12, absolute: 1e-150 };
 
 export function criticalValue({ level, degreesOfFreedom }: Pick<ErrorEstimator, 'level' | 'degreesOfFreedom'>): number {
@@ -76,7 +78,9 @@ function deviationsOf(replicates: ArrayLike<number>, { varianceFactor }: ErrorEs
   return deviations;
 }
 
-/** Each coordinate's standard error and, for those that vary, unit vectors whose dot products are their correlations. */
+/**
+ * Each coordinate's standard error and, for those that vary, unit vectors whose dot products are their correlations.
+ */
 function standardise(
   coordinates: readonly Coordinate[],
   errorEstimator: ErrorEstimator,

@@ -5,12 +5,12 @@
 //   jackknife   Replicate k is the pseudo-value b·θ − (b − 1)·θ₋ₖ, where θ₋ₖ leaves batch k out (Efron).
 //   bootstrap   Replicate k is the estimate on a resample, or for batches the mean of resampled θₖ (Efron).
 //
-// The variance of θ is that of the replicates for a bootstrap, and 1/b of it otherwise. A batch's own quantile is biased,
-// and leaving a batch out moves a quantile by too few scenarios to measure its error by. So every method but `batching`
-// takes a batch's VaR to first order about the pooled one: see value-at-risk.ts.
+// The variance of θ is that of the replicates for a bootstrap, and 1/b of it otherwise. A batch's own quantile is
+// biased, and leaving a batch out moves a quantile by too few scenarios to measure its error by. So every method but
+// `batching` takes a batch's VaR to first order about the pooled one: see value-at-risk.ts.
 //
-// Nakayama (2014), "Confidence intervals for quantiles using sectioning when applying variance-reduction techniques", ACM
-// Transactions on Modeling and Computer Simulation 24(4), 1–21.
+// Nakayama (2014), "Confidence intervals for quantiles using sectioning when applying variance-reduction techniques",
+// ACM Transactions on Modeling and Computer Simulation 24(4), 1–21.
 // Lei, Alexopoulos, Peng and Wilson, "Estimating confidence regions for distortion risk measures and their gradients".
 // Efron (1979), "Bootstrap methods: another look at the jackknife", Annals of Statistics 7(1), 1–26.
 import { mean, range, sum } from '../../numerics/vectors.js';
@@ -45,8 +45,8 @@ export function subsamplesOfBatches({ samples }: Distribution, method: Confidenc
 }
 
 /**
- * For each resample of `count` independent means, how often each is drawn. It takes `count` uniforms for a resample, and draws
- * one mean fewer than there are, which makes the resamples' variance unbiased.
+ * For each resample of `count` independent means, how often each is drawn. It takes `count` uniforms for a resample,
+ * and draws one mean fewer than there are, which makes the resamples' variance unbiased.
  */
 export function resampledCounts(count: number, uniforms: Float64Array): Float64Array[] {
   return range(uniforms.length / count).map((r) => resampleCounts(count, 1, uniforms.subarray(r * count), count - 1));

@@ -1,5 +1,5 @@
-// Errors for scenarios that are given, and so cannot be drawn again. The bootstrap resamples them: one at a time if they
-// are independent, and in circular blocks if they are a dependent series. For an AR(1) series of n steps with the
+// Errors for scenarios that are given, and so cannot be drawn again. The bootstrap resamples them: one at a time if
+// they are independent, and in circular blocks if they are a dependent series. For an AR(1) series of n steps with the
 // autocorrelation time τ, Politis and White's best length of a block comes to (3n/2)^⅓·((τ² − 1)/2τ)^⅔.
 //
 // Politis and White (2004), "Automatic block-length selection for the dependent bootstrap", Econometric Reviews 23(1),
@@ -64,7 +64,8 @@ export function equivalentBatches(size: number, blockLength: number): number {
 
 /**
  * The distribution-free interval for a quantile of equally likely, independent scenarios: the number of them above the
- * true quantile is binomial. Where the sample has too few, an end stops at the last scenario and `coverage` falls short.
+ * true quantile is binomial. Where the sample has too few, an end stops at the last scenario and `coverage` falls
+ * short.
  */
 export function orderStatisticInterval(
   distribution: Distribution,

@@ -8,8 +8,8 @@ import type { TailProbability } from '../sample/tail-probability.js';
 import { isRough } from './local-fit.js';
 
 /**
- * Sobol's noise falls much faster than 1/bandwidth as the kernel widens. So where there is little curvature to fear, the
- * bandwidth may rise to ℓ·min(factor·√ε, most). Larger values trade bias for variance.
+ * Sobol's noise falls much faster than 1/bandwidth as the kernel widens. So where there is little curvature to fear,
+ * the bandwidth may rise to ℓ·min(factor·√ε, most). Larger values trade bias for variance.
  */
 const SMOOTH_TAIL = { factor: 10, most: 0.75 };
 /** While the density has a step or a spike under the kernel, the bandwidth shrinks by this factor, to about a sixth. */

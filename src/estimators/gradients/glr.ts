@@ -1,5 +1,5 @@
-// The generalised likelihood ratio (Lei et al., equations 4 and 5), for any smooth model. It integrates by parts along one
-// direction among the normals, the pivot. With s the normals' coordinate along the pivot and primes for ∂/∂s,
+// The generalised likelihood ratio (Lei et al., equations 4 and 5), for any smooth model. It integrates by parts along
+// one direction among the normals, the pivot. With s the normals' coordinate along the pivot and primes for ∂/∂s,
 //
 //   ∂E[H(L)]/∂θ = E[H(L)·(Ψ·∂L/∂θ − (∂L/∂θ)′/L′)],  where Ψ = s/L′ + L″/L′²,
 //
@@ -7,8 +7,8 @@
 // derivatives. The sum of the weights H(L)·Ψ estimates E[H′(L)], which for an indicator is the density.
 //
 // Lei, Alexopoulos, Peng and Wilson, "Estimating confidence regions for distortion risk measures and their gradients".
-// Peng, Fu, Hu and Heidergott (2018), "A new unbiased stochastic derivative estimator for discontinuous sample performances
-// with structural parameters", Operations Research 66(2), 487–499.
+// Peng, Fu, Hu and Heidergott (2018), "A new unbiased stochastic derivative estimator for discontinuous sample
+// performances with structural parameters", Operations Research 66(2), 487–499.
 import type { Accumulator, Simulator, WeightedBlock } from '../../models/model.js';
 import { influenceAt, type Weighting } from '../../models/weighting.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
@@ -22,7 +22,10 @@ import { type EstimatorWeightFunction, NO_WEIGHT } from './weighted-sums.js';
 /** Small enough for a bias near 1e-5, and large enough that a fitted pricing function's error does not show in L″. */
 const STEP = 0.01;
 
-/** H is the integral of `weighting`. Any constant may be added to it: with H(median) = 0, only the nearer tail is summed. */
+/**
+ * H is the integral of `weighting`. Any constant may be added to it: with H(median) = 0, only the nearer tail is
+ * summed.
+ */
 export function glrWeights(weighting: Weighting, distribution: Distribution): EstimatorWeightFunction {
   return { pathwise: weighting, jumps: NO_WEIGHT, glrOrigin: distribution.quantile(0.5) };
 }
@@ -81,8 +84,9 @@ export class Pivot {
   }
 
   /**
-   * Adds the block with the weights H·Ψ, and then the two nudged blocks that give (∂L/∂θ)′. Weight functions that are not
-   * GLR's have their weights in the block already. `addUpWeights` is called while the block holds the first weights.
+   * Adds the block with the weights H·Ψ, and then the two nudged blocks that give (∂L/∂θ)′. Weight functions that are
+   * not GLR's have their weights in the block already. `addUpWeights` is called while the block holds the first
+   * weights.
    */
   add(
     accumulator: Accumulator,

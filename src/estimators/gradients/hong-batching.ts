@@ -1,6 +1,6 @@
-// Hong's batching estimator of VaR's gradient. Cut the n scenarios into k runs of m. In each run take the scenario whose
-// loss is the run's own quantile, and its derivative ∂L/∂θ. The estimate is the mean of these k derivatives. Its bias
-// shrinks as m grows, and its variance is of order 1/k.
+// Hong's batching estimator of VaR's gradient. Cut the n scenarios into k runs of m. In each run take the scenario
+// whose loss is the run's own quantile, and its derivative ∂L/∂θ. The estimate is the mean of these k derivatives. Its
+// bias shrinks as m grows, and its variance is of order 1/k.
 //
 // Hong (2009), "Estimating quantile sensitivities", Operations Research 57(1), 118–130.
 import { massAt, type SortedSample } from '../sample/distribution.js';

@@ -78,7 +78,10 @@ function bandwidthConstant(pilot: KernelPilot, parameters: number, quantile: num
   return bandwidth * pilot.samples ** (1 / 5);
 }
 
-/** A standard deviation that heavy tails do not inflate: for a normal loss, these quantiles lie one each side of the mean. */
+/**
+ * A standard deviation that heavy tails do not inflate: for a normal loss, these quantiles lie one each side of the
+ * mean.
+ */
 function lossScaleOf(pooled: Distribution): number {
   return (pooled.quantile(0.16) - pooled.quantile(0.84)) / 2 || pooled.highest - pooled.lowest || 1;
 }

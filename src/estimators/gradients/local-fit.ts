@@ -22,8 +22,8 @@ export interface LocalFit {
 }
 
 /**
- * A determinant of M under this share of the product of its diagonal means that the losses under the kernel are as good as
- * one value, or two. Inverting M would then magnify rounding errors past use.
+ * A determinant of M under this share of the product of its diagonal means that the losses under the kernel are as good
+ * as one value, or two. Inverting M would then magnify rounding errors past use.
  */
 const SINGULAR = { linear: 1e-8, quadratic: 1e-7 };
 /**
@@ -67,7 +67,8 @@ export function localFit(distribution: Distribution, centre: number, bandwidth: 
   const byBatch = distribution.samples.map((sample) => kernelMoments(sample, centre, bandwidth));
   const moments = range(5).map((k) => mean(byBatch.map((batch) => batch[k])));
   const powers = range(supportedDegree(moments, degree) + 1);
-  // M is inverted with a 1 in its corner, so that a kernel with no probability under it gives a null and does not throw.
+  // M is inverted with a 1 in its corner, so that a kernel with no probability under it gives a null and does not
+  // throw.
   const gram = new Matrix(powers.map((i) => powers.map((j) => (i + j ? moments[i + j] / moments[0] : 1))));
   const solved = inverse(gram).div(moments[0]).to2DArray();
   return {

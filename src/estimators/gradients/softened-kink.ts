@@ -1,6 +1,6 @@
-// CVaR's weights jump at VaR, and Sobol points integrate a jump poorly. So for its gradient the jump is spread over several
-// small steps. What that changes is put back through the local quadratic fit of E[D | L], which leaves a bias of the
-// fourth order in the bandwidth and keeps the weighted sums of 1, L and L² as they were.
+// CVaR's weights jump at VaR, and Sobol points integrate a jump poorly. So for its gradient the jump is spread over
+// several small steps. What that changes is put back through the local quadratic fit of E[D | L], which leaves a bias
+// of the fourth order in the bandwidth and keeps the weighted sums of 1, L and L² as they were.
 import { type Weighting, weightAt, weightingOf } from '../../models/weighting.js';
 import { inverseNormal } from '../../numerics/special.js';
 import { dot, range } from '../../numerics/vectors.js';

@@ -8,7 +8,7 @@ const MILD_AVERSION = 4;
 /**
  * The exponential distortion, g(s) = (1 − e^(−as))/(1 − e^(−a)).
  *
- * Wang (1996), "Premium calculation by transforming the layer premium density", ASTIN Bulletin 26(1), 71–92.
+ * Wang (1996), "Premium calculation by transforming the layer premium density", ASTIN Bulletin 26, 71–92.
  */
 export const exponentialDistortion = measureKind({
   schema: measureFields('exponential', 'The distortion g(s) = (1 − e^(−as))/(1 − e^(−a)).', {

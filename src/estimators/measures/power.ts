@@ -10,7 +10,7 @@ const THINNEST_TAIL = 1e-9;
 /**
  * The proportional hazard transform, g(s) = s^exponent.
  *
- * Wang (1996), "Premium calculation by transforming the layer premium density", ASTIN Bulletin 26(1), 71–92.
+ * Wang (1996), "Premium calculation by transforming the layer premium density", ASTIN Bulletin 26, 71–92.
  */
 export const powerDistortion = measureKind({
   schema: measureFields('power', 'The distortion g(s) = s^exponent.', {

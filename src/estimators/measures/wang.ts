@@ -3,7 +3,10 @@ import { inverseNormal, normalCdf } from '../../numerics/special.js';
 import { smoothDistortion } from './definition.js';
 import { measureFields, measureKind } from './kind.js';
 
-/** In normal scores the weights are a unit normal centred on λ. Sampling aims this much farther out, to cover its far side. */
+/**
+ * In normal scores the weights are a unit normal centred on λ. Sampling aims this much farther out, to cover its far
+ * side.
+ */
 const SCORES_PAST_CENTRE = 1.5;
 
 /**

@@ -6,7 +6,9 @@ export interface SampleProperties {
   criticalValue: number;
   /** The loss takes separate values only. */
   discrete: boolean;
-  /** The scenarios are Sobol points in a one-sided tail that many inputs shape, where E[∂L/∂θ | L] is nearly straight. */
+  /**
+   * The scenarios are Sobol points in a one-sided tail that many inputs shape, where E[∂L/∂θ | L] is nearly straight.
+   */
   isSmooth?: boolean;
   /** Set for a sample that is not made of independent batches: how many independent scenarios it is worth. */
   effectiveSize?: number;

@@ -1,6 +1,7 @@
 // Where the distribution function is flat at the level, the sample quantile flips between the two sides of the gap
 // however large the sample. Lowering the level by a little over √(2·log log n) standard errors makes it converge to the
-// lower side, which is VaR. This is Theorem 4.2 of Egloff and Leippold, with the estimated variance in place of a bound.
+// lower side, which is VaR. This is Theorem 4.2 of Egloff and Leippold, with the estimated variance in place of a
+// bound.
 //
 // Egloff and Leippold (2010), "Quantile estimation with adaptive importance sampling", Annals of Statistics 38(2),
 // 1244–1278.
@@ -12,15 +13,21 @@ import { type Distribution, tieRange } from './distribution.js';
 const SAFETY_FACTOR = 1.4;
 /** The least sample size at which log log n is over 1. */
 const FEWEST_FOR_LOG_LOG = 16;
-/** A move of more than this share of the nearer tail would reach the end of the sample, which is then too thin to tell. */
+/**
+ * A move of more than this share of the nearer tail would reach the end of the sample, which is then too thin to tell.
+ */
 const LARGEST_MOVE = 0.9;
 /** A gap matters if it is over this share of the distance from the quantile back to the body of the distribution. */
 const WIDE_GAP = 0.05;
 /** With more scenarios than this for each distinct loss, the loss is discrete here and its gaps are real. */
 const SCENARIOS_PER_ATOM = 2;
-/** Otherwise one large gap among a few scenarios may be chance. It takes this many neighbours to show that it is not… */
+/**
+ * Otherwise one large gap among a few scenarios may be chance. It takes this many neighbours to show that it is not…
+ */
 const FEWEST_NEIGHBOURS = 40;
-/** …and the gap must make up these shares of the range that the move spans, and of the range that the neighbours span. */
+/**
+ * …and the gap must make up these shares of the range that the move spans, and of the range that the neighbours span.
+ */
 const GAP_SHARE = { ofMove: 0.8, ofNeighbours: 0.5 };
 
 function countBetween(pooled: Distribution, lowest: number, highest: number): number {

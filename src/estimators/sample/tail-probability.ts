@@ -1,5 +1,5 @@
-// How sure a sample is of the probability beyond a quantile. VaR's error, its bandwidth and the test for a gap all start
-// from this, since a probability is a plain mean, whose error the batches measure well.
+// How sure a sample is of the probability beyond a quantile. VaR's error, its bandwidth and the test for a gap all
+// start from this, since a probability is a plain mean, whose error the batches measure well.
 import { mean, sampleVariance } from '../../numerics/vectors.js';
 import { Distribution, tieRange } from './distribution.js';
 import type { SampleProperties } from './properties.js';
