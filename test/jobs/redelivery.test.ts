@@ -6,9 +6,10 @@ import { pino } from 'pino';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { bitsOf } from '../../bench/client.js';
 import { RedisProcess } from '../../bench/service.js';
+// The built pool, since its threads start in a fraction of the time that they take from TypeScript.
+import { openComputePool } from '../../dist/jobs/local-run.js';
 import { limitsOf, readSettings } from '../../src/cli/settings.js';
 import { requestSchema } from '../../src/datasets/request.js';
-import { openComputePool } from '../../src/jobs/local-run.js';
 import { encodeJson } from '../../src/jobs/preparation.js';
 import { Runner } from '../../src/jobs/runner.js';
 import { parseWith } from '../../src/schemas/parse.js';

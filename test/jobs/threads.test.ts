@@ -1,8 +1,10 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { bitsOf } from '../../bench/client.js';
+// The built pool, since its threads start in a fraction of the time that they take from TypeScript.
+import { openComputePool } from '../../dist/jobs/local-run.js';
 import { requestSchema } from '../../src/datasets/request.js';
 import { parseWith } from '../../src/schemas/parse.js';
-import { groupTasks, openComputePool, runStep, shareSource } from '../../src/jobs/local-run.js';
+import { groupTasks, runStep, shareSource } from '../../src/jobs/local-run.js';
 import { encodeJson } from '../../src/jobs/preparation.js';
 import { largeBuffersIn } from '../../src/jobs/threads/protocol.js';
 import { compute } from '../support/compute.js';
