@@ -49,6 +49,7 @@ export const barrier = defineInstrument({
       );
     }
 
+    // The formulas' η has the opposite sign to the side: it is 1 for a barrier below the spot.
     const optionAt = (strike: Real, barrier: Real): BarrierOption => ({
       phi: sign,
       eta: -side,

@@ -20,12 +20,15 @@ export interface Barrier<Parameters = PricingParameters> {
   onHit: Instrument<Parameters> | number;
 }
 
-/** A step in the payoff, where an asset's price at maturity crosses a strike. */
+/**
+ * A step in the payoff, where one asset's price crosses a strike at the time `payoffKnownAt`. The instrument may have no
+ * other asset.
+ */
 export interface PayoffStep<Parameters = PricingParameters> {
   asset: Asset;
-  /** The mean of log(price/strike) at maturity. */
+  /** The mean of log(price/strike) at that time. It must move one for one with the log price. */
   logMoneyness(market: Market, parameters: Parameters): Real;
-  /** What the value gains as the log-moneyness rises through 0. */
+  /** What the value gains as the log-moneyness rises through 0. It is asked in a market where that is 0. */
   height(market: Market, parameters: Parameters): Real;
 }
 
@@ -37,11 +40,17 @@ export interface Instrument<Parameters = PricingParameters> {
   maturity: number;
   /** The other times at which it reads its assets' prices. */
   fixings?: readonly number[];
-  /** For a payoff with a kink or a step: when it becomes known, after which no volatility smooths it. */
+  /**
+   * For a payoff with a kink or a jump: when it becomes known, after which no volatility smooths it. With a `step` or a
+   * `barrier` it is the maturity by default. An earlier time must be among the `fixings`.
+   */
   payoffKnownAt?: number;
   /** The size of the amounts that make up its value, to judge rounding by. By default, its first asset's spot, or 1. */
   notional?: number;
-  /** At maturity this is the payoff. With a `barrier`, it is the value given no hit so far. */
+  /**
+   * The value of all that it pays after today. A payment before the market's time is carried forward to it, which
+   * `market.discount` does. At maturity this is the payoff. With a `barrier`, it is the value given no hit so far.
+   */
   closedForm?(market: Market, parameters: Parameters): Real;
   /** Unbiased for any number of draws, and continuous in the market, so that its pathwise derivatives are unbiased too. */
   simulate?(market: Market, parameters: Parameters, innerMean: InnerMean): Real;

@@ -4,9 +4,15 @@ import type { MarketData } from '../market/market-data.js';
 import type { DeclaredParameter, ParameterList } from '../market/parameters.js';
 import { SAME_TIME } from '../market/units.js';
 import { type Path, quote, refuse } from '../problems/problem.js';
+import { withLeading } from '../schemas/order.js';
 import { positionFields } from './fields.js';
 import type { Instrument, InstrumentType } from './instrument.js';
-import { INSTRUMENT_TYPES } from './registry.js';
+import * as registry from './registry.js';
+
+/** The API lists these first. Any other type follows by its name, and needs no entry. */
+const LEADING_TYPES = ['stock', 'forward', 'european', 'digital', 'asian', 'barrier', 'lookback'];
+
+const INSTRUMENT_TYPES = withLeading(LEADING_TYPES, Object.values(registry), ({ schema }) => schema.shape.type.value);
 
 const [firstSchema, ...otherSchemas] = INSTRUMENT_TYPES.map(({ schema }) => schema);
 
@@ -78,6 +84,11 @@ function isNested(terms: PositionInput, instrument: Instrument, path: Path): boo
     refuseValuation('inner simulation', 'closed-form');
   }
   return valuation === 'nested' || !instrument.closedForm;
+}
+
+/** When a kink or a jump in the instrument's payoff becomes known; 0 if it has none. */
+export function payoffKnownAt(instrument: Instrument): number {
+  return instrument.payoffKnownAt ?? (instrument.step || instrument.barrier ? instrument.maturity : 0);
 }
 
 /** The times strictly between today and the horizon at which the instrument reads its assets' prices. */

@@ -1,10 +1,8 @@
-import { asian } from './asian.js';
-import { barrier } from './barrier.js';
-import { digital } from './digital.js';
-import { european } from './european.js';
-import { forward } from './forward.js';
-import { lookback } from './lookback.js';
-import { stock } from './stock.js';
-
-/** Every type of position, in the order in which the API lists them. A new one goes last. */
-export const INSTRUMENT_TYPES = [stock, forward, european, digital, asian, barrier, lookback] as const;
+// Every type of position, a line each.
+export { asian } from './asian.js';
+export { barrier } from './barrier.js';
+export { digital } from './digital.js';
+export { european } from './european.js';
+export { forward } from './forward.js';
+export { lookback } from './lookback.js';
+export { stock } from './stock.js';

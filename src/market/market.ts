@@ -122,7 +122,7 @@ export class Market {
     return this.path.rate;
   }
 
-  /** The discount factor: the value, at this market's time, of 1 paid at `maturity`. */
+  /** The discount factor: the value, at this market's time, of 1 paid at `maturity`. If that is past, it has earned interest. */
   discount(maturity: number): Real {
     return this.path.growth(this.time - maturity);
   }

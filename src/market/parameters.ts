@@ -1,6 +1,6 @@
 // A parameter is a number in the request that a risk measure can be differentiated by. It is declared in one place, by
 // wrapping its field's schema in `parameter`. Its range, its name in `wrt` and its derivatives all follow from that.
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { Parameter, ParameterFamily } from '../schemas/parameters.js';
 
 export interface ParameterOptions {
@@ -39,17 +39,18 @@ export type ParametersOf<Shape extends z.ZodRawShape, Value> = {
     : Value;
 };
 
-const OPTIONS = new WeakMap<z.core.$ZodType, ParameterOptions>();
+/** A schema that is refined or described afterwards inherits its entry. */
+const OPTIONS = z.registry<{ options: ParameterOptions }>();
 const DECLARATIONS = new WeakMap<z.ZodObject, Declaration[]>();
 
-/** Declares a numeric field to be a parameter. It goes outermost, round any `optional`, `default` and `describe`. */
+/** Declares a numeric field to be a parameter. It goes round any `optional` or `default`. */
 export function parameter<Field extends z.ZodType<number | undefined>>(
   field: Field,
   options: ParameterOptions = {},
 ): ParameterField<Field> {
   // A copy, so that another use of the same schema does not become a parameter too.
   const own = field.clone();
-  OPTIONS.set(own, options);
+  OPTIONS.add(own, { options });
   return own as ParameterField<Field>;
 }
 
@@ -57,7 +58,7 @@ function declarationsIn(schema: z.ZodObject): Declaration[] {
   const known = DECLARATIONS.get(schema);
   if (known) return known;
   const declarations = Object.entries<z.core.$ZodType>(schema.shape).flatMap(([field, fieldSchema]) => {
-    const options = OPTIONS.get(fieldSchema);
+    const options = OPTIONS.get(fieldSchema)?.options;
     return options ? [{ family: field, ...options, field }] : [];
   });
   DECLARATIONS.set(schema, declarations);

@@ -4,7 +4,6 @@ import { BLOCK, rowsOf } from '../numerics/block.js';
 import { normalCdfAll } from '../numerics/kernels.js';
 import { uniformsToNormals } from '../numerics/normal-draws.js';
 import type { Scratch } from '../numerics/scratch.js';
-import { SUBSTREAM } from '../sampling/stream.js';
 import { RandomUniforms } from '../sampling/uniforms.js';
 import type { Block } from './block.js';
 import type { Bridge, BridgePoint, BridgeSampler, NormalSupply } from './bridges/bridge.js';
@@ -19,6 +18,7 @@ import {
   type ScenarioCost,
 } from './cost.js';
 import { DrawnBlock } from './drawn-block.js';
+import { PORTFOLIO_SUBSTREAM } from './substreams.js';
 import { buildTimeGrid, type MonitoredBarrier, type Observations, type TimeGrid } from './time-grid.js';
 
 /** Past this many, more dimensions gain nothing from Sobol points or from importance sampling. */
@@ -119,7 +119,7 @@ function cheaperBridge(points: BridgePoint[], horizon: number, correlation: Corr
  * by the caller's `first`, so two uses must not share one.
  */
 function normalSupply(scratch: Scratch, engineStart: number, engineCount: number): NormalSupply {
-  const uniforms = new RandomUniforms(scratch, SUBSTREAM.model);
+  const uniforms = new RandomUniforms(scratch, PORTFOLIO_SUBSTREAM.path);
   return (out, block, first) => {
     const fromEngine = Math.min(Math.max(engineCount - first, 0), out.length / BLOCK);
     out.set(rowsOf(block.normals, engineStart + first, fromEngine));

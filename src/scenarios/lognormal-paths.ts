@@ -94,9 +94,9 @@ export function pathsThrough(driver: Float64Array, horizon: number): Paths {
 
 /**
  * One path, on which an asset's Brownian motion goes straight through `brownian` at `time`, and its ε is 0. `dateRow` is
- * the place of that time in the time grid, if it is before the horizon.
+ * the place of that time in the time grid, if it is before the horizon. It says nothing of any other asset.
  */
-export function straightPath(time: number, brownian: number, horizon: number, dateRow = 0): Paths {
+export function straightPath(asset: Asset, time: number, brownian: number, horizon: number, dateRow = 0): Paths {
   const dates = time < horizon ? [time] : [];
   const draws = {
     grid: { ...NO_DATES, dates, firstDateRow: dateRow },
@@ -105,5 +105,8 @@ export function straightPath(time: number, brownian: number, horizon: number, da
     uniforms: [],
     shock: 0,
   };
-  return new LognormalPaths(horizon, () => draws);
+  return new LognormalPaths(horizon, (wanted) => {
+    if (wanted !== asset) throw new TypeError(`A path of ${asset.id} alone was asked how ${wanted.id} moves.`);
+    return draws;
+  });
 }

@@ -1,20 +1,28 @@
-// An instrument is one file and its entry in the registry. Here three are added in just that way.
+// An instrument is one file and its line in the registry. Here four are added in just that way.
 import { readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { normalCdf, normalPdf } from '../../src/numerics/special.js';
-import { mean, range } from '../../src/numerics/vectors.js';
-import { bookOf, CLOSED_FORMS, estimate, expectNear, presentValueOf, run } from '../models/portfolio/support.js';
+import { mean, range, sum } from '../../src/numerics/vectors.js';
+import {
+  bookOf,
+  CLOSED_FORMS,
+  estimate,
+  excessOver,
+  expectNear,
+  presentValueOf,
+  run,
+  slopeOf,
+} from '../models/portfolio/support.js';
 import { compute, refusalOf } from '../support/compute.js';
 import { expectDerivativesToMatch } from '../support/finite-differences.js';
 
-vi.mock('../../src/instruments/registry.js', async (original) => {
-  const { power } = await import('./added/power.js');
-  const { zeroCoupon } = await import('./added/zero-coupon.js');
-  const { exchange } = await import('./added/exchange.js');
-  // By name, so that these stand in for any that the registry has gained since.
-  const all = [...(await original()).INSTRUMENT_TYPES, power, zeroCoupon, exchange];
-  return { INSTRUMENT_TYPES: [...new Map(all.map((type) => [type.schema.shape.type.value, type])).values()] };
-});
+vi.mock('../../src/instruments/registry.js', async (original) => ({
+  ...(await original()),
+  ...(await import('./added/power.js')),
+  ...(await import('./added/annuity.js')),
+  ...(await import('./added/exchange.js')),
+  ...(await import('./added/late-gap.js')),
+}));
 
 const measures = [{ type: 'cvar', level: 0.95 }];
 
@@ -66,16 +74,47 @@ describe('a power option', () => {
 });
 
 describe('a position with no asset', () => {
-  const withBond = (maturity, rest) => ({
-    ...bookOf([], rest),
-    positions: [{ id: 'bond', type: 'zero-coupon', quantity: 100, maturity }],
+  it.each([2.04, 0.04])('earns the rate, with a payment before the horizon and the last at %d', (maturity) => {
+    const book = { ...bookOf([]), positions: [{ id: 'a', type: 'annuity', quantity: 100, payment: 3, maturity }] };
+    const today =
+      300 * sum([0.04, 1.04, 2.04].filter((time) => time <= maturity).map((time) => Math.exp(-0.05 * time)));
+    expect(presentValueOf(book)).toBeCloseTo(today, 10);
+    expect(run(book).losses[0]).toBeCloseTo(today * (1 - Math.exp(0.005)), 10);
+    expectDerivativesToMatch(book);
+  });
+});
+
+describe('a step whose height depends on the price, and that is paid after it is decided', () => {
+  const gap = { type: 'late-gap', strike: 110, payoffStrike: 100, decidedAt: 0.06, maturity: 0.5, quantity: -1 };
+
+  // The loss is what is owed at the horizon less today's value. It passes 5 only if the option pays, and then always.
+  it('has the jump in the derivatives of its excess loss', () => {
+    const bookAt = ({ spot = 100, strike = 110 }) => bookOf([{ ...gap, strike }], { asset: { spot } });
+    function excess({ spot = 100, strike = 110 }) {
+      const totalVolatility = 0.25 * Math.sqrt(0.06);
+      const forward = spot * Math.exp(0.08 * 0.06);
+      const d2 = Math.log(forward / strike) / totalVolatility - totalVolatility / 2;
+      const owed = Math.exp(-0.05 * 0.4) * (forward * normalCdf(d2 + totalVolatility) - 100 * normalCdf(d2));
+      return owed + (presentValueOf(bookAt({ spot, strike })) - 5) * normalCdf(d2);
+    }
+    const estimates = estimate(bookAt({}), { weighting: excessOver(5), wrt: ['spot', 'strike'] });
+    expectNear(estimates, 'value', excess({}), 0.01);
+    expectNear(
+      estimates,
+      'spot[S]',
+      slopeOf((spot) => excess({ spot }), 100),
+      0.002,
+    );
+    expectNear(
+      estimates,
+      'strike[p0]',
+      slopeOf((strike) => excess({ strike }), 110),
+      0.002,
+    );
   });
 
-  it.each([2, 0.04])('earns the rate, if it matures at %d', (maturity) => {
-    const today = 100 * Math.exp(-0.05 * maturity);
-    expect(presentValueOf(withBond(maturity))).toBeCloseTo(today, 11);
-    expect(run(withBond(maturity)).losses[0]).toBeCloseTo(today * (1 - Math.exp(0.005)), 11);
-    expectDerivativesToMatch(withBond(maturity));
+  it('fails loudly if its log-moneyness is wrongly scaled', () => {
+    expect(() => run(bookOf([{ ...gap, scale: 2 }]), { wrt: ['spot'] })).toThrow('one for one');
   });
 });
 

@@ -13,7 +13,7 @@ const namesOfAll = (model, sampling) =>
 describe('a declared parameter', () => {
   const plain = z.number();
   const schema = z.object({
-    coupon: parameter(plain),
+    coupon: parameter(plain).min(0).describe('It stays a parameter.'),
     frequency: plain,
     cap: parameter(plain.optional(), { family: 'capRate' }),
   });

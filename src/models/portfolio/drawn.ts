@@ -1,4 +1,5 @@
 // A book under scenarios drawn from lognormal prices.
+import { payoffKnownAt } from '../../instruments/position.js';
 import { assetsPricedBy } from '../../market/asset.js';
 import { lazy } from '../../numerics/lazy.js';
 import type { Scratch } from '../../numerics/scratch.js';
@@ -84,11 +85,12 @@ function roughnessOf({ subBooks, horizon }: Book): string | undefined {
   for (const { factors, positions } of subBooks) {
     const doPricesMove = assetsPricedBy(factors).some(({ volatility }) => volatility.value > 0);
     for (const { id, instrument, isNested, parameters } of positions) {
-      const { barrier, payoffKnownAt = 0 } = instrument;
+      const knownAt = payoffKnownAt(instrument);
       if (isNested) return `the position ${quote(id)} is valued by an inner simulation`;
-      if (!doPricesMove || payoffKnownAt === 0) continue;
-      if (barrier) return `the barrier of ${quote(id)} may be hit before the horizon, which makes the loss jump`;
-      if (payoffKnownAt <= horizon || parameters.impliedVolatility?.value === 0) {
+      if (!doPricesMove || knownAt === 0) continue;
+      if (instrument.barrier)
+        return `the barrier of ${quote(id)} may be hit before the horizon, which makes the loss jump`;
+      if (knownAt <= horizon || parameters.impliedVolatility?.value === 0) {
         return `the position ${quote(id)} has no time value left at the horizon, which puts a kink or a jump in the loss`;
       }
     }

@@ -6,7 +6,7 @@ import { quote, type Warning } from '../../problems/problem.js';
 import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
 import { fitHistory } from '../../scenarios/history/fit.js';
 import { readHistory } from '../../scenarios/history/window.js';
-import type { ParameterFamily } from '../../schemas/parameters.js';
+import { withLeading } from '../../schemas/order.js';
 import type { Model, RequestedOutputs } from '../model.js';
 import { type Book, buildBook } from './book.js';
 import { underDrawnScenarios } from './drawn.js';
@@ -47,7 +47,7 @@ export function buildPortfolio(given: PortfolioInput): Model {
       : underDrawnScenarios(book, buildCorrelation(input, assetIds));
   return {
     ...model,
-    families: inReleasedOrder(model.families),
+    families: withLeading(RELEASED_ORDER, model.families, ({ name }) => name),
     parts: input.positions.map(({ id, group }) => ({ id, group })),
     loss: { ...model.loss, resolution: resolutionOf(book) },
     describe(outputs) {
@@ -61,13 +61,10 @@ export function buildPortfolio(given: PortfolioInput): Model {
   };
 }
 
-function inReleasedOrder(families: readonly ParameterFamily[]): ParameterFamily[] {
-  const rankOf = ({ name }: ParameterFamily): number =>
-    RELEASED_ORDER.includes(name) ? RELEASED_ORDER.indexOf(name) : RELEASED_ORDER.length;
-  return families.toSorted((a, b) => rankOf(a) - rankOf(b));
-}
-
-/** At most the largest position can be hedged, and by at most all the others. So a book of one position has no such noise. */
+/**
+ * The loss under which a hedge cannot be told from a perfect one. The notional that is hedged is taken as the largest
+ * position's, or as all the others' together if that is less. So it is 0 for a book of one position, which hedges nothing.
+ */
 function resolutionOf({ positions }: Book): number {
   const notionals = positions.map(({ quantity, instrument }) => {
     const ofUnit = instrument.notional ?? assetsPricedBy(instrument.factors)[0]?.spot.value ?? 1;

@@ -32,6 +32,7 @@ export function denseFactorisation(size: number, symmetric: () => Matrix): Dense
   });
   return {
     dimension: size,
+    // The triangle's, which is near enough for planning.
     multiplications: (size * size) / 2,
     isSingular: () => !cholesky(),
     negativeEigenvalue() {

@@ -16,5 +16,5 @@ export interface Factorisation {
   isSingular(): boolean;
 }
 
-/** An eigenvalue below this counts as zero: Σ⁻¹ would keep fewer than half of a double's digits. */
+/** An eigenvalue, or a squared pivot of Cholesky's, below this counts as zero: Σ⁻¹ would keep fewer than half of a double's digits. */
 export const SINGULAR = 1e-9;

@@ -1,5 +1,5 @@
-// The jump terms of digitals that are decided by the horizon. With m a digital's log-moneyness, f its density and J the
-// jump of the loss as m rises through 0, the term is
+// The jump terms of digitals that are decided by the horizon. Any instrument with a `step` counts as a digital here. With m
+// its log-moneyness, f the density of m, and J the jump of the loss as m rises through 0, the term is
 //   f(0)·E[∂m/∂θ·(H(L + J) − H(L)) | m = 0].
 // To sample that expectation, a scenario is moved onto the boundary: the asset's Brownian motion W is set to the value that
 // ends on the strike, and all that is correlated with W follows by regression, so that what is independent of it stays as
@@ -8,10 +8,10 @@ import { BLOCK } from '../../../numerics/block.js';
 import type { Scratch } from '../../../numerics/scratch.js';
 import { normalPdf } from '../../../numerics/special.js';
 import { range } from '../../../numerics/vectors.js';
-import { SUBSTREAM } from '../../../sampling/stream.js';
 import { RandomUniforms } from '../../../sampling/uniforms.js';
 import { DrawnBlock } from '../../../scenarios/drawn-block.js';
 import { straightPath } from '../../../scenarios/lognormal-paths.js';
+import { PORTFOLIO_SUBSTREAM } from '../../../scenarios/substreams.js';
 import type { TimeGrid } from '../../../scenarios/time-grid.js';
 import type { Pricer } from '../proxies/pricer.js';
 import { hold, marketPathOf } from '../valuation/valuation.js';
@@ -43,7 +43,7 @@ export class DigitalJumps implements JumpTerms {
     private readonly boundaries: readonly StrikeBoundary[],
   ) {
     this.moved = new DrawnBlock(scratch, grid);
-    this.uniforms = new RandomUniforms(scratch, SUBSTREAM.model + 2);
+    this.uniforms = new RandomUniforms(scratch, PORTFOLIO_SUBSTREAM.boundaryVisits);
     this.firstVisited = scratch.rows(1);
     this.lossesAbove = range(Math.min(boundaries.length, MOST_VISITS)).map(() => scratch.rows(1));
   }
@@ -92,11 +92,11 @@ export class DigitalJumps implements JumpTerms {
     }
   }
 
-  /** Differentiates Σ own jump·m over the boundary's digitals. Any path to the boundary gives the same derivatives. */
+  /** Differentiates Σ own jump·m over the boundary's digitals. Both depend on the path only by W, so one path will do. */
   private differentiateLogMoneyness({ valuation: { tape, book }, outputs }: JumpBlock, boundary: StrikeBoundary): void {
     const { asset, subBook, time, brownian } = boundary;
     const { dates, firstDateRow } = this.grid.assets[asset.index];
-    const paths = straightPath(time, brownian, book.horizon, firstDateRow + dates.indexOf(time));
+    const paths = straightPath(asset, time, brownian, book.horizon, firstDateRow + dates.indexOf(time));
     tape.evaluate(() => {
       const market = marketPathOf(tape, book.market, subBook.factors, outputs, paths);
       return tape.sum(subBook.positions.length, (i) => {

@@ -3,7 +3,7 @@
 import type { Real } from '../../../autodiff/real.js';
 import { withTape } from '../../../autodiff/tape.js';
 import type { PayoffStep } from '../../../instruments/instrument.js';
-import type { Position } from '../../../instruments/position.js';
+import { payoffKnownAt, type Position } from '../../../instruments/position.js';
 import type { Asset } from '../../../market/asset.js';
 import type { MarketPath } from '../../../market/market.js';
 import { sum } from '../../../numerics/vectors.js';
@@ -18,6 +18,8 @@ import { hold, type Holding, marketPathOf, NO_OUTPUTS } from '../valuation/valua
 
 /** The density this many standard deviations out is under 1e-22, so a boundary beyond it adds nothing. */
 const FARTHEST = 10;
+/** Far above the rounding of a log price, and far below the miss of a log-moneyness that is wrongly scaled. */
+const SLOPE_TOLERANCE = 1e-9;
 /** Values of W that agree to this many decimals differ by rounding alone. */
 const DECIMALS_OF_W = 11;
 /** A correlation this near to ±1 makes two assets move as one. */
@@ -43,13 +45,17 @@ export interface StrikeBoundary extends DigitalGroup {
   bridgeSlopes: Float64Array;
 }
 
-/** A step in the payoff is still a step at the horizon if it has expired, or if it is priced with no volatility. */
+/** A step in the payoff is still a step at the horizon if it is decided by then, or if it is priced with no volatility. */
 export function hasLiveStep({ instrument, parameters }: Position, horizon: number): boolean {
-  const { step, maturity } = instrument;
-  return step !== undefined && maturity > 0 && (maturity <= horizon || parameters.impliedVolatility?.value === 0);
+  const knownAt = payoffKnownAt(instrument);
+  if (!instrument.step || knownAt === 0) return false;
+  return knownAt <= horizon || parameters.impliedVolatility?.value === 0;
 }
 
 const stepOf = ({ instrument }: Position): PayoffStep => instrument.step as PayoffStep;
+
+const decisionTimeOf = ({ instrument }: Position, horizon: number): number =>
+  Math.min(payoffKnownAt(instrument), horizon);
 
 /** A digital's log-moneyness at its time of decision, and what its loss gains as that rises through 0. */
 export function decisionOf(
@@ -58,47 +64,59 @@ export function decisionOf(
   horizon: number,
 ): { logMoneyness: Real; jump: number } {
   const step = stepOf(position);
-  const market = path.at(Math.min(position.instrument.maturity, horizon));
+  const market = path.at(decisionTimeOf(position, horizon));
   const logMoneyness = step.logMoneyness(market, parameters);
-  // A boundary has one jump for all scenarios. If a random factor, such as a rate, moves the height, `constant` throws.
+  // A boundary has one jump for all scenarios. Should the height differ between them, `constant` throws.
   const height = carriedToHorizon(path, step.height(market, parameters), market.time, horizon).constant();
   return { logMoneyness, jump: -position.quantity.value * height };
 }
 
-function digitalGroupsOf(book: Book): DigitalGroup[] {
-  const { horizon } = book;
-  const live = book.positions.filter((each) => hasLiveStep(each, horizon) && stepOf(each).asset.volatility.value > 0);
-  const decisions = live.map((position) => ({ position, ...decideAtMedian(book, position) }));
-  const sameStrike = partitionBy(
-    decisions,
-    ({ position, logMoneyness }) => `${stepOf(position).asset.index} ${position.instrument.maturity} ${logMoneyness}`,
-  );
-  const groups = sameStrike.map((members) => {
-    const [{ position, logMoneyness }] = members;
-    const { asset } = stepOf(position);
-    return {
-      asset,
-      subBook: subBookOf(members.map((member) => member.position)),
-      time: Math.min(position.instrument.maturity, horizon),
-      brownian: -logMoneyness / asset.volatility.value,
-      jump: sum(members.map(({ jump }) => jump)),
-    };
-  });
-  return groups.sort((a, b) => a.asset.index - b.asset.index);
-}
-
-/** On the path where W stays at 0. */
-function decideAtMedian({ horizon, market }: Book, position: Position): { logMoneyness: number; jump: number } {
-  const { factors, maturity } = position.instrument;
+/** The same as numbers, where W has this value at the time of decision. */
+function decisionAt(book: Book, position: Position, brownian: number): { logMoneyness: number; jump: number } {
+  const { horizon, market } = book;
+  const paths = straightPath(stepOf(position).asset, decisionTimeOf(position, horizon), brownian, horizon);
   return withTape((tape) => {
-    const path = marketPathOf(tape, market, factors, NO_OUTPUTS, straightPath(Math.min(maturity, horizon), 0, horizon));
+    const path = marketPathOf(tape, market, position.instrument.factors, NO_OUTPUTS, paths);
     const { logMoneyness, jump } = decisionOf(path, hold(tape, position, NO_OUTPUTS), horizon);
     return { logMoneyness: logMoneyness.constant(), jump };
   });
 }
 
+/** The value of W at which the log-moneyness is 0. */
+function boundaryOf(book: Book, position: Position): number {
+  const volatility = stepOf(position).asset.volatility.value;
+  const atZero = decisionAt(book, position, 0).logMoneyness;
+  const slope = decisionAt(book, position, 1).logMoneyness - atZero;
+  if (!(Math.abs(slope - volatility) < SLOPE_TOLERANCE)) {
+    throw new TypeError(`The log-moneyness of ${position.id} does not move one for one with its asset's log price.`);
+  }
+  return -atZero / volatility;
+}
+
+function digitalGroupsOf(book: Book): DigitalGroup[] {
+  const { horizon } = book;
+  const digitals = book.positions
+    .filter((position) => hasLiveStep(position, horizon) && stepOf(position).asset.volatility.value > 0)
+    .map((position) => ({
+      position,
+      asset: stepOf(position).asset,
+      time: decisionTimeOf(position, horizon),
+      brownian: boundaryOf(book, position),
+    }))
+    .filter(({ brownian, time }) => Math.abs(brownian) < FARTHEST * Math.sqrt(time));
+  const groups = partitionBy(digitals, ({ asset, time, brownian }) => `${asset.index} ${time} ${brownian}`).map(
+    (members) => {
+      const [{ asset, time, brownian }] = members;
+      const positions = members.map(({ position }) => position);
+      const jump = sum(positions.map((position) => decisionAt(book, position, brownian).jump));
+      return { asset, subBook: subBookOf(positions), time, brownian, jump };
+    },
+  );
+  return groups.sort((a, b) => a.asset.index - b.asset.index);
+}
+
 export function strikeBoundariesOf(book: Book, { grid, correlation }: Diffusion): StrikeBoundary[] {
-  const groups = digitalGroupsOf(book).filter(({ brownian, time }) => Math.abs(brownian) < FARTHEST * Math.sqrt(time));
+  const groups = digitalGroupsOf(book);
   if (!groups.length) return [];
   const assets = groups.map(({ asset }) => asset.index);
   const correlationsByGroup = correlationsWith(correlation, assets);

@@ -1,7 +1,7 @@
 // A proxy stands in for the positions whose loss is a smooth function of one asset's driver: it is a piecewise polynomial
 // (numerics/piecewise.ts) that is fitted once. A scenario then costs one look-up, however many positions there are.
 import type { Tape } from '../../../autodiff/tape.js';
-import { earlyDatesOf, type Position } from '../../../instruments/position.js';
+import { earlyDatesOf, payoffKnownAt, type Position } from '../../../instruments/position.js';
 import type { Asset } from '../../../market/asset.js';
 import type { Interval } from '../../../numerics/piecewise.js';
 import { pathsThrough } from '../../../scenarios/lognormal-paths.js';
@@ -26,15 +26,16 @@ export function soleAssetOf(subBook: SubBook): Asset | undefined {
 }
 
 /**
- * The rows that make a piece about as narrow as the bend in the position's value; Infinity at a kink. With one row a piece
- * is one unit of the driver wide, and the bend is as wide as the total volatility that is left, over that up to the horizon.
+ * The rows that make a piece about as narrow as the bend in the position's value; Infinity at a kink. At the horizon τ, an
+ * option bends over σ√(T − τ) in log price, and one unit of the driver moves the log price by the asset's σ√τ. With one
+ * row, a piece is one unit of the driver wide.
  */
 export function rowsNeeded({ instrument, parameters }: Position, asset: Asset, horizon: number): number {
-  const { payoffKnownAt = 0 } = instrument;
+  const knownAt = payoffKnownAt(instrument);
   const volatility = asset.volatility.value;
-  if (payoffKnownAt === 0 || volatility === 0) return 1;
+  if (knownAt === 0 || volatility === 0) return 1;
   const pricedAt = parameters.impliedVolatility?.value ?? volatility;
-  const bendWidth = (pricedAt / volatility) * Math.sqrt(Math.max(payoffKnownAt / horizon - 1, 0));
+  const bendWidth = (pricedAt / volatility) * Math.sqrt(Math.max(knownAt / horizon - 1, 0));
   return 2 ** Math.max(Math.ceil(-Math.log2(bendWidth)), 0);
 }
 

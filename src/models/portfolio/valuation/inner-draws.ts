@@ -7,6 +7,7 @@ import { range } from '../../../numerics/vectors.js';
 import type { InnerMean } from '../../../pricing/black-scholes.js';
 import { type Addresses, SUBSTREAM, type Stream } from '../../../sampling/stream.js';
 import { type DrawSource, drawUniforms, scenarioUniforms } from '../../../sampling/uniforms.js';
+import { PORTFOLIO_SUBSTREAM } from '../../../scenarios/substreams.js';
 import type { InnerDraws } from '../../model.js';
 
 /** For a value today, in each batch. Its error is in every scenario's loss, so it gets far more draws than they do. */
@@ -78,7 +79,7 @@ export class InnerSimulation {
 export function meanForToday(tape: Tape, stream: Stream, position: Position): InnerMean {
   return (dimension, sample) => {
     const { scratch } = tape;
-    const source = scenarioUniforms(scratch, 'sobol', SUBSTREAM.model + 1, dimension);
+    const source = scenarioUniforms(scratch, 'sobol', PORTFOLIO_SUBSTREAM.presentValue, dimension);
     const addresses = { stream: streamOf(stream, position), indices: scratch.words(BLOCK) };
     const uniforms = scratch.rows(dimension);
     const fill = (draw: number): void => {
