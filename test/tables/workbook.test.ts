@@ -11,6 +11,7 @@ const valueIn = async (file) => (await contentOf(file, { headerRow: '1' })).x[0]
 
 test.each([
   ['an inline string', 't="inlineStr"', '<is><t> P&amp;L </t></is>', 'P&L'],
+  ['character data', 't="inlineStr"', '<is><t><![CDATA[P&L]]></t></is>', 'P&L'],
   ["a formula's text", 't="str"', '<f>B1</f><v>a_x002B_b</v>', 'a+b'],
   ["a formula's number", '', '<f>1+1</f><v>2</v>', 2],
   ['a truth value', 't="b"', '<v>0</v>', 'false'],
@@ -45,9 +46,9 @@ test.each([
   expect(await valueIn(file)).toBe(value);
 });
 
-test('dates may count from 1904', async () => {
+test.each(['1', 'true'])('dates count from 1904 where that is %s', async (flag) => {
   const file = withCell('s="1"', '<v>366</v>', (parts) => {
-    parts['xl/workbook.xml'] = parts['xl/workbook.xml'].replace('<sheets>', '<workbookPr date1904="1"/><sheets>');
+    parts['xl/workbook.xml'] = parts['xl/workbook.xml'].replace('<sheets>', `<workbookPr date1904="${flag}"/><sheets>`);
   });
   expect(await valueIn(file)).toBe('1905-01-01');
 });

@@ -83,7 +83,7 @@ function readContents(part: Uint8Array): { sheets: { name: string; id?: string }
   walkXml(part, {
     open(element, attribute) {
       // An extension may have a second element of this name.
-      if (element === 'workbookPr') from1904 ??= attribute('date1904') === '1';
+      if (element === 'workbookPr') from1904 ??= ['1', 'true'].includes(attribute('date1904') ?? '');
       const name = element === 'sheet' && attribute('name');
       if (name) sheets.push({ name: unescapeText(name), id: attribute('id') });
     },

@@ -24,6 +24,7 @@ export function walkXml(part: Uint8Array, visitor: XmlVisitor): void {
   );
   parser.on('closeTag', (name) => visitor.close?.(localName(name)));
   parser.on('text', (text, decode) => visitor.text?.(decode(text)));
+  parser.on('cdata', (text) => visitor.text?.(text));
   parser.on('error', (error) => {
     throw error;
   });
