@@ -61,6 +61,20 @@ export default defineConfig(
     },
   },
   {
+    files: ['test/**/*.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          // Only a whole number of decimal places, from 4 to 19, reads as what it is.
+          selector:
+            'CallExpression[callee.property.name=/^(toBeCloseTo|closeTo)$/]:not([arguments.1.raw=/^([4-9]|1[0-9])$/])',
+          message: 'State the tolerance: toBeNear(expected, { within }).',
+        },
+      ],
+    },
+  },
+  {
     files: PURE_LAYERS.map((layer) => `src/${layer}/**/*.ts`),
     rules: {
       'no-restricted-imports': ['error', { patterns: [{ regex: '^node:', message: 'This layer does no I/O.' }] }],

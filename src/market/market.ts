@@ -122,7 +122,7 @@ export class Market {
     return this.path.rate;
   }
 
-  /** The discount factor: the value, at this market's time, of 1 paid at `maturity`. If that is past, it has earned interest. */
+  /** The discount factor: what 1 paid at `maturity` is worth at this market's time, with interest if that is past. */
   discount(maturity: number): Real {
     return this.path.growth(this.time - maturity);
   }

@@ -23,7 +23,7 @@ import { buildTimeGrid, type MonitoredBarrier, type Observations, type TimeGrid 
 
 /** Past this many, more dimensions gain nothing from Sobol points or from importance sampling. */
 const MOST_ENGINE_NORMALS_ON_THE_WAY = 64;
-/** Where hits depend on each other, the path has this many steps. More would be nearer the truth, and cost in proportion. */
+/** Where hits depend on each other, the path has this many steps. More are more exact, and cost in proportion. */
 const MONITORING_STEPS = 16;
 /** Up to here a joint bridge is drawn by principal components, which suit Sobol points whatever they cost. */
 const FEW_POINTS = 48;

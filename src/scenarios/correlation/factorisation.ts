@@ -16,5 +16,5 @@ export interface Factorisation {
   isSingular(): boolean;
 }
 
-/** An eigenvalue, or a squared pivot of Cholesky's, below this counts as zero: Σ⁻¹ would keep fewer than half of a double's digits. */
+/** An eigenvalue or a squared Cholesky pivot under this counts as zero: Σ⁻¹ would lose over half of its digits. */
 export const SINGULAR = 1e-9;

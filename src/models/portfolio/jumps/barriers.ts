@@ -129,7 +129,7 @@ function setWeights(
   });
 }
 
-/** Gives the outputs the derivatives of p by the market's parameters. Returns that by the level's price, if it is wanted. */
+/** Gives the outputs the derivatives of p by the market's parameters. Returns that by the level, if it is wanted. */
 function differentiateHit(
   { valuation: { tape, book, paths }, outputs }: JumpBlock,
   asset: Asset,

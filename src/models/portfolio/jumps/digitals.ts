@@ -18,7 +18,7 @@ import { hold, marketPathOf } from '../valuation/valuation.js';
 import { type JumpBlock, type JumpTerms, meanWeightAcross } from './jump-terms.js';
 import { decisionOf, type StrikeBoundary } from './strike-boundaries.js';
 
-/** The book is revalued this far above the strike, in log price: clear of rounding, and too little to move anything else. */
+/** The book is revalued this far above the strike, in log price: clear of rounding, yet too near to matter. */
 const JUST_ABOVE = 1e-11;
 /**
  * Each visit to a boundary revalues the whole book. So where there are more boundaries than this, a scenario visits a

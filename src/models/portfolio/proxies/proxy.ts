@@ -39,7 +39,7 @@ export function rowsNeeded({ instrument, parameters }: Position, asset: Asset, h
   return 2 ** Math.max(Math.ceil(-Math.log2(bendWidth)), 0);
 }
 
-/** Whether its loss depends on the asset's price at the horizon alone, and smoothly enough to leave room for one refinement. */
+/** Whether its loss depends on the price at the horizon alone, and is smooth enough to leave room for finer pieces. */
 export function suitsProxy(position: Position, asset: Asset, horizon: number): boolean {
   const { instrument, isNested } = position;
   if (isNested || instrument.barrier || earlyDatesOf(instrument, horizon).length) return false;

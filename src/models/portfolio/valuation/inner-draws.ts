@@ -75,7 +75,7 @@ export class InnerSimulation {
   }
 }
 
-/** For a value today, which is one number. The columns of the block share out one set of Sobol points, so it is their mean. */
+/** For a value today. The block's columns share out one set of Sobol points, so the value is the mean of the row. */
 export function meanForToday(tape: Tape, stream: Stream, position: Position): InnerMean {
   return (dimension, sample) => {
     const { scratch } = tape;
