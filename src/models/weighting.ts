@@ -35,7 +35,7 @@ export interface Weighting {
 export function weightingOf(edges: ArrayLike<number>, heights: ArrayLike<number>, kernels: Kernel[] = []): Weighting {
   const integrals = new Float64Array(edges.length);
   for (let k = 1; k < edges.length; k++) integrals[k] = integrals[k - 1] + heights[k] * (edges[k] - edges[k - 1]);
-  return { edges: Float64Array.from(edges), heights: Float64Array.from(heights), integrals, kernels };
+  return { edges: new Float64Array(edges), heights: new Float64Array(heights), integrals, kernels };
 }
 
 /** How many edges lie at or under the loss. A search with no branch and no callback, since it runs once a scenario. */

@@ -68,12 +68,16 @@ export function selectedIndices(selected: Uint32Array): Uint32Array {
   return indices;
 }
 
-/** In the order of `selectedIndices`. */
-export function selectedLosses(selected: Uint32Array, { losses, indices }: SortedSample): Float64Array {
-  const byIndex = new Float64Array(SCENARIOS_PER_WORD * selected.length);
-  for (let rank = 0; rank < indices.length; rank++) byIndex[indices[rank]] = losses[rank];
+/** From a value for every scenario, those of the selected ones, in the order of `selectedIndices`. */
+export function selectedValues(selected: Uint32Array, byIndex: Float64Array): Float64Array {
   const chosen = selectedIndices(selected);
   const own = new Float64Array(chosen.length);
   for (let i = 0; i < own.length; i++) own[i] = byIndex[chosen[i]];
   return own;
+}
+
+export function selectedLosses(selected: Uint32Array, { losses, indices }: SortedSample): Float64Array {
+  const byIndex = new Float64Array(SCENARIOS_PER_WORD * selected.length);
+  for (let rank = 0; rank < indices.length; rank++) byIndex[indices[rank]] = losses[rank];
+  return selectedValues(selected, byIndex);
 }

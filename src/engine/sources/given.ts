@@ -21,7 +21,7 @@ import { uniformSequence } from '../../sampling/uniforms.js';
 import type { Resample, ResampledSource } from '../estimation/resampled-run.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
 import { sumBatch } from '../passes/second-pass.js';
-import { selectedLosses, selectScenarios } from '../passes/selection.js';
+import { selectedValues, selectScenarios } from '../passes/selection.js';
 import { PURPOSE, streamOf } from '../passes/streams.js';
 import { batchTarget } from '../planning/batching.js';
 import type { JobSetup } from '../setup/job-setup.js';
@@ -101,7 +101,7 @@ class GivenSample {
       addUp: (weightFunctions) => {
         // The scenarios' probabilities depend on no parameter, so no jump of the loss has to be reached.
         const selection = selectScenarios(weightFunctions, sample, masses.length, 0);
-        const losses = selectedLosses(selection.selected, sample);
+        const losses = selectedValues(selection.selected, this.losses);
         const { runner, stream } = this;
         return sumBatch(runner, { ...selection, weightFunctions, stream, correction: UNCORRECTED, masses, losses });
       },

@@ -112,5 +112,6 @@ export class MeasureEstimator {
 }
 
 function termsOn({ distribution, scope }: Subsample, component: Component, settings: GradientSettings): GradientTerm[] {
-  return component.gradient(distribution, settings).map((term) => ({ ...term, ...scope }));
+  const { only, except } = scope;
+  return component.gradient(distribution, settings).map((term) => ({ only, except, ...term }));
 }
