@@ -85,7 +85,7 @@ function measureStore({ store }: Context, owners: string[], registry: Registry):
   gauge('tailgrad_queue_depth', 'Jobs that wait for a worker.', () => jobs.count(owners, 'queued'));
   gauge('tailgrad_jobs_running', 'Jobs that have started and not finished.', () => jobs.count(owners, 'running'));
   gauge('tailgrad_workers', 'Worker processes that are connected.', () => countWorkers(connections.main));
-  gauge('tailgrad_redis_ready', '1 if Redis answers and has room, else 0.', () =>
+  gauge('tailgrad_redis_ready', '1 if Redis serves its data and has room, else 0.', () =>
     connections.assertReady().then(
       () => 1,
       () => 0,

@@ -2,6 +2,7 @@
 import { Redis, type RedisOptions } from 'ioredis';
 import type { Logger } from 'pino';
 import { RequestError } from '../problems/problem.js';
+import { keys } from './keys.js';
 
 /** How long a caller waits for a 503 when Redis hangs. It is far above the time of a small write with its fsync. */
 const COMMAND_TIMEOUT_MS = 3_000;
@@ -72,6 +73,8 @@ export class Connections {
     const redis = new Redis(this.address, {
       maxRetriesPerRequest: null,
       retryStrategy: (attempt) => Math.min(RECONNECT_STEP_MS * attempt, LONGEST_RECONNECT_MS),
+      // By default it waits for as long as Redis guesses that loading will take, up to ten seconds.
+      maxLoadingRetryTime: LONGEST_RECONNECT_MS,
       reconnectOnError: (error) => error.message.startsWith('READONLY'),
       ...options,
     });
@@ -105,7 +108,7 @@ export class Connections {
     return { freeBytes, policy: field('maxmemory_policy') ?? 'noeviction' };
   }
 
-  /** Throws unless Redis answers, has room, and will keep what it is given. */
+  /** Throws unless Redis serves its data, has room, and will keep what it is given. */
   async assertReady(): Promise<void> {
     const { freeBytes, policy } = await this.memory();
     this.evicts = policy !== 'noeviction';
@@ -114,7 +117,7 @@ export class Connections {
       throw new StoreUnavailable('redis-evicts', detail);
     }
     if (freeBytes <= 0) throw full();
-    if (this.bulk.status !== 'ready') await this.bulk.ping();
+    await this.assertServesData();
   }
 
   /**
@@ -128,6 +131,15 @@ export class Connections {
   close(): void {
     this.main.removeAllListeners('close');
     for (const redis of this.opened) redis.disconnect();
+  }
+
+  /**
+   * It reads a key, because INFO is answered even while Redis loads its data, and on a connection that is not ready yet.
+   * A bulk connection that is ready is not asked, since it may be busy with a large value.
+   */
+  private async assertServesData(): Promise<void> {
+    const asked = this.bulk.status === 'ready' ? [this.main] : [this.main, this.bulk];
+    await Promise.all(asked.map((redis) => redis.exists(keys.unfinished)));
   }
 
   private logChanges(): void {

@@ -31,7 +31,10 @@ export function operationRoutes(app: App, { store }: Context, metrics: Registry)
         ...common,
         operationId: 'getReadiness',
         summary: 'Readiness',
-        response: { 200: described('Redis answers, has room and evicts nothing.', healthSchema), 503: problem(503) },
+        response: {
+          200: described('Redis serves its data, has room and evicts nothing.', healthSchema),
+          503: problem(503),
+        },
       },
     },
     async () => {
