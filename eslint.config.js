@@ -6,7 +6,7 @@ import ts from 'typescript-eslint';
 /** These do no I/O, read no clock and draw no unseeded number. */
 const PURE_LAYERS = [
   ...['problems', 'schemas', 'numerics', 'sampling', 'autodiff'],
-  ...['pricing', 'market', 'instruments', 'scenarios'],
+  ...['dates', 'pricing', 'market', 'instruments', 'scenarios'],
   ...['models', 'estimators', 'engine'],
 ];
 const SERVICE_LAYERS = ['tables', 'datasets', 'store', 'jobs', 'report', 'http', 'cli'];
