@@ -5,7 +5,7 @@ import type { SamplerName, Stream } from '../sampling/stream.js';
 import type { ParameterFamily, Parameter } from '../schemas/parameters.js';
 import type { Warning } from '../problems/problem.js';
 import type { Block } from '../scenarios/block.js';
-import type { CorrelationRepair } from '../scenarios/correlation/correlation.js';
+import type { Correlation, CorrelationRepair } from '../scenarios/correlation/correlation.js';
 import type { Weighting } from './weighting.js';
 
 /** A block of scenarios in the second pass, with what each counts for. */
@@ -146,10 +146,18 @@ export interface ModelFindings {
   fitted?: { returns: number; assets: { id: string; spot: number; volatility: number }[]; correlation?: number[][] };
 }
 
+/** Risk factors that are made by correlating some of the normals, from `firstNormal` on. */
+export interface CorrelatedFactors {
+  correlation: Pick<Correlation, 'size' | 'dimension' | 'root'>;
+  firstNormal: number;
+}
+
 /** Building one checks the request and is cheap. Slow preparation waits for the first `open`, and is then kept. */
 export interface Model {
   /** The normals that the engine draws for a scenario. 0 if the scenarios are given, or the model draws its own. */
   dimension: number;
+  /** The pilot looks for far losses along each of these factors. Left out, each normal is a factor of its own. */
+  correlatedFactors?: CorrelatedFactors;
   families: ParameterFamily[];
   /** null if the model has no contributions. */
   parts: Part[] | null;

@@ -36,6 +36,7 @@ export function buildDeltaGamma(input: DeltaGammaInput): Model {
 
   return {
     dimension: correlation.dimension + (scaleOf ? 1 : 0),
+    correlatedFactors: { correlation, firstNormal: scaleOf ? 1 : 0 },
     families: [...familiesOf(input, ids), ...correlation.families],
     parts: [...factors, ...(constant ? [constantPart(places)] : [])],
     cost: {
