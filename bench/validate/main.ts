@@ -2,9 +2,10 @@
 import { runStudies } from '../studies.js';
 import { coverage } from './coverage.js';
 import { efficiency } from './efficiency.js';
+import { given } from './given.js';
 import { he } from './he.js';
 import { lee } from './lee.js';
 import { lei } from './lei.js';
 import { liuHong } from './liu-hong.js';
 
-await runStudies('validation.md', { coverage, efficiency, he, 'liu-hong': liuHong, lei, lee });
+await runStudies('validation.md', { coverage, given, efficiency, he, 'liu-hong': liuHong, lei, lee });

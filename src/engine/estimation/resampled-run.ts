@@ -8,6 +8,7 @@ import {
   WeightedSums,
   weightFunctionsOf,
 } from '../../estimators/gradients/weighted-sums.js';
+import type { Distortion, MeasureDefinition } from '../../estimators/measures/definition.js';
 import type { Distribution } from '../../estimators/sample/distribution.js';
 import { range } from '../../numerics/vectors.js';
 import type { JobSetup } from '../setup/job-setup.js';
@@ -23,6 +24,14 @@ export interface Resample {
   distribution: Distribution;
   /** The weighted sums, laid out as in `BatchSums`. */
   addUp(weightFunctions: EstimatorWeightFunction[]): Float64Array;
+  /** The standard error of a distortion's integral, from this resample alone. Only a bootstrap has it. */
+  errorOf?(distortion: Distortion): number;
+}
+
+/** An interval that is built from more of each resample than its estimate. */
+export interface ResampledInterval {
+  add(resample: Resample, estimate: number): void;
+  boundsAbout(estimate: number): [number, number];
 }
 
 export interface ResampledSource
@@ -30,6 +39,8 @@ export interface ResampledSource
   whole: Resample;
   /** It depends on `replicate` alone, so replicates can be made in any order and anywhere. */
   resample(replicate: number): Resample;
+  /** Set where a measure has a better interval than the symmetric one. */
+  resampledInterval?(measure: MeasureDefinition): ResampledInterval | undefined;
 }
 
 /** The jackknife's terms refer to the sums of the whole sample as well as the resample's. These tell the two apart. */
@@ -58,10 +69,13 @@ export function estimateByResampling(
       })
     : undefined;
 
+  const intervals = job.measures.map((measure) => source.resampledInterval?.(measure));
+
   function estimateReplicate(replicate: number): { values: Values; gradients?: ByUse<Float64Array[]> } {
     const resample = source.resample(replicate);
     const subsamples = [{ distribution: resample.distribution, scope: SCOPE.resample }];
     const values = estimator.values(subsamples);
+    intervals.forEach((interval, m) => interval?.add(resample, values[m][0]));
     if (!onWhole) return { values };
     const gradients = mapUses(estimator.gradientFormulas(subsamples), (formulas, use) =>
       evaluate(formulas, [onWhole[use]!.sums, sumsFor(resample, formulas, SCOPE.resample)]),
@@ -70,11 +84,13 @@ export function estimateByResampling(
   }
 
   const replicates = range(source.replicateCount).map(estimateReplicate);
+  const estimates = summarise(estimator, {
+    estimate: estimator.values(),
+    replicates: replicates.map(({ values }) => values),
+  });
+  estimates.values.forEach((value, m) => (value.bounds ??= intervals[m]?.boundsAbout(value.estimate)));
   return {
-    estimates: summarise(estimator, {
-      estimate: estimator.values(),
-      replicates: replicates.map(({ values }) => values),
-    }),
+    estimates,
     gradients:
       onWhole &&
       gradientsByMeasure({

@@ -1,118 +1,76 @@
-// Scenarios that the caller gave. A replicate comes from the same scenarios under other probabilities: those of a
-// bootstrap resample, of one section of the series, or of all sections but one.
+// Scenarios that the caller gave, as a source: how they are resampled, and which intervals they get.
+import type { Quantile } from '../../estimators/components/quantile.js';
+import { lossesCluster } from '../../estimators/errors/clustering.js';
 import { criticalValue, type ErrorEstimator } from '../../estimators/errors/confidence.js';
+import {
+  effectiveSizeInterval,
+  type EstimateWithError,
+  orderStatisticInterval,
+  studentisedInterval,
+  type Sureness,
+} from '../../estimators/errors/given-intervals.js';
 import {
   autocorrelationTime,
   blockLengthFor,
   equivalentBatches,
-  orderStatisticInterval,
-  resampleCounts,
+  errorOfSum,
 } from '../../estimators/errors/resampling.js';
-import type { KernelPilot } from '../../estimators/gradients/kernel.js';
-import { WeightedSums } from '../../estimators/gradients/weighted-sums.js';
-import { UNCORRECTED } from '../../estimators/nested-bias.js';
-import { Distribution, reweighSample, type SortedSample, sortSample } from '../../estimators/sample/distribution.js';
+import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import type { GivenScenarios } from '../../models/model.js';
 import type { Scratch } from '../../numerics/scratch.js';
-import { dot, range, sum } from '../../numerics/vectors.js';
-import { PLAIN } from '../../sampling/proposal.js';
-import type { Stream } from '../../sampling/stream.js';
-import { uniformSequence } from '../../sampling/uniforms.js';
-import type { Resample, ResampledSource } from '../estimation/resampled-run.js';
-import { ScenarioRunner } from '../passes/scenario-runner.js';
-import { sumBatch } from '../passes/second-pass.js';
-import { selectedValues, selectScenarios } from '../passes/selection.js';
-import { PURPOSE, streamOf } from '../passes/streams.js';
+import { dot } from '../../numerics/vectors.js';
+import type { Warning } from '../../problems/problem.js';
+import type { ResampledInterval, ResampledSource } from '../estimation/resampled-run.js';
+import type { QuantileInterval } from '../estimation/source.js';
 import { batchTarget } from '../planning/batching.js';
 import type { JobSetup } from '../setup/job-setup.js';
 import { resampleCount } from '../setup/workload.js';
+import { GivenSample } from './given-sample.js';
 
-/** The sections from whose spread the kernel's pilot takes its variance: as many as a drawn run has batches. */
-const KERNEL_PILOT_SECTIONS = 16;
-
-class GivenSample {
-  /** In the order given. */
-  readonly losses: Float64Array;
-  readonly masses: Float64Array;
-  readonly whole: Resample;
-  readonly presentValue?: number;
-  private readonly runner: ScenarioRunner;
-  private readonly stream: Stream;
-
-  constructor(
-    scratch: Scratch,
-    private readonly job: JobSetup,
-    { count, probabilities }: GivenScenarios,
-  ) {
-    this.runner = new ScenarioRunner(scratch, job, PLAIN, [UNCORRECTED]);
-    this.stream = streamOf(job, PURPOSE.bootstrap);
-    this.losses = new Float64Array(count);
-    this.runner.forEachBlock(this.stream, count, (block, start) =>
-      this.runner.writeLosses(UNCORRECTED, block, this.losses, start),
-    );
-    this.masses = probabilities?.slice() ?? new Float64Array(count).fill(1);
-    this.whole = this.reweighted(sortSample(this.losses, this.masses), this.masses);
-    this.presentValue = this.runner.simulatorsOf(UNCORRECTED)[0].presentValue?.(this.stream);
-  }
-
-  /** One of `sections` equal runs of the scenarios, or all the others. */
-  section(section: number, sections: number, part: 'alone' | 'left out'): Resample {
-    const { length } = this.losses;
-    const first = Math.floor((section * length) / sections);
-    const end = Math.floor(((section + 1) * length) / sections);
-    const inside = part === 'alone' ? 1 : 0;
-    return this.counting(new Float64Array(length).fill(1 - inside).fill(inside, first, end));
-  }
-
-  bootstrap(replicate: number, blockLength: number): Resample {
-    const { length } = this.losses;
-    const uniforms = uniformSequence({ ...this.stream, batch: replicate }, Math.ceil(length / blockLength));
-    return this.counting(resampleCounts(length, blockLength, uniforms));
-  }
-
-  kernelPilot(): KernelPilot {
-    const batches = Math.min(KERNEL_PILOT_SECTIONS, this.losses.length);
-    return {
-      samples: this.losses.length,
-      batches,
-      sums: (weightFunctions) => {
-        const bySection = range(batches).map((section) => ({
-          weightFunctions,
-          sums: this.section(section, batches, 'alone').addUp(weightFunctions),
-        }));
-        return new WeightedSums(this.job.outputCount, bySection);
-      },
-    };
-  }
-
-  /** Each scenario counts `counts` times. If that leaves no probability at all, the whole sample stands in. */
-  private counting(counts: Float64Array): Resample {
-    for (let i = 0; i < counts.length; i++) counts[i] *= this.masses[i];
-    return sum(counts) > 0 ? this.reweighted(this.whole.distribution.samples[0], counts) : this.whole;
-  }
-
-  /** Scales `masses` in place, so that they add up to 1. */
-  private reweighted(sorted: SortedSample, masses: Float64Array): Resample {
-    const sample = reweighSample(sorted, masses);
-    const total = sum(masses);
-    for (let i = 0; i < masses.length; i++) masses[i] /= total;
-    return {
-      distribution: new Distribution([sample]),
-      addUp: (weightFunctions) => {
-        // The scenarios' probabilities depend on no parameter, so no jump of the loss has to be reached.
-        const selection = selectScenarios(weightFunctions, sample, masses.length, 0);
-        const losses = selectedValues(selection.selected, this.losses);
-        const { runner, stream } = this;
-        return sumBatch(runner, { ...selection, weightFunctions, stream, correction: UNCORRECTED, masses, losses });
-      },
-    };
-  }
-}
+const STUDENTISED = {
+  /** Each end of a 95% interval then has one resample beyond it. */
+  fewestResamples: 40,
+  /** Each costs another pass over the scenarios, and these place an end to a tenth of a standard error. */
+  mostResamples: 400,
+  /** With more scenarios in its tail, an estimate is too little skewed to repay those passes. */
+  mostInTail: 500,
+};
+/** With fewer degrees of freedom Student's t has no variance, and would widen a thin tail's interval without bound. */
+const FEWEST_DEGREES = 3;
 
 function replicateCountOf(job: JobSetup, scenarios: number): number {
   if (scenarios < 2) return 0;
   if (job.settings.confidenceMethod === 'bootstrap') return resampleCount(job, scenarios);
   return job.request.sampling.batches ?? batchTarget(job, scenarios, false).target;
+}
+
+interface Dependence {
+  /** The autocorrelation time of the losses. */
+  time: number;
+  blockLength: number;
+  /** Large losses come in spells, for longer than the losses' own autocorrelation explains. */
+  clusters: boolean;
+}
+
+function dependenceOf(job: JobSetup, sample: GivenSample, { count, dependent }: GivenScenarios): Dependence {
+  const pooled = sample.whole.distribution;
+  const time = dependent ? autocorrelationTime(sample.losses) : 1;
+  const clusters = lossesCluster(sample.losses, pooled.quantile(0.5), Math.floor(time));
+  if (!dependent) return { time, blockLength: 1, clusters };
+  const tails = job.measures.flatMap(({ tails }) => tails);
+  const tailTimes = tails.map((survival) => autocorrelationTime(sample.tailDeviations(pooled.quantile(survival))));
+  // Spells of volatility outlast any time that the series can measure, so they get the longest blocks.
+  const longest = clusters ? Infinity : Math.max(time, ...tailTimes);
+  return { time, blockLength: blockLengthFor(count, longest), clusters };
+}
+
+function clusteringWarning({ request }: JobSetup, { dependent }: GivenScenarios): Warning {
+  const orDependent =
+    request.model.type === 'scenarios' && !dependent ? ' "dependent": true widens them, though not enough.' : '';
+  return {
+    code: 'clustered-losses',
+    message: `The losses cluster: large ones come in spells, so the scenarios tell less than their number suggests, and the intervals are too narrow.${orDependent} If they are a history, a "filter" rescales them to today's volatility.`,
+  };
 }
 
 /** The source lasts as long as the scratch memory. */
@@ -122,8 +80,8 @@ export function givenSource(scratch: Scratch, job: JobSetup, given: GivenScenari
   const isBootstrap = confidenceMethod === 'bootstrap';
   const sample = new GivenSample(scratch, job, given);
   const pooled = sample.whole.distribution;
-  const time = given.dependent ? autocorrelationTime(sample.losses) : 1;
-  const blockLength = given.dependent ? blockLengthFor(given.count, time) : 1;
+  const { time, blockLength, clusters } = dependenceOf(job, sample, given);
+  const effectiveSize = 1 / (dot(sample.masses, sample.masses) * time);
   const replicateCount = replicateCountOf(job, pooled.size);
   // However many its resamples, a bootstrap of a few long blocks is no surer of its variance than a few batches would
   // be.
@@ -136,8 +94,33 @@ export function givenSource(scratch: Scratch, job: JobSetup, given: GivenScenari
     varianceFactor: isBootstrap ? 1 : 1 / replicateCount,
     degreesOfFreedom: Math.max(independentReplicates - 1, 1),
   };
-  const areEquallyLikely = new Set(given.probabilities).size < 2;
-  const hasExactInterval = isBootstrap && !given.dependent && areEquallyLikely && replicateCount > 0;
+  const sureness: Sureness = { ...errorEstimator, blockShare: blockLength / given.count };
+
+  function intervalOfVar({ survival, loss }: Quantile): QuantileInterval | undefined {
+    if (!isBootstrap || replicateCount === 0) return undefined;
+    const areEquallyLikely = new Set(given.probabilities).size < 2;
+    if (areEquallyLikely && !given.dependent) return orderStatisticInterval(pooled, survival, level);
+    const tailError = errorOfSum(sample.tailDeviations(loss), blockLength);
+    return tailError > 0 ? { bounds: effectiveSizeInterval(pooled, survival, tailError, sureness) } : undefined;
+  }
+
+  function resampledInterval({ distortion, jumps, tails }: MeasureDefinition): ResampledInterval | undefined {
+    if (!isBootstrap || !distortion || jumps.length || replicateCount < STUDENTISED.fewestResamples) return undefined;
+    // The error rests on the scenarios in the tail alone.
+    const inTail = effectiveSize * Math.min(1, ...tails);
+    const standardError = inTail <= STUDENTISED.mostInTail || clusters ? sample.errorOf(distortion, blockLength) : 0;
+    if (!(standardError > 0)) return undefined;
+    const degreesOfFreedom = Math.min(sureness.degreesOfFreedom, Math.max(inTail, FEWEST_DEGREES));
+    const resamples: EstimateWithError[] = [];
+    return {
+      add(resample, estimate) {
+        if (resamples.length === STUDENTISED.mostResamples) return;
+        resamples.push({ estimate, standardError: resample.errorOf?.(distortion) ?? standardError });
+      },
+      boundsAbout: (estimate) =>
+        studentisedInterval({ estimate, standardError }, resamples, { ...sureness, degreesOfFreedom }),
+    };
+  }
 
   return {
     whole: sample.whole,
@@ -145,19 +128,15 @@ export function givenSource(scratch: Scratch, job: JobSetup, given: GivenScenari
       isBootstrap
         ? sample.bootstrap(replicate, blockLength)
         : sample.section(replicate, replicateCount, confidenceMethod === 'jackknife' ? 'left out' : 'alone'),
-    properties: {
-      cutoff: -Infinity,
-      criticalValue: criticalValue(errorEstimator),
-      discrete: false,
-      effectiveSize: 1 / (dot(sample.masses, sample.masses) * time),
-    },
+    properties: { cutoff: -Infinity, criticalValue: criticalValue(errorEstimator), discrete: false, effectiveSize },
     kernelPilot: sample.kernelPilot(),
     scenarioCount: given.count,
     replicateCount,
     errorEstimator,
     tailSampling: { scenarios: pooled.size, batches: isBootstrap ? 1 : replicateCount },
     presentValue: sample.presentValue,
-    intervalOfVar: ({ survival }) => (hasExactInterval ? orderStatisticInterval(pooled, survival, level) : undefined),
-    report: () => ({ run: { sampler: 'given' }, warnings: [] }),
+    intervalOfVar,
+    resampledInterval,
+    report: () => ({ run: { sampler: 'given' }, warnings: clusters ? [clusteringWarning(job, given)] : [] }),
   };
 }

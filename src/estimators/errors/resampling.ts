@@ -4,10 +4,7 @@
 //
 // Politis and White (2004), "Automatic block-length selection for the dependent bootstrap", Econometric Reviews 23(1),
 // 53–70.
-import { countWhile } from '../../numerics/sorting.js';
-import { binomialCdf } from '../../numerics/special.js';
 import { clamp, mean } from '../../numerics/vectors.js';
-import type { Distribution } from '../sample/distribution.js';
 
 /** A block, or a batch of the series, may be at most 1/8 of it, so that there are enough of them to give a variance. */
 const FEWEST_BLOCKS = 8;
@@ -52,8 +49,9 @@ export function autocorrelationTime(series: Float64Array): number {
   return time;
 }
 
+/** With a `time` of Infinity, it is the longest block that leaves enough of them. */
 export function blockLengthFor(size: number, time: number): number {
-  const best = Math.cbrt(1.5 * size) * Math.max((time * time - 1) / (2 * time), 1) ** (2 / 3);
+  const best = Math.cbrt(1.5 * size) * Math.max((time - 1 / time) / 2, 1) ** (2 / 3);
   return Math.round(clamp(Math.max(best, TIMES_PER_BLOCK * time), 1, Math.max(size / FEWEST_BLOCKS, 1)));
 }
 
@@ -62,24 +60,29 @@ export function equivalentBatches(size: number, blockLength: number): number {
   return Math.ceil((1.5 * size) / blockLength);
 }
 
-/**
- * The distribution-free interval for a quantile of equally likely, independent scenarios: the number of them above the
- * true quantile is binomial. Where the sample has too few, an end stops at the last scenario and `coverage` falls
- * short.
- */
-export function orderStatisticInterval(
-  distribution: Distribution,
-  survival: number,
-  level: number,
-): { bounds: [number, number]; coverage: number } {
-  const [{ losses }] = distribution.samples;
-  const size = losses.length;
-  const atMost = (count: number): number => binomialCdf(count, size, survival);
-  const upperRank = clamp(countWhile(size, (count) => atMost(count) <= (1 - level) / 2) - 1, 0, size - 2);
-  const lowerRank = clamp(
-    countWhile(size, (count) => atMost(count) < (1 + level) / 2),
-    upperRank + 1,
-    size - 1,
-  );
-  return { bounds: [losses[lowerRank], losses[upperRank]], coverage: atMost(lowerRank) - atMost(upperRank) };
+/** The running totals of a series, on past its end, so that the sum of a circular block is a difference of two. */
+function circularTotals(series: Float64Array, blockLength: number): Float64Array {
+  const totals = new Float64Array(series.length + blockLength + 1);
+  for (let i = 0; i + 1 < totals.length; i++)
+    totals[i + 1] = totals[i] + series[i < series.length ? i : i - series.length];
+  return totals;
+}
+
+/** The standard error of the sum of a series whose mean is 0, from the sums of all its circular blocks. */
+export function errorOfSum(series: Float64Array, blockLength: number): number {
+  const totals = circularTotals(series, blockLength);
+  let squares = 0;
+  for (let start = 0; start < series.length; start++) squares += (totals[start + blockLength] - totals[start]) ** 2;
+  return Math.sqrt(squares / blockLength);
+}
+
+/** The same for a resample of the series, from the blocks that `resampleCounts` draws with these uniforms. */
+export function errorOfResampledSum(series: Float64Array, blockLength: number, uniforms: ArrayLike<number>): number {
+  const totals = circularTotals(series, blockLength);
+  let squares = 0;
+  for (let block = 0, drawn = 0; drawn < series.length; block++, drawn += blockLength) {
+    const start = Math.floor(uniforms[block] * series.length);
+    squares += (totals[start + Math.min(blockLength, series.length - drawn)] - totals[start]) ** 2;
+  }
+  return Math.sqrt(squares);
 }

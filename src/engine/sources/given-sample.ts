@@ -1,0 +1,142 @@
+// Given scenarios under other probabilities: those of a bootstrap resample, of one section of the series, or of all
+// sections but one.
+import { distortionWeighting } from '../../estimators/components/distortion-integral.js';
+import { errorOfResampledSum, errorOfSum, resampleCounts } from '../../estimators/errors/resampling.js';
+import type { KernelPilot } from '../../estimators/gradients/kernel.js';
+import { WeightedSums } from '../../estimators/gradients/weighted-sums.js';
+import type { Distortion } from '../../estimators/measures/definition.js';
+import { UNCORRECTED } from '../../estimators/nested-bias.js';
+import {
+  Distribution,
+  reweighSample,
+  type SortedSample,
+  sortSample,
+  tieRange,
+} from '../../estimators/sample/distribution.js';
+import type { GivenScenarios } from '../../models/model.js';
+import { influenceAt } from '../../models/weighting.js';
+import type { Scratch } from '../../numerics/scratch.js';
+import { dot, range, sum } from '../../numerics/vectors.js';
+import { PLAIN } from '../../sampling/proposal.js';
+import type { Stream } from '../../sampling/stream.js';
+import { uniformSequence } from '../../sampling/uniforms.js';
+import type { Resample } from '../estimation/resampled-run.js';
+import { ScenarioRunner } from '../passes/scenario-runner.js';
+import { sumBatch } from '../passes/second-pass.js';
+import { selectedValues, selectScenarios } from '../passes/selection.js';
+import { PURPOSE, streamOf } from '../passes/streams.js';
+import type { JobSetup } from '../setup/job-setup.js';
+
+/** The sections from whose spread the kernel's pilot takes its variance: as many as a drawn run has batches. */
+const KERNEL_PILOT_SECTIONS = 16;
+
+export class GivenSample {
+  /** In the order given. */
+  readonly losses: Float64Array;
+  readonly masses: Float64Array;
+  readonly whole: Resample;
+  readonly presentValue?: number;
+  private readonly runner: ScenarioRunner;
+  private readonly stream: Stream;
+
+  constructor(
+    scratch: Scratch,
+    private readonly job: JobSetup,
+    { count, probabilities }: GivenScenarios,
+  ) {
+    this.runner = new ScenarioRunner(scratch, job, PLAIN, [UNCORRECTED]);
+    this.stream = streamOf(job, PURPOSE.bootstrap);
+    this.losses = new Float64Array(count);
+    this.runner.forEachBlock(this.stream, count, (block, start) =>
+      this.runner.writeLosses(UNCORRECTED, block, this.losses, start),
+    );
+    this.masses = probabilities?.slice() ?? new Float64Array(count).fill(1);
+    this.whole = this.reweighted(sortSample(this.losses, this.masses), this.masses);
+    this.presentValue = this.runner.simulatorsOf(UNCORRECTED)[0].presentValue?.(this.stream);
+  }
+
+  /** One of `sections` equal runs of the scenarios, or all the others. */
+  section(section: number, sections: number, part: 'alone' | 'left out'): Resample {
+    const { length } = this.losses;
+    const first = Math.floor((section * length) / sections);
+    const end = Math.floor(((section + 1) * length) / sections);
+    const inside = part === 'alone' ? 1 : 0;
+    return this.counting(new Float64Array(length).fill(1 - inside).fill(inside, first, end));
+  }
+
+  bootstrap(replicate: number, blockLength: number): Resample {
+    const { length } = this.losses;
+    const uniforms = uniformSequence({ ...this.stream, batch: replicate }, Math.ceil(length / blockLength));
+    const counts = resampleCounts(length, blockLength, uniforms);
+    const total = dot(counts, this.masses);
+    const resample = this.counting(counts);
+    // `counting` has left the resample's probabilities in `counts`.
+    const errorOf = (distortion: Distortion): number =>
+      errorOfResampledSum(this.influences(distortion, resample.distribution, counts), blockLength, uniforms) / total;
+    return total > 0 ? { ...resample, errorOf } : resample;
+  }
+
+  /** The standard error of a distortion's integral on the whole sample, to first order. */
+  errorOf(distortion: Distortion, blockLength: number): number {
+    return errorOfSum(this.influences(distortion, this.whole.distribution, this.masses), blockLength);
+  }
+
+  /** For each scenario: its probability, times whether it lies beyond a loss less the probability of that. */
+  tailDeviations(loss: number): Float64Array {
+    const [, above] = tieRange(loss);
+    return this.deviations((own) => Number(own >= above), this.masses);
+  }
+
+  kernelPilot(): KernelPilot {
+    const batches = Math.min(KERNEL_PILOT_SECTIONS, this.losses.length);
+    return {
+      samples: this.losses.length,
+      batches,
+      sums: (weightFunctions) => {
+        const bySection = range(batches).map((section) => ({
+          weightFunctions,
+          sums: this.section(section, batches, 'alone').addUp(weightFunctions),
+        }));
+        return new WeightedSums(this.job.outputCount, bySection);
+      },
+    };
+  }
+
+  /** What each scenario adds to the error of a distortion's integral: its probability times its influence function. */
+  private influences(distortion: Distortion, distribution: Distribution, probabilities: Float64Array): Float64Array {
+    const weighting = distortionWeighting(distortion, distribution);
+    return this.deviations((loss) => influenceAt(weighting, loss), probabilities);
+  }
+
+  /** Each scenario's probability, times a function of its loss less that function's mean under `probabilities`. */
+  private deviations(valueAt: (loss: number) => number, probabilities: Float64Array): Float64Array {
+    const values = new Float64Array(this.losses.length);
+    for (let i = 0; i < values.length; i++) values[i] = valueAt(this.losses[i]);
+    const centre = dot(values, probabilities);
+    for (let i = 0; i < values.length; i++) values[i] = this.masses[i] * (values[i] - centre);
+    return values;
+  }
+
+  /** Each scenario counts `counts` times. If that leaves no probability at all, the whole sample stands in. */
+  private counting(counts: Float64Array): Resample {
+    for (let i = 0; i < counts.length; i++) counts[i] *= this.masses[i];
+    return sum(counts) > 0 ? this.reweighted(this.whole.distribution.samples[0], counts) : this.whole;
+  }
+
+  /** Scales `masses` in place, so that they add up to 1. */
+  private reweighted(sorted: SortedSample, masses: Float64Array): Resample {
+    const sample = reweighSample(sorted, masses);
+    const total = sum(masses);
+    for (let i = 0; i < masses.length; i++) masses[i] /= total;
+    return {
+      distribution: new Distribution([sample]),
+      addUp: (weightFunctions) => {
+        // The scenarios' probabilities depend on no parameter, so no jump of the loss has to be reached.
+        const selection = selectScenarios(weightFunctions, sample, masses.length, 0);
+        const losses = selectedValues(selection.selected, this.losses);
+        const { runner, stream } = this;
+        return sumBatch(runner, { ...selection, weightFunctions, stream, correction: UNCORRECTED, masses, losses });
+      },
+    };
+  }
+}
