@@ -9,6 +9,11 @@ import { type Field, formsOf } from './item-fields.js';
 import type { ListReference } from './request.js';
 import { type Resolution, Source } from './source.js';
 
+export interface ListOptions {
+  /** Fields whose names often head a column of something else, and so are read only if `columns` maps them. */
+  onlyIfMapped?: string[];
+}
+
 /** Where each field's values come from. */
 interface Mapping {
   source: Source;
@@ -27,11 +32,12 @@ export function resolveList<Item extends { id: string }>(
   listName: string,
   schema: z.ZodType<Item>,
   resolution: Resolution,
+  options: ListOptions = {},
 ): Item[] {
   if (Array.isArray(list)) return list;
   const source = new Source(list.dataset, ['model', listName], resolution);
   const forms = formsOf(schema);
-  const mapping = mapFields(list, [...forms.values()].flat(), source);
+  const mapping = mapFields(list, [...forms.values()].flat(), source, options);
   const rows = source.select(list.where);
   resolution.origins.set(listName, (item, field) => source.place(rows[item], mapping.columns.get(field ?? '')));
 
@@ -52,7 +58,7 @@ export function resolveList<Item extends { id: string }>(
   });
 }
 
-function mapFields(list: ListReference, fields: Field[], source: Source): Mapping {
+function mapFields(list: ListReference, fields: Field[], source: Source, options: ListOptions): Mapping {
   const names = new Set(fields.map(({ name }) => name));
   const mapped = new Map(Object.entries(list.columns ?? {}));
   const defaults = new Map(
@@ -74,7 +80,10 @@ function mapFields(list: ListReference, fields: Field[], source: Source): Mappin
   const columns = new Map<string, Column>();
   for (const [name, column] of mapped) columns.set(name, source.column(column, [...source.path, 'columns', name]));
   for (const name of names) {
-    const own = mapped.has(name) ? undefined : source.findColumn(name, [...source.path, 'columns', name]);
+    const own =
+      mapped.has(name) || options.onlyIfMapped?.includes(name)
+        ? undefined
+        : source.findColumn(name, [...source.path, 'columns', name]);
     if (own) columns.set(name, own);
   }
   return { source, columns, defaults };

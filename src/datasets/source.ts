@@ -2,10 +2,11 @@
 import { amount } from '../schemas/fields.js';
 import { type Path, quote, quoteSome, refuse, type Warning } from '../problems/problem.js';
 import { normalizeName, isGap, writtenText } from '../tables/cells.js';
-import { parseDate } from '../tables/dates.js';
+import { parseDate, type Timestamp } from '../tables/dates.js';
 import { parseNumber } from '../tables/numbers.js';
 import { cellsOf, type Column, dateIn, type Table } from '../tables/table.js';
 import { NameIndex } from './name-index.js';
+import { ownDateColumns } from './own-dates.js';
 import type { Where } from './request.js';
 
 /** A column that `where` tests usually has few distinct cells. This bounds the cache for one that has many. */
@@ -28,6 +29,7 @@ export class Source {
   /** Such as `dataset "prices"`. */
   readonly title: string;
   private readonly index: NameIndex<Column>;
+  private dateColumns?: Map<Column, Column>;
   private readonly cells = new Map<Column, string[]>();
 
   /** `path` leads to the object that names the dataset. */
@@ -68,6 +70,11 @@ export class Source {
       this.findColumn(name, path) ??
       refuse(path, `The ${this.title} has no column ${quote(name)}. Use one of ${this.columnNames()}.`)
     );
+  }
+
+  /** In a table with a column of dates for each series, that of this series. */
+  ownDates(column: Column): Column | undefined {
+    return (this.dateColumns ??= ownDateColumns(this.table.columns)).get(column);
   }
 
   columnNames(): string {
@@ -134,6 +141,14 @@ export class Source {
     if (Math.abs(value) <= LARGEST || isGap(cell)) return value;
     const rule = Number.isNaN(value) ? `a number with a decimal ${column.decimal}` : `a number within ±${LARGEST}`;
     return this.refuseCell(column, row, `${quote(writtenText(cell))} is not ${rule}. Correct it, or empty the cell.`);
+  }
+
+  /** Undefined for a gap. */
+  timestamp(column: Column, row: number): Timestamp | undefined {
+    const text = this.text(column, row);
+    const timestamp = dateIn(column, text);
+    if (timestamp || isGap(text)) return timestamp;
+    return this.refuseCell(column, row, `${quote(text)} is not a date like the others. Write it as they are written.`);
   }
 
   /** Such as `dataset "prices", row 12, column "ACME"`. */
