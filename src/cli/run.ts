@@ -6,9 +6,10 @@ import { type JobRequest, requestSchema } from '../datasets/request.js';
 import { parseWith } from '../schemas/parse.js';
 import type { Result } from '../engine/result.js';
 import { computeJob } from '../engine/steps.js';
+import { encodeJson, parseJson, warnOfRepeatedKeys } from '../jobs/json.js';
 import { checkWorkload, type Limits } from '../jobs/limits.js';
 import { openComputePool, runStep, shareSource, start } from '../jobs/local-run.js';
-import { completeResult, encodeJson, parseJson, prepare, type EncodedTables, withSeed } from '../jobs/preparation.js';
+import { completeResult, prepare, type EncodedTables, withSeed } from '../jobs/preparation.js';
 import { resultCsv } from '../report/csv.js';
 import { reportPage } from '../report/page.js';
 import { resultTable } from '../report/terminal.js';
@@ -30,7 +31,8 @@ export interface RunFlags {
 export async function run(file: string, flags: RunFlags): Promise<void> {
   const settings = readSettings(process.env);
   const limits = limitsOf(settings);
-  const request = withSeed(parseWith(requestSchema, parseJson(readInput(file === '-' ? 0 : file))));
+  const json = readInput(file === '-' ? 0 : file);
+  const request = withSeed(parseWith(requestSchema, parseJson(json)));
   const tables = await readLocalDatasets(request, dirname(file), flags.dataset ?? [], limits.maxDatasetBytes);
 
   // It draws only on a terminal, and on standard error.
@@ -42,6 +44,7 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
   const result = await compute(request, tables, limits, settings.THREADS, (fraction) => bar.update(fraction)).finally(
     () => bar.stop(),
   );
+  result.warnings.unshift(...warnOfRepeatedKeys(json));
 
   console.log(flags.json ? JSON.stringify(result, null, 2) : resultTable(result).trimEnd());
   if (flags.csv !== undefined) write(flags.csv, resultCsv(result));

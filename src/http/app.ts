@@ -9,15 +9,17 @@ import type { Services } from '../jobs/services.js';
 import { ThreadPool } from '../jobs/threads/pool.js';
 import { JobEvents } from '../store/events.js';
 import { type ApiKey, ownersOf, requireKey } from './auth.js';
+import { decodeBody } from './bodies.js';
 import type { App, Context } from './context.js';
 import { collectMetrics } from './metrics.js';
 import { serveDocumentation } from './openapi/documentation.js';
-import { HttpError, notFound, sendProblem } from './problems.js';
+import { HttpError, sendProblem } from './problems.js';
 import { datasetRoutes } from './routes/datasets.js';
 import { jobOutputRoutes } from './routes/job-outputs.js';
 import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
 import { scheduleRoutes } from './routes/schedules.js';
+import { refuseEmptyName, refuseRoute } from './wrong-route.js';
 
 /** On shutdown, a kept-alive connection is closed this soon after its last answer, since it would hold up the exit. */
 const CLOSE_IDLE_EVERY_MS = 20;
@@ -66,13 +68,14 @@ export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<A
   useSchemas(app);
   logRequests(app);
   app.setErrorHandler(sendProblem);
-  app.setNotFoundHandler(({ method, url }) => notFound('route', `${method} ${url}`, 'The routes are listed at /docs.'));
+  app.setNotFoundHandler(refuseRoute);
   const metrics = collectMetrics(app, context, ownersOf(apiKeys));
   await serveDocumentation(app);
 
   await app.register(
     async (api: App) => {
       await requireKey(api, apiKeys, context);
+      api.addHook('onRequest', refuseEmptyName);
       jobRoutes(api, context);
       jobOutputRoutes(api, context);
       await api.register((scope: App) => datasetRoutes(scope, context));
@@ -87,7 +90,7 @@ export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<A
 /** A body may be many megabytes, so it stays bytes here, and is checked against its schema on a thread. */
 function useSchemas(app: App): void {
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.addContentTypeParser('application/json', { parseAs: 'buffer' }, decodeBody);
   app.setValidatorCompiler<z.ZodType>(({ schema, httpPart }) => (input: unknown) => {
     try {
       return { value: httpPart === 'body' ? input : parseWith(schema, input) };

@@ -33,6 +33,7 @@ const STATUS_OF_CODE = new Map([
   ['unreadable', 400],
   ['unauthorized', 401],
   ['not-found', 404],
+  ['method-not-allowed', 405],
   ['no-result', 409],
   ['too-large', 413],
   ['unsupported-media-type', 415],
@@ -62,8 +63,9 @@ export function notFound(kind: string, name: string, hint: string): never {
   throw new HttpError('not-found', `There is no ${kind} ${quote(name)}. ${hint}`);
 }
 
-export function tooLarge(limitBytes: number, setting: string): RequestError {
-  const detail = `The body is larger than the limit of ${megabytes(limitBytes)} (${setting}). Send less, or raise the limit.`;
+export function bodyTooLarge({ routeOptions }: FastifyRequest): RequestError {
+  const setting = routeOptions.config.bodyLimitSetting ?? 'MAX_BODY_MB';
+  const detail = `The body is larger than the limit of ${megabytes(routeOptions.bodyLimit)} (${setting}). Send less, or raise the limit.`;
   return new RequestError('too-large', [{ pointer: '', detail }]);
 }
 
@@ -78,10 +80,7 @@ function failureOf(error: Error, request: FastifyRequest): Failure {
   if (known) return { code: known.code, detail: known.message };
 
   const { statusCode = 500 } = error as FastifyError;
-  if (statusCode === 413) {
-    const { bodyLimit, config } = request.routeOptions;
-    return failureOf(tooLarge(bodyLimit, config.bodyLimitSetting ?? 'MAX_BODY_MB'), request);
-  }
+  if (statusCode === 413) return failureOf(bodyTooLarge(request), request);
   if (statusCode === 415) {
     const detail = `The Content-Type is ${quote(request.headers['content-type'])}. Send JSON as application/json, and a file as its own type, such as text/csv.`;
     return { code: 'unsupported-media-type', detail, errors: [{ pointer: '', detail }] };

@@ -1,6 +1,6 @@
 // Checks what callers send, and makes jobs and datasets of it.
 import { randomUUID } from 'node:crypto';
-import { quote, quoteSome, refuse, RequestError } from '../problems/problem.js';
+import { quote, quoteSome, refuse, RequestError, type Warning } from '../problems/problem.js';
 import type { DatasetRecord } from '../store/datasets.js';
 import { type JobFacts, type JobRecord, newRecord } from '../store/job-record.js';
 import type { EarlierJob, Idempotency } from '../store/jobs.js';
@@ -35,6 +35,8 @@ export interface Submission {
   idempotencyKey?: string;
   schedule?: string;
   requestId?: string;
+  /** Those of the schedule. */
+  warnings?: Warning[];
 }
 
 export interface AcceptedJob {
@@ -66,7 +68,7 @@ export class Intake {
     });
   }
 
-  async submit({ owner, body, idempotencyKey, schedule, requestId }: Submission): Promise<AcceptedJob> {
+  async submit({ owner, body, idempotencyKey, schedule, requestId, ...given }: Submission): Promise<AcceptedJob> {
     let idempotency: Idempotency | undefined;
     if (idempotencyKey !== undefined) {
       idempotency = { key: idempotencyKey, fingerprint: await this.onThread(body.length, 'fingerprint', body) };
@@ -75,10 +77,21 @@ export class Intake {
       if (earlier) return this.repeat(earlier, idempotency);
     }
     for (;;) {
-      const { request, label, workload, tables } = await this.check(owner, body);
+      const { request, label, workload, tables, warnings: found } = await this.check(owner, body);
+      const warnings = given.warnings ?? found;
       const { milliseconds: estimatedMs, transferBytes } = workload;
       const size = { lane: laneFor(estimatedMs), estimatedMs, transferBytes };
-      const facts = { id: randomUUID(), owner, createdAt: Date.now(), ...size, tables, label, schedule, requestId };
+      const facts = {
+        id: randomUUID(),
+        owner,
+        createdAt: Date.now(),
+        ...size,
+        tables,
+        label,
+        schedule,
+        requestId,
+        warnings,
+      };
       const verdict = await this.store.jobs.create(facts, request, this.limits, idempotency);
       if (typeof verdict === 'object') return this.repeat(verdict, idempotency);
       if (verdict === 'queue-full') this.queueFull();
@@ -113,7 +126,7 @@ export class Intake {
     return { ...examined.checked, tables: pins };
   }
 
-  readSchedule(body: Uint8Array): Promise<Timing & { request: Uint8Array }> {
+  readSchedule(body: Uint8Array): Promise<Timing & Pick<CheckedRequest, 'request' | 'warnings'>> {
     return this.onThread(body.length, 'readSchedule', body);
   }
 

@@ -164,7 +164,13 @@ export class Runner {
     const tables: EncodedTables = [];
     for (const [name, version] of job.tables)
       tables.push([name, await stored(this.store.datasets.table(job.owner, version))]);
-    const source = shareSource({ id: job.id, request, tables, startedAt: job.startedAt ?? Date.now() });
+    const source = shareSource({
+      id: job.id,
+      request,
+      tables,
+      warnings: job.warnings,
+      startedAt: job.startedAt ?? Date.now(),
+    });
     if (job.lane !== 'small') this.sources.set(job.id, source);
     return source;
   }

@@ -32,13 +32,13 @@ export class Schedules {
     name: string,
     body: Uint8Array,
   ): Promise<{ schedule: ScheduleRecord; request: Uint8Array; created: boolean }> {
-    const { cron, timezone, request } = await this.intake.readSchedule(body);
+    const { cron, timezone, request, warnings } = await this.intake.readSchedule(body);
     await this.intake.check(owner, request).catch((error: unknown) => {
       if (!(error instanceof RequestError)) throw error;
       const errors = error.errors.map(({ pointer, detail }) => ({ pointer: `/job${pointer}`, detail }));
       throw new RequestError(error.code, errors);
     });
-    const schedule = { name, cron, timezone, updatedAt: Date.now() };
+    const schedule = { name, cron, timezone, updatedAt: Date.now(), ...(warnings.length > 0 && { warnings }) };
     const verdict = await this.store.schedules.put(owner, schedule, request, this.limits.maxStoredBytes);
     if (verdict === 'storage-full') storageFull(this.limits);
 
@@ -67,8 +67,9 @@ export class Schedules {
     if (!body) return void (await this.queues.schedules.removeJobScheduler(schedulerId({ owner, name })));
     // No header can hold a line break, so this is never a caller's key.
     const idempotencyKey = `schedule\n${firingId}`;
+    const { warnings } = (await this.store.schedules.get(owner, name)) ?? {};
     try {
-      const { id } = await this.intake.submit({ owner, body, idempotencyKey, schedule: name });
+      const { id } = await this.intake.submit({ owner, body, idempotencyKey, schedule: name, warnings });
       this.log.info({ jobId: id, schedule: name }, 'Schedule fired.');
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;

@@ -1,4 +1,4 @@
-import type { Fault } from '../problems/problem.js';
+import type { Fault, Warning } from '../problems/problem.js';
 import { checkFormat } from './keys.js';
 
 export const JOB_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
@@ -34,6 +34,8 @@ export interface JobFacts {
   schedule?: string;
   /** The HTTP request that submitted it, for the logs. */
   requestId?: string;
+  /** About the text that was sent, which is not kept. They go into the result. */
+  warnings?: Warning[];
 }
 
 export interface JobRecord extends JobFacts {

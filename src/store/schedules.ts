@@ -1,3 +1,4 @@
+import type { Warning } from '../problems/problem.js';
 import type { Connections } from './connection.js';
 import type { PutVerdict } from './datasets.js';
 import { checkFormat, FORMAT_VERSION, keys } from './keys.js';
@@ -8,6 +9,8 @@ export interface ScheduleRecord {
   cron: string;
   timezone: string;
   updatedAt: number;
+  /** About the text that was put, which is not kept. They go into each run's result. */
+  warnings?: Warning[];
 }
 
 /** Lua that begins each script on a schedule. */

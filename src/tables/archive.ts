@@ -17,6 +17,10 @@ function refuseDamage(): never {
   refuseFile('unreadable', 'The workbook or archive is damaged or cut short. Save it again, and send all of it.');
 }
 
+export function isGzip(bytes: Uint8Array): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b;
+}
+
 export function gunzip(bytes: Buffer, maxBytes: number): Buffer {
   try {
     return gunzipSync(bytes, { maxOutputLength: maxBytes });

@@ -1,5 +1,5 @@
 // Bytes to typed columns: unpack, decode, split, find the header, gather the rows, settle the types.
-import { gunzip, unzip } from './archive.js';
+import { gunzip, isGzip, unzip } from './archive.js';
 import { readBody } from './body.js';
 import { typeColumns } from './columns.js';
 import { delimitedGrid } from './delimited.js';
@@ -49,10 +49,9 @@ export async function readTable(bytes: Uint8Array, options: ReadOptions, limits:
 }
 
 async function openGrid(bytes: Buffer, context: ReadContext): Promise<{ grid: Grid; sheet?: Table['sheet'] }> {
-  const signature = bytes.toString('hex', 0, 4);
-  let content = signature.startsWith('1f8b') ? gunzip(bytes, context.maxBytes) : bytes;
-  if (signature === '504b0304') {
-    const entries = await unzip(bytes, context.maxBytes);
+  let content = isGzip(bytes) ? gunzip(bytes, context.maxBytes) : bytes;
+  if (content.toString('hex', 0, 4) === '504b0304') {
+    const entries = await unzip(content, context.maxBytes);
     if (entries.has('xl/workbook.xml')) {
       refuseOptions(context, ['delimiter', 'encoding'], 'a workbook');
       return workbookGrid(entries, context);

@@ -10,7 +10,7 @@ import { RedisProcess } from '../../bench/service.js';
 import { openComputePool } from '../../dist/jobs/local-run.js';
 import { limitsOf, readSettings } from '../../src/cli/settings.js';
 import { requestSchema } from '../../src/datasets/request.js';
-import { encodeJson } from '../../src/jobs/preparation.js';
+import { encodeJson } from '../../src/jobs/json.js';
 import { Runner } from '../../src/jobs/runner.js';
 import { parseWith } from '../../src/schemas/parse.js';
 import { countWorkers, JobEvents } from '../../src/store/events.js';

@@ -5,7 +5,7 @@ import { openComputePool } from '../../dist/jobs/local-run.js';
 import { requestSchema } from '../../src/datasets/request.js';
 import { parseWith } from '../../src/schemas/parse.js';
 import { groupTasks, runStep, shareSource } from '../../src/jobs/local-run.js';
-import { encodeJson } from '../../src/jobs/preparation.js';
+import { encodeJson } from '../../src/jobs/json.js';
 import { largeBuffersIn } from '../../src/jobs/threads/protocol.js';
 import { compute } from '../support/compute.js';
 import { factorsRequest, measures, smallRequest, useService } from '../support/service.js';

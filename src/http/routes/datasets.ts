@@ -1,20 +1,12 @@
 import multipart from '@fastify/multipart';
-import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { refuse } from '../../problems/problem.js';
 import type { DatasetRecord } from '../../store/datasets.js';
 import { readOptionsSchema, tableSummarySchema } from '../../tables/read-table.js';
+import { decodeBody } from '../bodies.js';
 import type { App, Context } from '../context.js';
-import { notFound, tooLarge } from '../problems.js';
-import { bytesOf, described, nameParams, problems, timeField } from '../replies.js';
-
-/** A second file is read so that the refusal can say there are two. Fields are ignored, and a form may have a few. */
-const MULTIPART_LIMITS = { files: 2, fields: 20 };
-
-const SETTING = 'MAX_DATASET_MB';
-
-/** Room for the boundaries and headers around a multipart file. */
-const MULTIPART_SLACK_BYTES = 64 * 1024;
+import { notFound } from '../problems.js';
+import { described, nameParams, problems, timeField } from '../replies.js';
+import { uploadedFile } from '../uploads.js';
 
 const common = { tags: ['datasets'], params: nameParams };
 
@@ -35,44 +27,17 @@ function noSuchDataset(name: string): never {
   notFound('dataset', name, 'GET /v1/datasets lists yours.');
 }
 
-async function uploadedFile(request: FastifyRequest, maxBytes: number): Promise<Buffer> {
-  if (!request.isMultipart()) return bytesOf(request.body);
-  if (Number(request.headers['content-length']) > maxBytes + MULTIPART_SLACK_BYTES) throw tooLarge(maxBytes, SETTING);
-  const files: Buffer[] = [];
-  try {
-    for await (const part of request.files({ limits: { fileSize: maxBytes, ...MULTIPART_LIMITS } })) {
-      files.push(await part.toBuffer());
-    }
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code === 'FST_REQ_FILE_TOO_LARGE') throw tooLarge(maxBytes, SETTING);
-    refuse(
-      [],
-      `The multipart body cannot be read (${message}). Send one file, as curl -F file=@prices.csv does.`,
-      'unreadable',
-    );
-  }
-  if (files.length !== 1) {
-    refuse(
-      [],
-      `The multipart body has ${files.length} files. Send one, as curl -F file=@prices.csv does.`,
-      'unreadable',
-    );
-  }
-  return files[0];
-}
-
 export async function datasetRoutes(app: App, { store, intake, limits }: Context): Promise<void> {
   // The kind of a file is told from its bytes, since clients label files carelessly.
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, decodeBody);
   await app.register(multipart);
 
   app.put(
     '/datasets/:name',
     {
       bodyLimit: limits.maxDatasetBytes,
-      config: { bodyLimitSetting: SETTING },
+      config: { bodyLimitSetting: 'MAX_DATASET_MB' },
       schema: {
         ...common,
         operationId: 'putDataset',
@@ -89,7 +54,7 @@ export async function datasetRoutes(app: App, { store, intake, limits }: Context
     },
     async (request, reply) => {
       const { name } = request.params;
-      const file = await uploadedFile(request, limits.maxDatasetBytes);
+      const file = await uploadedFile(request);
       const { dataset, created } = await intake.putDataset(request.owner, name, file, request.query);
       if (created) reply.code(201).header('location', `/v1/datasets/${encodeURIComponent(name)}`);
       return viewOf(dataset);

@@ -12,8 +12,10 @@ import {
   type TaskOutput,
   warmUp,
 } from '../../engine/steps.js';
+import type { Warning } from '../../problems/problem.js';
 import type { EncodedResult } from '../../store/jobs.js';
-import { completeResult, encodeJson, prepare, type PreparedJob, type EncodedTables } from '../preparation.js';
+import { encodeJson } from '../json.js';
+import { completeResult, prepare, type PreparedJob, type EncodedTables } from '../preparation.js';
 import { serve } from './protocol.js';
 
 /**
@@ -28,6 +30,8 @@ export interface JobSource {
   /** JSON that has passed the schema, with its seed. */
   request: Uint8Array;
   tables: EncodedTables;
+  /** Those from when it was submitted. */
+  warnings?: Warning[];
   startedAt: number;
 }
 
@@ -50,7 +54,7 @@ function preparedJob(source: JobSource): PreparedJob {
 }
 
 function encodeResult(result: Result, { warnings }: PreparedJob, source: JobSource): EncodedResult {
-  const complete = completeResult(result, warnings, source.startedAt);
+  const complete = completeResult(result, [...(source.warnings ?? []), ...warnings], source.startedAt);
   return { json: encodeJson(complete), elapsedMs: complete.run.elapsedMs, samples: complete.run.samples };
 }
 

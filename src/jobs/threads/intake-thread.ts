@@ -2,11 +2,13 @@
 import { datasetNames, renameDatasets } from '../../datasets/references.js';
 import { requestSchema } from '../../datasets/request.js';
 import type { Job } from '../../engine/job.js';
+import type { Warning } from '../../problems/problem.js';
 import { parseWith } from '../../schemas/parse.js';
 import { digest } from '../../store/keys.js';
 import { describeTable, encodeTable, type ReadOptions, readTable, type TableSummary } from '../../tables/read-table.js';
+import { encodeJson, parseJson, warnOfRepeatedKeys } from '../json.js';
 import { checkWorkload, type Limits } from '../limits.js';
-import { encodeJson, parseJson, prepare, type EncodedTables, withSeed } from '../preparation.js';
+import { prepare, type EncodedTables, withSeed } from '../preparation.js';
 import { type Timing, scheduleSchema } from '../schedule-schema.js';
 import { serve } from './protocol.js';
 
@@ -27,6 +29,8 @@ export interface CheckedRequest {
   request: Uint8Array;
   label?: string;
   workload: Job['workload'];
+  /** About the text that was sent, which is not kept. */
+  warnings: Warning[];
 }
 
 /**
@@ -52,12 +56,14 @@ const handlers = {
     const { workload } = prepare(request, data?.tables ?? []).job;
     checkWorkload(workload, limits);
     const pinned = data ? renameDatasets(request, (name) => data.pinnedNames.get(name) ?? name) : request;
-    return { checked: { request: encodeJson(pinned), label: request.label, workload } };
+    return {
+      checked: { request: encodeJson(pinned), label: request.label, workload, warnings: warnOfRepeatedKeys(body) },
+    };
   },
 
-  readSchedule(body: Uint8Array): Timing & { request: Uint8Array } {
+  readSchedule(body: Uint8Array): Timing & Pick<CheckedRequest, 'request' | 'warnings'> {
     const { cron, timezone, job } = parseWith(scheduleSchema, parseJson(body));
-    return { cron, timezone, request: encodeJson(job) };
+    return { cron, timezone, request: encodeJson(job), warnings: warnOfRepeatedKeys(body) };
   },
 
   async readDataset(input: {

@@ -1,0 +1,93 @@
+// The JSON of a request.
+import { isDeepStrictEqual } from 'node:util';
+import { type Path, pointerTo, quote, refuse, type Warning } from '../problems/problem.js';
+import { isGzip } from '../tables/archive.js';
+
+/** Far above any request, and far below what would overflow the stack of code that walks one. */
+const DEEPEST_NESTING = 64;
+
+/** Enough to show a pattern: a client that repeats a key may do so in every item of a list. */
+const MOST_REPEATED_KEYS = 5;
+
+export function parseJson(bytes: Uint8Array): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+  } catch (error) {
+    if (isGzip(bytes)) {
+      const wayOut = 'Unpack it, or send it over HTTP with "Content-Encoding: gzip".';
+      refuse([], `The request is compressed with gzip. ${wayOut}`, 'unreadable');
+    }
+    const reason = bytes.length ? (error as Error).message : 'it is empty';
+    refuse([], `The request is not JSON (${reason}). Send one JSON object, in UTF-8.`, 'unreadable');
+  }
+  if (isDeeperThan(DEEPEST_NESTING, value)) {
+    refuse([], `The JSON is nested more than ${DEEPEST_NESTING} deep, which no request is.`, 'unreadable');
+  }
+  return value;
+}
+
+function isDeeperThan(depth: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  const children: unknown[] = Array.isArray(value) ? value : Object.values(value);
+  return depth === 0 || children.some((child) => isDeeperThan(depth - 1, child));
+}
+
+export function encodeJson(value: unknown): Uint8Array {
+  return new TextEncoder().encode(JSON.stringify(value));
+}
+
+/** An object or a list that the scan is inside. */
+interface Container {
+  /** The key or the index that is being read. An object has none between its fields. */
+  step?: string | number;
+  /** Where that key's value starts. */
+  start: number;
+  /** For an object, the text of each key's latest value. */
+  values?: Map<string, string>;
+}
+
+/** JSON.parse keeps a repeated key's last value, and tells no one. `bytes` must have passed `parseJson`. */
+export function warnOfRepeatedKeys(bytes: Uint8Array): Warning[] {
+  const text = new TextDecoder().decode(bytes);
+  const warnings: Warning[] = [];
+  const open: Container[] = [];
+  for (let at = 0; at < text.length && warnings.length < MOST_REPEATED_KEYS; at++) {
+    const character = text[at];
+    const inside = open[open.length - 1];
+    if (character === '"') {
+      const start = at;
+      for (at++; text[at] !== '"'; at++) if (text[at] === '\\') at++;
+      if (inside?.values) inside.step ??= JSON.parse(text.slice(start, at + 1)) as string;
+    } else if (character === '{') open.push({ start: at, values: new Map() });
+    else if (character === '[') open.push({ start: at, step: 0 });
+    else if (character === ':') inside.start = at + 1;
+    else if (character === ',' || character === '}' || character === ']') {
+      if (typeof inside.step === 'number') inside.step++;
+      else if (inside.step !== undefined) {
+        const [earlier, value] = [inside.values?.get(inside.step), text.slice(inside.start, at)];
+        if (earlier !== undefined)
+          warnings.push(
+            ...repeatedKey(
+              open.map(({ step }) => step ?? ''),
+              earlier,
+              value,
+            ),
+          );
+        inside.values?.set(inside.step, value);
+        inside.step = undefined;
+      }
+      if (character !== ',') open.pop();
+    }
+  }
+  return warnings;
+}
+
+function repeatedKey(path: Path, earlierText: string, laterText: string): Warning[] {
+  const [earlier, later] = [earlierText, laterText].map((text) => JSON.parse(text) as unknown);
+  if (isDeepStrictEqual(earlier, later)) return [];
+  const message =
+    `The key at ${quote(pointerTo(path))} is given as ${quote(earlier)} and again as ${quote(later)}. ` +
+    'The later value was used. Give it once.';
+  return [{ code: 'repeated-key', message }];
+}

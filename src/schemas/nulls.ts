@@ -1,0 +1,36 @@
+// Clients in many languages write `null` for a field that they have not set.
+import type { z } from 'zod';
+import { alternativesOf, childrenOf, fieldsOf, formOf, isObject } from './walk.js';
+
+/** The value without the nulls that stand for fields left out. The caller's own is not changed. */
+export function withoutNullFields(schema: z.ZodType, value: unknown): unknown {
+  if (!holdsNullField(value)) return value;
+  const changes = [...childrenOf(schema, value)].map((child) => [
+    child.key,
+    withoutNullFields(child.schema, child.value),
+  ]) as [string | number, unknown][];
+  if (Array.isArray(value)) return changes.length > 0 ? changes.map(([, item]) => item) : value;
+  const object = value as Record<string, unknown>;
+  const cleaned = new Map(changes);
+  return Object.fromEntries(
+    Object.entries(object)
+      .filter(([key, field]) => field !== null || !mayBeLeftOut(key, schema, object))
+      .map(([key, field]) => [key, cleaned.get(key) ?? field]),
+  );
+}
+
+/** Deeper than any field of a request. A library's caller may pass an object that holds itself. */
+const DEEPEST_FIELD = 10;
+
+function holdsNullField(value: unknown, depth = DEEPEST_FIELD): boolean {
+  if (depth === 0) return false;
+  if (Array.isArray(value)) return value.some((item) => holdsNullField(item, depth - 1));
+  return isObject(value) && Object.values(value).some((field) => field === null || holdsNullField(field, depth - 1));
+}
+
+/** An optional field, or one of another form: a client with one class for all positions gives a stock a null strike. */
+function mayBeLeftOut(key: string, schema: z.ZodType, object: object): boolean {
+  const form = formOf(schema, object);
+  if (form && Object.hasOwn(fieldsOf(form), key)) return fieldsOf(form)[key].safeParse(undefined).success;
+  return form !== undefined && alternativesOf(schema).some((other) => Object.hasOwn(fieldsOf(other), key));
+}
