@@ -69,7 +69,7 @@ const regionSchema = z.object({
         .describe('x is inside when (x − center)ᵀ·precision·(x − center) is at most this pure number.'),
     })
     .nullable()
-    .describe('null, with a warning, when there are too many components for the batches.'),
+    .describe('null when there are too many components for the batches; with a warning, if the region was asked for.'),
 });
 
 const importanceSchema = z.object({
@@ -84,7 +84,14 @@ const importanceSchema = z.object({
         shift: numbers.describe("The mean of each of the model's independent normals, in standard deviations."),
       }),
     )
-    .describe('The components of the mixture beside the plain one, largest share first.'),
+    .describe('The components of the mixture beside the plain one, largest share first, and at most 32.'),
+  otherShifts: z
+    .object({
+      count: count.describe('The number of components.'),
+      share: z.number().describe('The fraction of the scenarios drawn with them.'),
+    })
+    .optional()
+    .describe('The components that `shifts` has no room for.'),
   unshiftedShare: z.number().describe('The fraction of the scenarios drawn with no shift.'),
   pilotSamples: count.describe('The scenarios spent on tuning, beside `samples`.'),
   effectiveSampleSize: z

@@ -29,7 +29,7 @@ export interface TailPoints extends PointBlocks {
 /** The number of defensive components: the plain normal, and then the wide one. */
 const DEFENSIVE = 2;
 /** It keeps every likelihood ratio under 16, and costs that share of the scenarios. */
-const LEAST_PLAIN_SHARE = 1 / 16;
+export const LEAST_PLAIN_SHARE = 1 / 16;
 /** A tail that needs several shifts is likelier to have parts between them, which only the wide normal covers. */
 const LEAST_WIDE_SHARE = { oneShift: 1 / 16, severalShifts: 1 / 4 };
 /** This leaves the shifts some scenarios, from which they can still be improved. */
@@ -54,15 +54,19 @@ const WORTHWHILE_FRACTION = 0.8;
 const SHARE_ROUNDING = 1e-9;
 
 /** The components before `first` keep their shares, and the others take up the rest in their present proportions. */
-function rebalance(mixture: readonly MixtureComponent[], first: number): MixtureComponent[] {
+function rebalance(mixture: readonly MixtureComponent[], first: number, total = 1): MixtureComponent[] {
   const shares = mixture.map(({ share }) => share);
-  const factor = (1 - sum(shares.slice(0, first))) / sum(shares.slice(first));
+  const factor = (total - sum(shares.slice(0, first))) / sum(shares.slice(first));
   return mixture.map((component, k) => (k < first ? component : { ...component, share: factor * component.share }));
 }
 
-/** Gives the plain component at least this share, and makes every share a multiple of SHARE_UNIT. */
-export function withPlainShare([plain, ...others]: readonly MixtureComponent[], share: number): MixtureComponent[] {
-  const rounded = rebalance([{ ...plain, share }, ...others], 1)
+/** Gives the plain component at least this share, and makes the shares multiples of SHARE_UNIT with this total. */
+export function withPlainShare(
+  [plain, ...others]: readonly MixtureComponent[],
+  share: number,
+  total = 1,
+): MixtureComponent[] {
+  const rounded = rebalance([{ ...plain, share }, ...others], 1, total)
     .slice(1)
     .map((component) => ({
       ...component,
@@ -70,7 +74,7 @@ export function withPlainShare([plain, ...others]: readonly MixtureComponent[], 
     }))
     .filter((component) => component.share > 0)
     .sort((a, b) => b.share - a.share);
-  return [{ ...plain, share: 1 - sum(rounded.map((component) => component.share)) }, ...rounded];
+  return [{ ...plain, share: total - sum(rounded.map((component) => component.share)) }, ...rounded];
 }
 
 interface Fit {

@@ -1,11 +1,14 @@
 // A mixture of normals in d directions, and its density on blocks of points. Relative to the standard normal, a
 // component with the share π, the mean θ and the standard deviation σ has the density
 //   π·σ⁻ᵈ·exp(|x|²/2 − |x − θ|²/(2σ²)) = exp(θ·x/σ² + ½(1 − 1/σ²)·|x|² + log π − d·log σ − |θ|²/(2σ²)).
+// A component with σ = 1 may have an offset v as well, among all the normals z. Its mean is then μ = D·θ + v, where D's
+// columns are the directions, so its exponent is θ·x + v·z + log π − |μ|²/2.
 // The likelihood ratio of a point is 1 over the sum of these.
 import { BLOCK, rowsOf } from '../numerics/block.js';
-import { expAll, multiplyBlock } from '../numerics/kernels.js';
+import { expAll, multiplyBlock, scaleRows } from '../numerics/kernels.js';
 import type { Scratch } from '../numerics/scratch.js';
-import { dot } from '../numerics/vectors.js';
+import { dot, range } from '../numerics/vectors.js';
+import { sparseDot, type SparseVector } from './sparse-vector.js';
 
 export interface MixtureComponent {
   /** Its probability in the mixture. */
@@ -14,12 +17,21 @@ export interface MixtureComponent {
   shift: number[];
   /** The standard deviation along them. */
   spread: number;
+  /** What it adds to the model's own normals, beside the shift. */
+  offset?: SparseVector;
 }
 
-/**
- * Shares are multiples of this. It is a power of two, so a uniform never falls on the boundary between two components.
- */
+/** The fitted shares are multiples of this, so that each takes whole strata of a batch's Sobol points. */
 export const SHARE_UNIT = 1 / 256;
+/** Every share is a multiple of this. It is a power of two, so a uniform never falls between two components. */
+export const FINEST_SHARE = 1 / 4096;
+
+/** |D·θ + v|² */
+export function squaredMeanOf({ shift, offset }: MixtureComponent, directions: readonly Float64Array[]): number {
+  if (!offset) return dot(shift, shift);
+  const along = directions.map((direction) => sparseDot(offset, direction));
+  return dot(shift, shift) + 2 * dot(shift, along) + dot(offset.values, offset.values);
+}
 
 /** A block of points has a row for each direction, then a row of |x|², then a row of ones. */
 export function pointRows(scratch: Scratch, directions: number): Float64Array {
@@ -36,25 +48,42 @@ export class MixtureDensity {
   readonly total: Float64Array;
   private readonly exponents: Float64Array;
   private readonly ones: Float64Array;
+  /** For each entry of each offset: its value, the normals that it multiplies and the exponents that it adds to. */
+  private readonly offsetTerms: { value: Float64Array; normals: Float64Array; exponents: Float64Array }[];
 
-  /** The first component must be the plain normal. */
-  constructor(scratch: Scratch, mixture: readonly MixtureComponent[]) {
+  /** The first component must be the plain normal. Offsets need the directions, and the block that holds the normals. */
+  constructor(
+    scratch: Scratch,
+    mixture: readonly MixtureComponent[],
+    directions: readonly Float64Array[] = [],
+    normals: Float64Array = new Float64Array(),
+  ) {
     this.parts = scratch.rows(mixture.length).fill(mixture[0].share, 0, BLOCK);
     this.total = scratch.rows(1);
     this.ones = scratch.doubles(mixture.length).fill(1);
     this.exponents = scratch.copy(
-      mixture.slice(1).flatMap(({ share, shift, spread }) => {
+      mixture.slice(1).flatMap((component) => {
+        const { share, shift, spread } = component;
         const variance = spread ** 2;
-        const constant = Math.log(share) - shift.length * Math.log(spread) - dot(shift, shift) / (2 * variance);
+        const squaredMean = squaredMeanOf(component, directions);
+        const constant = Math.log(share) - shift.length * Math.log(spread) - squaredMean / (2 * variance);
         return [...shift.map((entry) => entry / variance), (1 - 1 / variance) / 2, constant];
       }),
     );
+    const rows = range(normals.length / BLOCK).map((row) => rowsOf(normals, row));
+    this.offsetTerms = mixture.flatMap(({ offset }, k) => {
+      if (!offset) return [];
+      const values = scratch.copy(offset.values);
+      const exponents = rowsOf(this.parts, k);
+      return offset.rows.map((row, i) => ({ value: values.subarray(i, i + 1), normals: rows[row], exponents }));
+    });
   }
 
   /** Fills `parts` and `total`, and returns the second. */
   at(points: Float64Array): Float64Array {
     const moved = rowsOf(this.parts, 1, this.ones.length - 1);
     multiplyBlock(moved, this.exponents, points);
+    for (const { value, normals, exponents } of this.offsetTerms) scaleRows(exponents, value, normals, 'add');
     expAll(moved, moved);
     multiplyBlock(this.total, this.ones, this.parts);
     return this.total;

@@ -1,20 +1,21 @@
 // The distribution that scenarios are drawn from. Uniforms become normals; the first few of those are shifted and
 // scaled by a component of the mixture; and a rotation then takes their axes to the directions that move the loss most.
 // The rotation leaves standard normals standard, and lets Sobol's first, most even coordinates run along those
-// directions.
+// directions. Last, a component may add an offset of its own.
 import { BLOCK, rowsOf } from '../numerics/block.js';
 import { multiplyBlock, shiftScenarios } from '../numerics/kernels.js';
 import { uniformsToNormals } from '../numerics/normal-draws.js';
 import type { Scratch } from '../numerics/scratch.js';
 import { addScaled, dot } from '../numerics/vectors.js';
-import { type MixtureComponent, MixtureDensity, pointRows, SHARE_UNIT } from './mixture.js';
+import { FINEST_SHARE, type MixtureComponent, MixtureDensity, pointRows } from './mixture.js';
+import { addSparse, sparseDot } from './sparse-vector.js';
 import { type Addresses, SUBSTREAM, type SamplerName } from './stream.js';
 import { type ScenarioSource, scenarioUniforms } from './uniforms.js';
 
 export interface Proposal {
   /** Orthonormal vectors in the model's leading normals. The sampler's first coordinates run along them. */
   directions: Float64Array[];
-  /** Empty for plain sampling; else the first is the plain normal. The shares are multiples of SHARE_UNIT. */
+  /** Empty for plain sampling; else the first is the plain normal. The shares are multiples of FINEST_SHARE. */
   mixture: MixtureComponent[];
 }
 
@@ -48,48 +49,71 @@ function rotationTo(directions: readonly Float64Array[]): { w: Float64Array[]; v
   return { w, v };
 }
 
-/** Turns a block's leading uniforms into draws from a mixture. */
+/** Turns a block's uniforms into draws from a mixture. */
 class MixtureSampler {
+  /** The rows of the normals that run along the directions, until they are rotated. */
+  private readonly leading: Float64Array;
   private readonly chosen: Uint32Array;
   private readonly components: Float64Array;
   private readonly points: Float64Array;
   private readonly density: MixtureDensity;
-  /**
-   * For each SHARE_UNIT of the first uniform's range: the component that it picks, and the start and length of its
-   * part.
-   */
-  private readonly owners: { component: number; start: number; share: number }[] = [];
+  /** For each FINEST_SHARE of the first uniform's range, the component that it picks. */
+  private readonly owners = new Uint16Array(1 / FINEST_SHARE);
+  /** For each component: where its part of that range starts, and its offset's coordinates along the directions. */
+  private readonly starts: number[] = [];
+  private readonly offsetCoordinates: number[][];
 
   constructor(
     scratch: Scratch,
-    mixture: readonly MixtureComponent[],
-    private readonly leading: Float64Array,
+    private readonly proposal: Proposal,
+    private readonly normals: Float64Array,
   ) {
+    const { directions, mixture } = proposal;
+    this.leading = rowsOf(normals, 0, directions.length);
     this.chosen = scratch.words(BLOCK);
     this.components = scratch.copy(mixture.flatMap(({ spread, shift }) => [spread, ...shift]));
-    this.points = pointRows(scratch, leading.length / BLOCK);
-    this.density = new MixtureDensity(scratch, mixture);
+    this.points = pointRows(scratch, directions.length);
+    this.density = new MixtureDensity(scratch, mixture, directions, normals);
+    this.offsetCoordinates = mixture.map(({ offset }) => (offset ? directions.map((d) => sparseDot(offset, d)) : []));
+    let start = 0;
     mixture.forEach(({ share }, component) => {
-      const owner = { component, start: this.owners.length * SHARE_UNIT, share };
-      for (let unit = 0; unit < share / SHARE_UNIT; unit++) this.owners.push(owner);
+      this.starts.push(start);
+      this.owners.fill(component, start / FINEST_SHARE, (start + share) / FINEST_SHARE);
+      start += share;
     });
   }
 
   /** The first uniform picks the component and is then rescaled to (0, 1), so Sobol points stay even in each. */
   chooseComponents(): void {
-    const { leading: uniforms, owners, chosen } = this;
+    const { normals: uniforms, owners, chosen, starts } = this;
+    const { mixture } = this.proposal;
     for (let s = 0; s < BLOCK; s++) {
-      const { component, start, share } = owners[(uniforms[s] * owners.length) | 0];
-      uniforms[s] = (uniforms[s] - start) / share;
+      const component = owners[(uniforms[s] * owners.length) | 0];
+      uniforms[s] = (uniforms[s] - starts[component]) / mixture[component].share;
       chosen[s] = component;
     }
   }
 
-  /** Call it once the uniforms have been made normals. It writes the likelihood ratios to `ratios`. */
-  shiftAndWeigh(ratios: Float64Array): void {
+  /** Call it once the uniforms have been made normals. */
+  shift(): void {
     const { leading, points } = this;
     shiftScenarios(leading, rowsOf(points, leading.length / BLOCK), this.components, this.chosen);
     points.set(leading);
+  }
+
+  /** Call it once the normals have been rotated. It writes the likelihood ratios to `ratios`. */
+  offsetAndWeigh(ratios: Float64Array): void {
+    const { points, chosen } = this;
+    const { mixture } = this.proposal;
+    for (let s = 0; s < BLOCK; s++) {
+      const { offset } = mixture[chosen[s]];
+      if (!offset) continue;
+      addSparse(this.normals, 1, offset, s, BLOCK);
+      const along = this.offsetCoordinates[chosen[s]];
+      let squaredLength = 0;
+      for (let k = 0; k < along.length; k++) squaredLength += (points[k * BLOCK + s] += along[k]) ** 2;
+      points[along.length * BLOCK + s] = squaredLength;
+    }
     const densities = this.density.at(points);
     for (let s = 0; s < BLOCK; s++) ratios[s] = 1 / densities[s];
   }
@@ -109,14 +133,13 @@ export class NormalSampler {
   /** Vᵀ·x */
   private readonly projections: Float64Array;
 
-  constructor(scratch: Scratch, sampler: SamplerName, dimension: number, { directions, mixture }: Proposal) {
+  constructor(scratch: Scratch, sampler: SamplerName, dimension: number, proposal: Proposal) {
     this.normals = scratch.rows(dimension);
     this.ratios = scratch.rows(1).fill(1);
     this.source = scenarioUniforms(scratch, sampler, SUBSTREAM.outer, dimension);
-    if (mixture.length)
-      this.mixtureSampler = new MixtureSampler(scratch, mixture, rowsOf(this.normals, 0, directions.length));
+    if (proposal.mixture.length) this.mixtureSampler = new MixtureSampler(scratch, proposal, this.normals);
 
-    const { w, v } = rotationTo(directions);
+    const { w, v } = rotationTo(proposal.directions);
     const length = v[0]?.length ?? 0;
     this.rotated = rowsOf(this.normals, 0, length);
     this.vTransposed = scratch.doubles(v.length * length);
@@ -131,15 +154,17 @@ export class NormalSampler {
     this.source.fill(this.normals, addresses);
     this.mixtureSampler?.chooseComponents();
     uniformsToNormals(this.normals, this.normals);
-    this.mixtureSampler?.shiftAndWeigh(this.ratios);
+    this.mixtureSampler?.shift();
     multiplyBlock(this.projections, this.vTransposed, this.rotated);
     multiplyBlock(this.rotated, this.minusW, this.projections, 'add');
+    this.mixtureSampler?.offsetAndWeigh(this.ratios);
   }
 }
 
 /** A component's shift in the model's own normals. */
-export function shiftInModel({ directions }: Proposal, { shift }: MixtureComponent): Float64Array {
-  const full = new Float64Array(directions[0].length);
+export function shiftInModel({ directions }: Proposal, { shift, offset }: MixtureComponent): Float64Array {
+  const full = new Float64Array(Math.max(directions[0].length, (offset?.rows.at(-1) ?? 0) + 1));
+  if (offset) addSparse(full, 1, offset);
   directions.forEach((direction, k) => addScaled(full, shift[k], direction));
   return full;
 }

@@ -7,6 +7,7 @@ import type { JobSetup } from '../setup/job-setup.js';
  */
 export const PURPOSE = {
   pilot: 0,
+  wideDraws: 19,
   innerPilot: 20,
   allocationPilot: 22,
   enumeratedStates: 23,

@@ -41,7 +41,7 @@ const SAFE_UNSHIFTED_SHARE = 7 / 8;
 /** The shares that are tried in turn. */
 const UNSHIFTED_SHARES = [1 / 4, 1 / 2, 5 / 8, 3 / 4, SAFE_UNSHIFTED_SHARE];
 /** If a measure needs the body: no likelihood ratio is then over 2. */
-const UNSHIFTED_SHARE_FOR_BODY = 1 / 2;
+export const UNSHIFTED_SHARE_FOR_BODY = 1 / 2;
 /** The pilot's estimate of the ratios' variance is a divisor, and may be near 0 or under it by chance. */
 const LEAST_RATIO_VARIANCE = 0.05;
 
@@ -52,7 +52,7 @@ interface Tail {
   needsRound: boolean;
 }
 
-function tailBeyond(distribution: Distribution, loss: number, survival: number): Tail {
+export function tailBeyond(distribution: Distribution, loss: number, survival: number): Tail {
   const [{ losses, indices }] = distribution.samples;
   const size = losses.length;
   // Ties with the threshold count as beyond it only if nothing else is.

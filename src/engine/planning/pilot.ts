@@ -14,6 +14,8 @@ import { choosePivot } from './glr-conditions.js';
 import { finalMixture, reachTails, tailsOf } from './importance.js';
 import { lossGradients } from './loss-gradients.js';
 import { PilotSample } from './pilot-sample.js';
+import { searchForWays } from './ways/search.js';
+import { mixtureWithWays } from './ways/shares.js';
 
 /** In a smaller run, the pilot's rounds for importance sampling would take more scenarios than the run itself. */
 const FEWEST_FOR_IMPORTANCE = 2048;
@@ -125,10 +127,13 @@ export function tune(job: JobSetup, correction: CorrectionTerm, samples: number,
     // The loss may climb another way in the far tail than in the near one.
     if (pilot.width > 1) rotate();
   }
+  const fitted = { directions: pilot.directions, mixture: usesImportance ? finalMixture(pilot, isForced) : [] };
+  const { ways, spent } = usesImportance ? searchForWays(pilot, fitted, samples) : { ways: [], spent: 0 };
+  const needsBody = job.measures.some((measure) => measure.needsBody);
   return {
-    proposal: { directions: pilot.directions, mixture: usesImportance ? finalMixture(pilot, isForced) : [] },
+    proposal: { ...fitted, mixture: mixtureWithWays(fitted, ways, needsBody) },
     pivot: needsPivot ? choosePivot(pilot) : undefined,
     cutoff: thinsBody ? cutoffOf(job.measures, pilot.distribution, samples) : -Infinity,
-    pilotSamples: gradientLosses + pilot.losses.length,
+    pilotSamples: gradientLosses + pilot.losses.length + spent,
   };
 }

@@ -6,13 +6,18 @@ import { drawsPerScenario } from '../../estimators/nested-bias.js';
 import { countAtLeast, Distribution, massAt } from '../../estimators/sample/distribution.js';
 import { dot, mean, norm, sampleVariance, sum } from '../../numerics/vectors.js';
 import type { Warning } from '../../problems/problem.js';
-import { shiftInModel } from '../../sampling/proposal.js';
+import { type Proposal, shiftInModel } from '../../sampling/proposal.js';
 import type { SourceReport } from '../estimation/source.js';
 import type { BatchSample } from '../passes/first-pass.js';
 import { type NestedPlan, type Plan, usesImportance } from '../passes/plan.js';
 import { DEFAULT_TAIL } from '../planning/importance.js';
 import type { Run } from '../result.js';
 import type { JobSetup } from '../setup/job-setup.js';
+
+type ImportanceReport = NonNullable<Run['importanceSampling']>;
+
+/** A shift has a number for each of the model's normals, and a tail may have a thousand shifts. */
+const MOST_LISTED_SHIFTS = 32;
 
 const IMPORTANCE_DROPPED: Warning = {
   code: 'importance-dropped',
@@ -60,12 +65,22 @@ function farthestThreshold({ measures }: JobSetup, pooled: Distribution): number
   return losses.sort((a, b) => thinness(b) - thinness(a))[0] ?? pooled.quantile(DEFAULT_TAIL);
 }
 
+function shiftsOf(proposal: Proposal): Pick<ImportanceReport, 'shifts' | 'otherShifts'> {
+  const components = proposal.mixture.slice(1).sort((a, b) => b.share - a.share);
+  const shifts = components.slice(0, MOST_LISTED_SHIFTS).map((component) => {
+    const shift = shiftInModel(proposal, component);
+    return { share: component.share, length: norm(shift), spread: component.spread, shift: [...shift] };
+  });
+  const others = components.slice(MOST_LISTED_SHIFTS).map(({ share }) => share);
+  return others.length ? { shifts, otherShifts: { count: others.length, share: sum(others) } } : { shifts };
+}
+
 function importanceReport(
   job: JobSetup,
   { proposal, pilotSamples, batchSize }: Plan,
   batches: readonly BatchSample[],
   pooled: Distribution,
-): Run['importanceSampling'] {
+): ImportanceReport {
   const threshold = farthestThreshold(job, pooled);
   const survivals = pooled.samples.map((sample) => new Distribution([sample]).above(threshold));
   const survival = mean(survivals);
@@ -83,12 +98,7 @@ function importanceReport(
   const plainVariance = (survival * (1 - survival)) / batchSize;
   const gain = plainVariance / sampleVariance(survivals);
   return {
-    shifts: proposal.mixture.slice(1).map((component) => ({
-      share: component.share,
-      length: norm(component.shift),
-      spread: component.spread,
-      shift: [...shiftInModel(proposal, component)],
-    })),
+    ...shiftsOf(proposal),
     unshiftedShare: proposal.mixture[0].share,
     pilotSamples,
     effectiveSampleSize: sum(batches.map(({ byCorrection }) => byCorrection[0].normalisation.effectiveSize)),

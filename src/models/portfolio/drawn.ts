@@ -61,6 +61,7 @@ export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<
 
   return {
     dimension: diffusion.dimension,
+    correlatedFactors: { correlation, firstNormal: 0 },
     families: [...book.parameters.families(true), ...correlation.families],
     cost: {
       ...together([diffusion.cost, costWithProxies(book, grid)]),

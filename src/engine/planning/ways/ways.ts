@@ -1,0 +1,150 @@
+// A way into the tail is a stretch of a ray that holds some of a measure's weight, and that the mixture seldom draws.
+// Such a stretch gives a run a few huge terms or none, and then its batches agree on a wrong answer.
+import { normalPdf } from '../../../numerics/special.js';
+import { dot, range, sum } from '../../../numerics/vectors.js';
+import type { MixtureComponent } from '../../../sampling/mixture.js';
+import type { Proposal } from '../../../sampling/proposal.js';
+import { addSparse, scaled, sparseDot, type SparseVector } from '../../../sampling/sparse-vector.js';
+import type { Ray } from './rays.js';
+import { tailMean, type TailMoments, type Target } from './targets.js';
+
+/** In standard deviations. A payoff that rises and falls again within one step may be missed. */
+export const RADIUS_STEP = 0.25;
+/** Where the mixture has this density along a ray, as a normal has at 2, every batch has plenty of scenarios. */
+const AMPLE_DENSITY = 0.05;
+/** A radius is seldom drawn if it holds this many times more of a measure's weight than of the scenarios. */
+const SELDOM = 3;
+/** A unit normal serves the radii this near its mean, where it keeps about half of its density. */
+const REACH = 1.25;
+/** Under this, a ray's `unexplained` is mostly the pilot's noise, and is too small to divide by. */
+const LEAST_UNEXPLAINED = 0.5;
+
+export interface Way extends Required<Pick<MixtureComponent, 'shift' | 'offset'>> {
+  /** The largest share of a tail's probability or excess loss that lies in it. */
+  weight: number;
+  /** How likely a plain scenario is to fall in it, and its mean loss there. */
+  probability: number;
+  loss: number;
+}
+
+export interface Profile {
+  ray: Ray;
+  /** At each of the radii. */
+  losses: Float64Array;
+}
+
+/** How the weight of one moment of one target lies along a ray. */
+interface Weights {
+  target: Target;
+  unexplained: number;
+  /** At each radius: the density of the weight, and the tail's probability given that radius. */
+  densities: number[];
+  chances: number[];
+}
+
+/** Collects the ways along rays. A stretch that an earlier way serves makes no other. */
+export class WayFinder {
+  readonly ways: Way[] = [];
+  /** Zero between uses. */
+  private readonly dense: Float64Array;
+
+  constructor(
+    private readonly proposal: Proposal,
+    private readonly targets: readonly Target[],
+    private readonly scan: { radii: readonly number[]; lossAtOrigin: number; dimension: number; leastWeight: number },
+  ) {
+    this.dense = new Float64Array(scan.dimension);
+  }
+
+  /** The heaviest rays go first, since they pass nearest to the likeliest point of their part of the tail. */
+  add(profiles: readonly Profile[]): void {
+    const candidates = profiles.flatMap((profile) => {
+      const coordinates = this.proposal.directions.map((direction) => sparseDot(profile.ray, direction));
+      const weights = this.targets.flatMap((target) => this.weightsAlong(profile, target, coordinates));
+      const drawn = this.mixtureDensities(coordinates);
+      const weight = Math.max(0, ...weights.map(({ densities }) => sum(seldomDrawn(densities, drawn))));
+      return weight > this.scan.leastWeight ? [{ profile, coordinates, weights, drawn, weight }] : [];
+    });
+    for (const { profile, coordinates, weights, drawn } of candidates.sort((a, b) => b.weight - a.weight)) {
+      this.countWays(this.ways, profile.ray, coordinates, drawn);
+      for (let first = 0; first < drawn.length; first++) {
+        const way = this.wayFrom(first, profile, coordinates, weights, drawn);
+        if (!way) continue;
+        this.ways.push(way);
+        this.countWays([way], profile.ray, coordinates, drawn);
+      }
+    }
+  }
+
+  private weightsAlong({ losses }: Profile, target: Target, coordinates: readonly number[]): Weights[] {
+    const { radii, lossAtOrigin, dimension } = this.scan;
+    const unexplained = dimension > 1 ? target.unexplainedBy(coordinates) : 0;
+    const moments = radii.map((_, k) => target.given(losses[k], lossAtOrigin, unexplained));
+    const chances = moments.map(({ probability }) => probability);
+    return (['probability', 'excess'] satisfies (keyof TailMoments)[]).flatMap((moment) => {
+      const own = radii.map((radius, k) => normalPdf(radius) * moments[k][moment]);
+      // The pilot may have seen nothing of what lies along this ray, and then it makes up the whole.
+      const total = Math.max(target.totals[moment], RADIUS_STEP * sum(own));
+      const densities = own.map((density) => density / total);
+      return total > 0 && total < Infinity ? [{ target, unexplained, densities, chances }] : [];
+    });
+  }
+
+  /** The wide component counts as a plain one: it reaches far along every direction, but thinly. */
+  private mixtureDensities(coordinates: readonly number[]): number[] {
+    const { mixture } = this.proposal;
+    return this.scan.radii.map((radius) =>
+      mixture.length
+        ? sum(mixture.map(({ share, shift }) => share * normalPdf(radius - dot(shift, coordinates))))
+        : normalPdf(radius),
+    );
+  }
+
+  /** Adds to `drawn` what these ways will draw along the ray. */
+  private countWays(ways: readonly Way[], ray: Ray, coordinates: readonly number[], drawn: number[]): void {
+    addSparse(this.dense, 1, ray);
+    for (const { shift, offset, weight } of ways) {
+      const mean = dot(shift, coordinates) + sparseDot(offset, this.dense);
+      if (mean < REACH) continue;
+      this.scan.radii.forEach((radius, k) => {
+        drawn[k] += Math.abs(radius - mean) < REACH ? AMPLE_DENSITY : weight * normalPdf(radius - mean);
+      });
+    }
+    addSparse(this.dense, -1, ray);
+  }
+
+  /** The way that begins at the radius with the index `first`, if one does. */
+  private wayFrom(
+    first: number,
+    { ray, losses }: Profile,
+    coordinates: readonly number[],
+    weights: readonly Weights[],
+    drawn: readonly number[],
+  ): Way | undefined {
+    const { radii, leastWeight } = this.scan;
+    const places = range(radii.length).filter((k) => k >= first && radii[k] <= radii[first] + REACH);
+    const [heaviest] = weights
+      .map((own) => ({ ...own, masses: seldomDrawn(own.densities, drawn) }))
+      .filter(({ masses }) => masses[first] > 0)
+      .map((own) => ({ ...own, weight: sum(places.map((k) => own.masses[k])) }))
+      .sort((a, b) => b.weight - a.weight);
+    if (!(heaviest?.weight > leastWeight)) return undefined;
+
+    const { target, unexplained, masses, chances, weight } = heaviest;
+    const meanOf = (valueAt: (k: number) => number): number =>
+      sum(places.map((k) => masses[k] && masses[k] * valueAt(k))) / weight;
+    // Where the ray does not reach the tail by itself, the other normals must go the rest of the way.
+    const rest = meanOf((k) => tailMean(chances[k])) / Math.max(unexplained, LEAST_UNEXPLAINED);
+    const shift = target.heading.map((entry) => rest * entry);
+    const offset: SparseVector = scaled(ray, meanOf((k) => radii[k]) - dot(shift, coordinates));
+    const probability = RADIUS_STEP * sum(places.map((k) => masses[k] && normalPdf(radii[k])));
+    return { shift, offset, weight, probability, loss: meanOf((k) => losses[k]) };
+  }
+}
+
+/** The weight in each step of a ray that is seldom drawn, and 0 in the others. */
+function seldomDrawn(densities: readonly number[], drawn: readonly number[]): number[] {
+  return densities.map((density, k) =>
+    drawn[k] < AMPLE_DENSITY && density > SELDOM * drawn[k] ? RADIUS_STEP * density : 0,
+  );
+}
