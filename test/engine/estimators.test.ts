@@ -199,10 +199,19 @@ test.each([
   ],
   ['unseen-tail', { measures: [{ type: 'power', exponent: 0.1 }], sampling: { method: 'mc', samples: 4096 } }],
   ['batching-under-sobol', { confidence: { method: 'batching' } }],
-  ['region-too-large', { sensitivities: { wrt: ['delta'] }, sampling: { samples: 4096, batches: 4 } }],
+  [
+    'region-too-large',
+    { sensitivities: { wrt: ['delta'] }, confidence: { region: ['delta'] }, sampling: { samples: 4096, batches: 4 } },
+  ],
   ['no-contributions', { model: formula('z'), contributions: true }],
 ])('%s is warned of', (code, change) => {
   expect(warningCodes(compute({ ...BASE, ...change }))).toEqual([code]);
+});
+
+test('a region that no one asked for goes without its ellipsoid, and without a warning', () => {
+  const result = compute({ ...BASE, sensitivities: { wrt: ['delta'] }, sampling: { samples: 4096, batches: 4 } });
+  expect(result.regions.sensitivities.ellipsoid).toBeNull();
+  expect(warningCodes(result)).toEqual([]);
 });
 
 test.each([

@@ -8,7 +8,7 @@ import type { JobSetup } from '../setup/job-setup.js';
 import { ENGINE_VERSION } from '../version.js';
 import { reportContributions } from './contributions.js';
 import { Intervals } from './intervals.js';
-import { type RegionComponent, regionOf } from './regions.js';
+import { missingEllipsoidWarnings, type RegionComponent, regionOf } from './regions.js';
 import { requestWarnings } from './request-warnings.js';
 import { reportSensitivities } from './sensitivities.js';
 
@@ -55,14 +55,13 @@ export function assembleResult(job: JobSetup, estimates: LossEstimates, gradient
 
   if (intervals.hasNull && !warnings.some(({ code }) => EXPLAINS_NULL.has(code))) warnings.push({ ...NOT_ESTIMABLE });
   const { errorEstimator } = intervals;
+  const sensitivities = request.sensitivities && regionOf(sensitivitiesInRegion.flat(), errorEstimator);
+  if (sensitivities && request.confidence.region)
+    warnings.push(...missingEllipsoidWarnings(sensitivities, errorEstimator));
   return withoutUndefined({
     presentValue: estimates.presentValue,
     measures,
-    regions: withoutUndefined({
-      measures: regionOf('measures', measuresInRegion, errorEstimator, warnings),
-      sensitivities:
-        request.sensitivities && regionOf('sensitivities', sensitivitiesInRegion.flat(), errorEstimator, warnings),
-    }),
+    regions: withoutUndefined({ measures: regionOf(measuresInRegion, errorEstimator), sensitivities }),
     distribution: estimates.histogram,
     model: Object.keys(findings).length ? findings : undefined,
     run: runOf(job, estimates),

@@ -15,23 +15,7 @@ export interface RegionComponent extends Coordinate {
   interval: number[];
 }
 
-/** Adds to `warnings` if the region has no ellipsoid. */
-export function regionOf(
-  name: 'measures' | 'sensitivities',
-  components: readonly RegionComponent[],
-  errorEstimator: ErrorEstimator,
-  warnings: Warning[],
-): Region {
-  const ellipsoid = components.length ? ellipsoidOf(components, errorEstimator) : null;
-  if (!ellipsoid && components.length) {
-    const narrow = name === 'measures' ? 'Ask for fewer measures' : 'Name fewer parameters in "confidence.region"';
-    const raise =
-      components.length > MOST_ELLIPSOID_COMPONENTS ? '' : `, or raise "sampling.batches" above ${components.length}`;
-    warnings.push({
-      code: 'region-too-large',
-      message: `The region of the ${name} has ${components.length} components, too many for an ellipsoid from ${errorEstimator.degreesOfFreedom + 1} batches; its box still holds. ${narrow}${raise}.`,
-    });
-  }
+export function regionOf(components: readonly RegionComponent[], errorEstimator: ErrorEstimator): Region {
   return {
     components: components.map(({ measure, parameter }) =>
       parameter === undefined ? { measure } : { measure, parameter },
@@ -40,6 +24,15 @@ export function regionOf(
       Math.min(low, components[i].interval[0]),
       Math.max(high, components[i].interval[1]),
     ]),
-    ellipsoid,
+    ellipsoid: components.length ? ellipsoidOf(components, errorEstimator) : null,
   };
+}
+
+/** For a region that the request names. Every result has regions, and most callers never read them. */
+export function missingEllipsoidWarnings({ components, ellipsoid }: Region, errorEstimator: ErrorEstimator): Warning[] {
+  const { length } = components;
+  if (ellipsoid || !length) return [];
+  const raise = length > MOST_ELLIPSOID_COMPONENTS ? '' : `, or raise "sampling.batches" above ${length}`;
+  const message = `The region of the sensitivities has ${length} components, too many for an ellipsoid from ${errorEstimator.degreesOfFreedom + 1} batches; its box still holds. Name fewer parameters in "confidence.region"${raise}.`;
+  return [{ code: 'region-too-large', message }];
 }
