@@ -79,10 +79,8 @@ const QUANTILE_WARNINGS = {
     'has its level within sampling error of a wide gap in the losses. The lower side is reported, and the interval spans the gap. CVaR does not have this trouble.',
   'nested-ties':
     'is a loss that many scenarios share, as when none of their inner draws pays off. If the true loss has no such atom, raise "nested.inner".',
-  'smoothed-slope':
-    'moves in steps, because the loss takes separate values. Its sensitivities are the smoothed slope through the steps.',
   'atom-at-var':
-    'is a loss that has a probability of its own. Its sensitivities and contributions are the means over the scenarios with that loss, and hold for small changes only.',
+    'is a loss that has a probability of its own. Its sensitivities and contributions are means over the scenarios at or next to that loss, and hold for small changes only.',
   'bounded-near-var':
     'lies close to the largest loss seen, so its sensitivities and contributions rest on one side of it and may be biased.',
 };
@@ -98,16 +96,13 @@ function doubtsOnValue({ settings }: JobSetup, quantiles: readonly Quantile[]): 
 }
 
 function doubtsOnGradient(
-  { settings, outputs }: JobSetup,
-  { threshold }: MeasureDefinition,
+  { settings }: JobSetup,
   quantiles: readonly Quantile[],
   pooled: Distribution,
 ): QuantileCode[] {
   const isDrawn = settings.source.kind === 'drawn';
-  if (isDrawn && settings.isDiscrete) {
-    const movesInSteps = quantiles.length > 0 || threshold !== undefined;
-    return movesInSteps && outputs.parameters.length ? ['smoothed-slope'] : [];
-  }
+  // Such a VaR is always an atom, and its gradient always smoothed.
+  if (isDrawn && settings.isDiscrete) return [];
   if (quantiles.some(({ isAtom }) => isAtom)) return ['atom-at-var'];
   const isNearLargest = quantiles.some(({ loss, bandwidth }) => pooled.highest - loss < bandwidth);
   return isDrawn && isNearLargest ? ['bounded-near-var'] : [];
@@ -116,9 +111,9 @@ function doubtsOnGradient(
 /** `quantiles` has, for each measure, the VaRs that it is made of. */
 export function quantileWarnings(job: JobSetup, source: ScenarioSource, quantiles: readonly Quantile[][]): Warning[] {
   const pooled = source.samples[0].whole.distribution;
-  return job.measures.flatMap((measure, m) => {
+  return job.measures.flatMap((_, m) => {
     const codes = doubtsOnValue(job, quantiles[m]);
-    if (job.outputCount) codes.push(...doubtsOnGradient(job, measure, quantiles[m], pooled));
+    if (job.outputCount) codes.push(...doubtsOnGradient(job, quantiles[m], pooled));
     return codes.map((code) => ({ code, message: `${subjectOf(job, m)} ${QUANTILE_WARNINGS[code]}` }));
   });
 }

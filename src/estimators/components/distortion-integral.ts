@@ -108,7 +108,7 @@ export function distortionWeighting(distortion: Distortion, distribution: Distri
 }
 
 /** Σ probability·weight·loss, for a weighting that has only steps. */
-function weightedLoss({ edges, heights }: Weighting, distribution: Distribution): number {
+export function weightedLoss({ edges, heights }: Weighting, distribution: Distribution): number {
   let total = 0;
   for (const sample of distribution.samples) {
     const { losses } = sample;

@@ -69,6 +69,13 @@ export function massAt({ cumulative }: SortedSample, rank: number): number {
   return rank === 0 ? cumulative[0] : cumulative[rank] - cumulative[rank - 1];
 }
 
+/** The probability of each of the `count` scenarios of the batch, and 0 for those that the sample left out. */
+export function massesByIndex(sample: SortedSample, count: number): Float64Array {
+  const masses = new Float64Array(count);
+  sample.indices.forEach((index, rank) => (masses[index] = massAt(sample, rank)));
+  return masses;
+}
+
 export function countAtLeast({ losses }: SortedSample, loss: number): number {
   let low = 0;
   let high = losses.length;
@@ -149,6 +156,20 @@ export class Distribution {
       if (tooHigh < length) found = sample.losses[first + tooHigh];
     }
     return found;
+  }
+
+  /** The losses of the scenarios from `lowest` to `highest` and their ties, smallest first. */
+  lossesBetween(lowest: number, highest: number): Float64Array {
+    const parts = this.samples.map((sample) =>
+      sample.losses.subarray(countAtLeast(sample, tieRange(highest)[1]), countAtLeast(sample, tieRange(lowest)[0])),
+    );
+    const losses = new Float64Array(parts.reduce((total, part) => total + part.length, 0));
+    let start = 0;
+    for (const part of parts) {
+      losses.set(part, start);
+      start += part.length;
+    }
+    return losses.sort();
   }
 
   /** The largest loss under this one and its ties, or −Infinity. */

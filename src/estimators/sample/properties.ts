@@ -6,6 +6,8 @@ export interface SampleProperties {
   criticalValue: number;
   /** The loss takes separate values only. */
   discrete: boolean;
+  /** Each loss is the mean of an inner simulation, so its ties are not those of the true loss. */
+  isNested?: boolean;
   /**
    * The scenarios are Sobol points in a one-sided tail that many inputs shape, where E[∂L/∂θ | L] is nearly straight.
    */

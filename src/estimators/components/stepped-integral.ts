@@ -1,0 +1,107 @@
+// The replicates of CVaR, or of any distortion g made of straight pieces, where the loss takes separate values. The
+// estimate is that of distortion-integral.ts. A batch keeps the pooled weights, and is corrected to first order at each
+// kink of g. Let g′ rise by Δ there, let T be the batch's excess probability beyond the kink, and δ the error of the
+// quantile at the kink (see ../sample/steps.ts). Then the batch's
+//
+//   value, contributions and pathwise derivatives gain   Δ·T·(their mean over the losses at the kink);
+//   terms for jumps of the loss gain                     Δ·δ·(the rate at which jumps cross the quantile).
+//
+// The first is continuous in the probabilities. The second is not: it changes with the step that VaR falls on.
+import { type Weighting, weightingOf } from '../../models/weighting.js';
+import { lazy } from '../../numerics/lazy.js';
+import { sum } from '../../numerics/vectors.js';
+import { type GradientTerm, NO_WEIGHT } from '../gradients/weighted-sums.js';
+import { type Distortion, rampDistortion } from '../measures/definition.js';
+import { Distribution, tieRange } from '../sample/distribution.js';
+import type { SampleProperties } from '../sample/properties.js';
+import { hasStepsAt, type StepDoubt, stepDoubtAt } from '../sample/steps.js';
+import type { Component } from './component.js';
+import { distortionWeighting, weightedLoss } from './distortion-integral.js';
+
+/** The weights of the mean over the scenarios between two survival probabilities: a range VaR. */
+export function rangeWeighting(distribution: Distribution, from: number, to: number): Weighting {
+  return distortionWeighting(rampDistortion(from, to).distortion!, distribution);
+}
+
+/** A kink of g, with what its corrections need. */
+export class Kink {
+  private readonly atKink: GradientTerm['weightFunction'];
+  private readonly crossing?: GradientTerm['weightFunction'];
+  private readonly meanLoss: number;
+
+  constructor(
+    pooled: Distribution,
+    readonly doubt: StepDoubt,
+  ) {
+    this.atKink = { pathwise: rangeWeighting(pooled, ...doubt.survivals), jumps: NO_WEIGHT };
+    this.meanLoss = weightedLoss(this.atKink.pathwise, pooled);
+    const [lowest, highest] = doubt.bounds;
+    if (highest < tieRange(lowest)[1]) return;
+    this.crossing = { pathwise: NO_WEIGHT, jumps: weightingOf(doubt.bounds, [0, 1 / (highest - lowest), 0]) };
+  }
+
+  /** In each of these, `bend` is Δ. */
+  valueChange(batch: number, bend: number): number {
+    return bend * this.doubt.tailDeviations[batch] * this.meanLoss;
+  }
+
+  pathwiseChange(batch: number, bend: number): GradientTerm {
+    return { weightFunction: this.atKink, coefficient: bend * this.doubt.tailDeviations[batch] };
+  }
+
+  jumpChanges(batch: number, bend: number): GradientTerm[] {
+    const { crossing, doubt } = this;
+    return crossing ? [{ weightFunction: crossing, coefficient: bend * doubt.lossDeviations[batch] }] : [];
+  }
+}
+
+/** Σ probability·weight·loss over one batch. */
+export function weightedLossOf(weighting: Weighting, { samples }: Distribution, batch: number): number {
+  return weightedLoss(weighting, new Distribution([samples[batch]]));
+}
+
+/** How much the slope of g rises at each of its kinks. */
+function bendsOf({ g }: Distortion, kinks: readonly number[]): number[] {
+  const knots = [0, ...kinks, 1];
+  const slopes = knots.slice(1).map((knot, k) => (g(knot) - g(knots[k])) / (knot - knots[k]));
+  return kinks.map((_, k) => slopes[k + 1] - slopes[k]);
+}
+
+/** With more kinks g is as good as smooth, so no one step matters, and each would cost the second pass two sums. */
+const MOST_KINKS = 8;
+
+/** `integral` as it is, unless the loss has steps at a kink. */
+export function withSteps(
+  integral: Component,
+  distortion: Distortion,
+  pooled: Distribution,
+  properties: SampleProperties,
+): Component {
+  const { kinks: survivals = [] } = distortion;
+  if (survivals.length > MOST_KINKS || !survivals.some((own) => hasStepsAt(pooled, own, properties))) return integral;
+  const weighting = distortionWeighting(distortion, pooled);
+  const weightFunction = { pathwise: weighting, jumps: weighting };
+  const bends = bendsOf(distortion, survivals);
+  const kinks = lazy(() =>
+    survivals.map((survival, wave) => new Kink(pooled, stepDoubtAt(pooled, survival, properties, { wave }))),
+  );
+  return {
+    ...integral,
+    linearisedValue: (batch) =>
+      weightedLossOf(weighting, pooled, batch) + sum(kinks().map((kink, k) => kink.valueChange(batch, bends[k]))),
+    gradient: (distribution, settings) =>
+      distribution === pooled && settings.method !== 'glr'
+        ? [{ weightFunction, coefficient: 1 }]
+        : integral.gradient(distribution, settings),
+    linearisedGradient: (batch, { method }) =>
+      method === 'glr'
+        ? undefined
+        : [
+            { weightFunction, only: batch, coefficient: 1 },
+            ...kinks().flatMap((kink, k) => [
+              kink.pathwiseChange(batch, bends[k]),
+              ...kink.jumpChanges(batch, bends[k]),
+            ]),
+          ],
+  };
+}
