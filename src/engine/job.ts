@@ -1,6 +1,8 @@
+import type { MeasureDefinition } from '../estimators/measures/definition.js';
 import { defineMeasure } from '../estimators/measures/registry.js';
-import type { RequestedOutputs } from '../models/model.js';
+import type { Aim, RequestedOutputs } from '../models/model.js';
 import { buildModel } from '../models/registry.js';
+import { lazy } from '../numerics/lazy.js';
 import { range } from '../numerics/vectors.js';
 import { quote, refuse } from '../problems/problem.js';
 import { identityOf, ParameterSpace } from '../schemas/parameters.js';
@@ -33,6 +35,12 @@ function regionOf(request: InlineRequest, space: ParameterSpace, { parameters }:
   return [...new Set(chosen)];
 }
 
+/** The median stands for the body of the distribution. */
+function aimsOf({ tails, threshold, needsBody }: MeasureDefinition): Aim[] {
+  if (threshold !== undefined) return [{ loss: threshold }];
+  return [...tails, ...(needsBody ? [0.5] : [])].map((survival) => ({ survival }));
+}
+
 /** Makes every check that needs no simulation, and throws a RequestError that points at the fault. */
 export function prepareJob(request: SeededRequest): Job {
   const measures = request.measures.map((measure, index) => defineMeasure(measure, ['measures', index]));
@@ -46,11 +54,13 @@ export function prepareJob(request: SeededRequest): Job {
   checkOptions(request, model);
 
   const outputs = { parameters, contributions };
+  const settings = settingsOf(request, model, outputs);
   const setup = {
     request,
     model,
-    settings: settingsOf(request, model, outputs),
+    settings,
     measures,
+    twist: lazy(() => (settings.importance ? model.twistTowards?.(measures.flatMap(aimsOf)) : undefined)),
     outputs,
     outputCount: parameters.length + parts.length,
     region: regionOf(request, space, outputs),

@@ -52,6 +52,8 @@ export interface InnerDraws {
 export interface Simulator {
   /** Fills one row. */
   losses(block: Block, out: Float64Array): void;
+  /** Set under a `Twist`: one row, with the likelihood ratios of the model's own draws in the latest `losses`. */
+  ratios?: Float64Array;
   /**
    * Where the loss has noise that the normals do not explain: its mean given them, for finding the tail's direction.
    */
@@ -152,6 +154,22 @@ export interface CorrelatedFactors {
   firstNormal: number;
 }
 
+/** Where a measure needs scenarios: round the loss that has this probability beyond it, or round this loss. */
+export type Aim = { survival: number } | { loss: number };
+
+/** Importance sampling of what a model draws for itself, given the normals. */
+export interface Twist {
+  /** Stands in for the model's own `open`. Its simulators have `ratios`. */
+  open(scratch: Scratch): Simulator;
+  /** The ids of the rare events that it makes likely. */
+  events: ReadonlySet<string>;
+  /**
+   * The leading normals at which the largest of those events are likeliest, each with roughly its share of a measure.
+   * The mean loss does not show them, so a pilot would not find them.
+   */
+  designPoints: { normals: Float64Array; weight: number }[];
+}
+
 /** Building one checks the request and is cheap. Slow preparation waits for the first `open`, and is then kept. */
 export interface Model {
   /** The normals that the engine draws for a scenario. 0 if the scenarios are given, or the model draws its own. */
@@ -167,4 +185,6 @@ export interface Model {
   /** Called once the run is over, so it may use what `open` prepared. */
   describe(outputs: RequestedOutputs): { warnings?: Warning[]; findings?: ModelFindings };
   open(scratch: Scratch, inner?: InnerDraws): Simulator;
+  /** Undefined where the model's own draws matter too little to these tails. It may be slow. */
+  twistTowards?(aims: readonly Aim[]): Twist | undefined;
 }

@@ -53,7 +53,9 @@ export function unseenTailWarnings(job: JobSetup, source: ScenarioSource, errors
   if (job.settings.source.kind !== 'drawn') return [];
   const samples = source.scenarioCount;
   const pooled = source.samples[0].whole.distribution;
-  const events = job.settings.rareEvents().filter(({ probability }) => probability * samples < FEWEST_OCCURRENCES);
+  const events = job.settings
+    .rareEvents()
+    .filter(({ id, probability }) => probability * samples < FEWEST_OCCURRENCES && !job.twist()?.events.has(id));
   return job.measures.flatMap(({ distortion }, m) => {
     if (!distortion) return [];
     const { error, id } = errorFromRareEvents(events, distortion, pooled, samples);

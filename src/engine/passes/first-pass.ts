@@ -112,10 +112,10 @@ export function simulateBatches(job: JobSetup, plan: Plan, batches: readonly num
         const stream = streamOf(job, purpose, batch);
         const onStream = [...corrections.entries()].filter(([, correction]) => purposeOf(plan, correction) === purpose);
         runner.forEachBlock(stream, batchSize, (block, start) => {
+          for (const [c, correction] of onStream) runner.writeLosses(correction, block, losses[c], start);
           if (hasRatios) {
             ratios.set(block.count < BLOCK ? runner.ratios.subarray(0, block.count) : runner.ratios, start);
           }
-          for (const [c, correction] of onStream) runner.writeLosses(correction, block, losses[c], start);
         });
         const normalisation = hasRatios ? normalisationOf(ratios) : equalMasses;
         for (const [c] of onStream) {

@@ -27,6 +27,8 @@ export interface Batching {
 
 export interface Plan extends Tuning, Batching {
   corrections: CorrectionTerm[];
+  /** The model twists its own draws, so scenarios have likelihood ratios even with no mixture. */
+  isTwisted: boolean;
   nested?: NestedPlan;
   /** Importance sampling reached inputs at which the loss is undefined, and was dropped. */
   droppedImportance: boolean;
@@ -34,8 +36,8 @@ export interface Plan extends Tuning, Batching {
   round: number;
 }
 
-export function usesImportance({ proposal }: Tuning): boolean {
-  return proposal.mixture.length > 0;
+export function usesImportance({ proposal, isTwisted }: Pick<Plan, 'proposal' | 'isTwisted'>): boolean {
+  return isTwisted || proposal.mixture.length > 0;
 }
 
 export function purposeOf({ round }: Plan, { outerStream }: CorrectionTerm): number {

@@ -21,8 +21,10 @@ function refuseLoss(loss: number): never {
 
 /** Draws blocks of a job's scenarios and works out their losses. It lasts as long as its scratch memory. */
 export class ScenarioRunner {
-  /** The likelihood ratios of the latest block. */
+  /** The likelihood ratios of the latest block. Under a twist, they are known only once its losses are. */
   readonly ratios: Float64Array;
+  /** The factor in them that comes from the twist. */
+  readonly twistRatios: Float64Array;
   private readonly sampler: NormalSampler;
   private readonly indices: Uint32Array;
   private readonly simulators = new Map<CorrectionTerm, Simulator[]>();
@@ -37,14 +39,16 @@ export class ScenarioRunner {
   ) {
     const { model, settings } = job;
     this.sampler = new NormalSampler(scratch, settings.sampler, model.dimension, proposal);
-    this.ratios = this.sampler.ratios;
+    const twist = job.twist();
+    this.ratios = twist ? scratch.rows(1) : this.sampler.ratios;
+    this.twistRatios = scratch.rows(1).fill(1);
     this.indices = scratch.words(BLOCK);
 
     const opened = new Map<string, Simulator>();
     function open(draws: number, replica: number): Simulator {
       const key = `${draws} ${replica}`;
-      const simulator =
-        opened.get(key) ?? model.open(scratch, draws ? { draws, replica, sampler: settings.innerSampler } : undefined);
+      const inner = draws ? { draws, replica, sampler: settings.innerSampler } : undefined;
+      const simulator = opened.get(key) ?? twist?.open(scratch) ?? model.open(scratch, inner);
       opened.set(key, simulator);
       return simulator;
     }
@@ -81,6 +85,10 @@ export class ScenarioRunner {
     const [one, other = one] = this.simulatorsOf(correction);
     const first = this.lossesBy(one, block);
     const second = this.lossesBy(other, block);
+    if (one.ratios) {
+      this.twistRatios.set(one.ratios);
+      for (let s = 0; s < BLOCK; s++) this.ratios[s] = this.sampler.ratios[s] * one.ratios[s];
+    }
     const { count } = block;
     const { resolution } = this.job.settings;
     for (let s = 0; s < count; s++) {

@@ -17,6 +17,8 @@ export class PilotSample {
   /** These have an entry for each scenario. */
   readonly losses: number[] = [];
   masses = new Float64Array();
+  /** The likelihood ratios of the model's own draws, which are 1 unless it twists them. The masses include them. */
+  readonly twistRatios: number[] = [];
   /** Each scenario's coordinates along the directions. */
   coordinates = new Float64Array();
   directions: Float64Array[] = [];
@@ -47,7 +49,9 @@ export class PilotSample {
     this.addDensities(round, 0);
     this.rounds.push(round);
 
-    this.masses = new Float64Array(this.densities.map((density) => 1 / (this.roundSize * density)));
+    this.masses = new Float64Array(
+      this.densities.map((density, i) => this.twistRatios[i] / (this.roundSize * density)),
+    );
     this.distribution = new Distribution([sortSample(new Float64Array(this.losses), this.masses)]);
   }
 
@@ -97,6 +101,7 @@ export class PilotSample {
         this.blocks.push(normals.slice());
         for (let s = 0; s < BLOCK; s++) {
           this.losses.push(losses[s]);
+          this.twistRatios.push(runner.twistRatios[s]);
           this.squaredLengths.push(squares[s]);
           this.densities.push(0);
         }

@@ -32,7 +32,7 @@ export function planFirstRound(job: JobSetup, mayUseImportance: boolean): Planne
   // The tuning needs a split of the budget, and the split needs the tuned proposal. A guess at the split goes first.
   const guess = splitOf(job);
   const tunedFor = tolerance ? Math.min(guess.outer, TYPICAL_TOLERANCE_SAMPLES) : guess.outer;
-  const tuning = tune(job, guess.corrections[0], tunedFor, mayUseImportance);
+  const tuning = { ...tune(job, guess.corrections[0], tunedFor, mayUseImportance), isTwisted: Boolean(job.twist()) };
   const { corrections, outer, nested } = splitOf(job, tuning.proposal);
 
   const hasImportance = usesImportance(tuning);

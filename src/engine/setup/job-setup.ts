@@ -1,5 +1,5 @@
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
-import type { Model, RequestedOutputs } from '../../models/model.js';
+import type { Model, RequestedOutputs, Twist } from '../../models/model.js';
 import type { InlineRequest } from '../request.js';
 import type { Settings } from './settings.js';
 
@@ -12,6 +12,8 @@ export interface JobSetup {
   settings: Settings;
   /** In the order of the request's. */
   measures: MeasureDefinition[];
+  /** Under importance sampling, how the model twists its own draws, if it does. It is worked out when first needed. */
+  twist: () => Twist | undefined;
   outputs: RequestedOutputs;
   /** The length of a gradient: the parameters and then, if contributions are wanted, the parts. */
   outputCount: number;

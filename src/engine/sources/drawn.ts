@@ -2,7 +2,7 @@
 import { criticalValue, type ErrorEstimator } from '../../estimators/errors/confidence.js';
 import type { KernelPilot } from '../../estimators/gradients/kernel.js';
 import { type EstimatorWeightFunction, WeightedSums } from '../../estimators/gradients/weighted-sums.js';
-import { Distribution } from '../../estimators/sample/distribution.js';
+import { Distribution, massesByIndex } from '../../estimators/sample/distribution.js';
 import type { SampleProperties } from '../../estimators/sample/properties.js';
 import { mean } from '../../numerics/vectors.js';
 import type { PendingGradients } from '../estimation/batched-run.js';
@@ -67,6 +67,7 @@ function propertiesOf({ settings }: JobSetup, plan: Plan, errorEstimator: ErrorE
     criticalValue: criticalValue(errorEstimator),
     // The noise of an inner simulation blurs the separate values.
     discrete: settings.isDiscrete && !plan.nested,
+    isNested: plan.nested !== undefined,
     isSmooth:
       !settings.isDiscrete && settings.sampler === 'sobol' && isOneSided && directions.length >= MANY_DIRECTIONS,
   };
@@ -96,7 +97,8 @@ function batchToWeigh(
     weightFunctions,
     stream: streamOf(job, purposeOf(plan, correction), batch),
     correction,
-    masses: normalisation,
+    // A twist's ratios come with the losses, which the second pass may not work out again.
+    masses: plan.isTwisted ? massesByIndex(sample, plan.batchSize) : normalisation,
     pivot: plan.pivot,
     losses: isCostly ? selectedLosses(selection.selected, sample) : undefined,
   };
