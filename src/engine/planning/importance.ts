@@ -89,12 +89,15 @@ export function tailsOf(
 }
 
 /** The mixture that minimises the sum above, with each expectation taken over the pilot's scenarios. */
-function fitTo({ masses, coordinates, directions }: PilotSample, tails: readonly Tail[]): MixtureComponent[] {
+function fitTo(
+  { masses, twistRatios, coordinates, directions }: PilotSample,
+  tails: readonly Tail[],
+): MixtureComponent[] {
   const all = new Float64Array(masses.length);
   for (const { places } of tails) {
     let probability = 0;
     for (const place of places) probability += masses[place];
-    for (const place of places) all[place] += masses[place] / probability ** 2;
+    for (const place of places) all[place] += (masses[place] * twistRatios[place]) / probability ** 2;
   }
   const places = range(all.length).filter((place) => all[place] > 0);
   const importances = new Float64Array(BLOCK * Math.ceil(places.length / BLOCK));

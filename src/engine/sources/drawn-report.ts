@@ -99,7 +99,7 @@ function importanceReport(
   const gain = plainVariance / sampleVariance(survivals);
   return {
     ...shiftsOf(proposal),
-    unshiftedShare: proposal.mixture[0].share,
+    unshiftedShare: proposal.mixture[0]?.share ?? 1,
     pilotSamples,
     effectiveSampleSize: sum(batches.map(({ byCorrection }) => byCorrection[0].normalisation.effectiveSize)),
     tailEffectiveSampleSize: tailSquares ? tailMass ** 2 / tailSquares : 0,

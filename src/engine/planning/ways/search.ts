@@ -12,7 +12,7 @@ import type { PilotSample } from '../pilot-sample.js';
 import { raysToDesignPoints } from './design-points.js';
 import { bothWays, factorAxes, lossesAlong, mostBentFirst, type Ray } from './rays.js';
 import { targetsOf } from './targets.js';
-import { RADIUS_STEP, type Way, WayFinder } from './ways.js';
+import { RADIUS_STEP, type Way, WayFinder, waysAt } from './ways.js';
 
 /**
  * In standard deviations. Plain draws cover what is nearer. A scan ends at 6, where Φ is 1e-9, or this far past a thin
@@ -61,6 +61,9 @@ function affordableCount(ways: readonly Way[], dimension: number): number {
 export function searchForWays(pilot: PilotSample, proposal: Proposal, samples: number): WaySearch {
   const { job, correction, distribution } = pilot;
   const { dimension } = job.model;
+  // Where a model's own draws make the tail, the loss with those averaged out says little of it.
+  const twist = job.twist();
+  if (twist) return { ways: waysAt(twist.designPoints, proposal), weightLeftOut: 0, spent: 0 };
   const targets = targetsOf(pilot);
   const radii = radiiOf(pilot);
   const scenarios = Math.max(samples, BUDGET.fewestScenarios);

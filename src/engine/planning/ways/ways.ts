@@ -1,10 +1,11 @@
 // A way into the tail is a stretch of a ray that holds some of a measure's weight, and that the mixture seldom draws.
 // Such a stretch gives a run a few huge terms or none, and then its batches agree on a wrong answer.
+import type { Twist } from '../../../models/model.js';
 import { normalPdf } from '../../../numerics/special.js';
-import { dot, range, sum } from '../../../numerics/vectors.js';
+import { dot, norm, range, sum } from '../../../numerics/vectors.js';
 import type { MixtureComponent } from '../../../sampling/mixture.js';
-import type { Proposal } from '../../../sampling/proposal.js';
-import { addSparse, scaled, sparseDot, type SparseVector } from '../../../sampling/sparse-vector.js';
+import { type Proposal, shiftInModel } from '../../../sampling/proposal.js';
+import { addSparse, scaled, sparseDirection, sparseDot, type SparseVector } from '../../../sampling/sparse-vector.js';
 import type { Ray } from './rays.js';
 import { tailMean, type TailMoments, type Target } from './targets.js';
 
@@ -22,9 +23,8 @@ const LEAST_UNEXPLAINED = 0.5;
 export interface Way extends Required<Pick<MixtureComponent, 'shift' | 'offset'>> {
   /** The largest share of a tail's probability or excess loss that lies in it. */
   weight: number;
-  /** How likely a plain scenario is to fall in it, and its mean loss there. */
-  probability: number;
-  loss: number;
+  /** How likely a plain scenario is to fall in it, and its mean loss there, if the scan found it. */
+  event?: { probability: number; loss: number };
 }
 
 export interface Profile {
@@ -138,8 +138,20 @@ export class WayFinder {
     const shift = target.heading.map((entry) => rest * entry);
     const offset: SparseVector = scaled(ray, meanOf((k) => radii[k]) - dot(shift, coordinates));
     const probability = RADIUS_STEP * sum(places.map((k) => masses[k] && normalPdf(radii[k])));
-    return { shift, offset, weight, probability, loss: meanOf((k) => losses[k]) };
+    return { shift, offset, weight, event: { probability, loss: meanOf((k) => losses[k]) } };
   }
+}
+
+/** The ways at the points that a model names, but for those that a large component already draws. */
+export function waysAt(designPoints: Twist['designPoints'], proposal: Proposal): Way[] {
+  const means = proposal.mixture.map((component) => shiftInModel(proposal, component));
+  return designPoints.flatMap(({ normals, weight }) => {
+    const isNear = (mean: Float64Array): boolean => norm(normals.map((entry, i) => entry - (mean[i] ?? 0))) < REACH;
+    const isDrawn = means.some((mean, k) => proposal.mixture[k].share > weight && isNear(mean));
+    if (isDrawn || norm(normals) < REACH) return [];
+    const offset = scaled(sparseDirection(normals), norm(normals));
+    return [{ shift: proposal.directions.map(() => 0), offset, weight }];
+  });
 }
 
 /** The weight in each step of a ray that is seldom drawn, and 0 in the others. */
