@@ -1,5 +1,6 @@
 // The fields of a list's items, read off their schema, so that a new field can come from a file with no change here.
 import { z } from 'zod';
+import { holdsTimes } from '../market/time.js';
 
 export interface Field {
   /** A field inside another is named with a dot: "volatilityShock.volatility". */
@@ -27,7 +28,8 @@ function fieldsOf(form: z.ZodObject): Field[] {
     }
     if (inner instanceof z.ZodEnum) return [{ name, kind: 'choice', choices: inner.options.map(String), presence }];
     if (inner instanceof z.ZodLiteral) return [{ name, kind: 'choice', choices: [String(inner.value)], presence }];
-    const kind = inner instanceof z.ZodNumber ? 'number' : inner instanceof z.ZodArray ? 'numbers' : 'text';
+    const kind =
+      inner instanceof z.ZodArray ? 'numbers' : inner instanceof z.ZodNumber || holdsTimes(inner) ? 'number' : 'text';
     return [{ name, kind, choices: [], presence }];
   });
 }

@@ -110,7 +110,7 @@ const history = historySchema.extend({
 });
 
 const portfolio = portfolioSchema.extend({
-  assets: orList(portfolioSchema.shape.assets),
+  assets: orList(portfolioSchema.shape.assets.unwrap()).default([]),
   positions: orList(portfolioSchema.shape.positions),
   correlation,
   history: history.optional().describe(`${historySchema.description}`),

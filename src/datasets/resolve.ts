@@ -4,6 +4,7 @@ import { obligorSchema } from '../models/credit/schema.js';
 import { factorSchema } from '../models/delta-gamma/schema.js';
 import { positionSchema } from '../instruments/position.js';
 import { assetSchema } from '../market/asset.js';
+import { horizonInYears } from '../market/time.js';
 import { type Fault, RequestError, type Warning } from '../problems/problem.js';
 import type { Table } from '../tables/table.js';
 import { resolveHistory } from './history.js';
@@ -48,12 +49,13 @@ function resolveModel(model: JobRequest['model'], resolution: Resolution): Inlin
   switch (model.type) {
     case 'portfolio': {
       const { history, ...rest } = model;
+      const horizon = horizonInYears(model.horizon, history?.rowsPerYear);
       const assets = resolveList(model.assets, 'assets', assetSchema, resolution);
       return {
         ...rest,
         positions: resolveList(model.positions, 'positions', positionSchema, resolution),
         correlation: matrix(model.correlation, 'correlation', idsOf(assets)),
-        ...(history ? resolveHistory(history, assets, model.horizon, resolution) : { assets }),
+        ...(history ? resolveHistory(history, assets, horizon, resolution) : { assets }),
       };
     }
     case 'delta-gamma': {

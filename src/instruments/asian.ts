@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { geometricAsian, simulateArithmeticAsian, simulateGeometricAsian } from '../pricing/asian.js';
 import { blackScholesInputs } from './black-scholes-inputs.js';
 import { optionFields, signOf, strikeField, typeField } from './fields.js';
-import { checkFixings, fixingFields, fixingsIn } from './fixings.js';
+import { checkedSchedule, fixingFields, fixingsIn } from './fixings.js';
 import { defineInstrument, type Instrument, type ParametersFor } from './instrument.js';
 
 const schema = z
@@ -19,20 +19,23 @@ export const asian = defineInstrument({
   schema,
 
   create(terms, context) {
-    const { maturity, fixings, average } = terms;
-    const asset = context.assetIn('asset');
+    const { maturity, average } = terms;
+    const underlying = context.underlyingIn('asset', maturity);
+    const { asset, curve } = underlying;
     const sign = signOf(terms.right);
-    checkFixings(terms, context.path);
+    const schedule = checkedSchedule(terms, context.path);
+    const { fixings } = schedule;
     const simulateValue = average === 'geometric' ? simulateGeometricAsian : simulateArithmeticAsian;
 
     const simulated: Instrument<ParametersFor<typeof schema>> = {
-      factors: [asset.priceFactor, asset.volatilityFactor],
+      factors: underlying.optionFactors,
       maturity,
+      curve,
       fixings,
       payoffKnownAt: fixings.at(-1) ?? 0,
       simulate(market, { strike, impliedVolatility }, innerMean) {
-        const option = { sign, strike, fixings: fixingsIn(market, asset, terms) };
-        const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
+        const option = { sign, strike, fixings: fixingsIn(market, asset, schedule) };
+        const inputs = blackScholesInputs(market, underlying, maturity, impliedVolatility);
         return simulateValue(option, inputs, innerMean);
       },
     };
@@ -40,8 +43,8 @@ export const asian = defineInstrument({
     return {
       ...simulated,
       closedForm(market, { strike, impliedVolatility }) {
-        const option = { sign, strike, fixings: fixingsIn(market, asset, terms) };
-        const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
+        const option = { sign, strike, fixings: fixingsIn(market, asset, schedule) };
+        const inputs = blackScholesInputs(market, underlying, maturity, impliedVolatility);
         return geometricAsian(option, inputs);
       },
     };

@@ -31,16 +31,22 @@ export const barrier = defineInstrument({
 
   create(terms, context) {
     const { maturity, kind, rebate } = terms;
-    const asset = context.assetIn('asset');
+    const underlying = context.underlyingIn('asset', maturity);
+    const { asset, curve } = underlying;
     const sign = signOf(terms.right);
     const side = kind.startsWith('up') ? 1 : -1;
     const knocksIn = kind.endsWith('in');
-    const vanilla = vanillaOption(asset, sign, maturity);
+    const vanilla = vanillaOption(underlying, sign, maturity);
 
     const isHitToday = side * (terms.barrier - asset.spot.value) <= 0;
     if (isHitToday && knocksIn) return vanilla;
     if (isHitToday) {
-      return { factors: [asset.priceFactor], maturity: 0, closedForm: (market) => market.tape.lift(rebate) };
+      return {
+        factors: underlying.forwardFactors,
+        maturity: 0,
+        curve,
+        closedForm: (market) => market.tape.lift(rebate),
+      };
     }
     if (terms.impliedVolatility === 0 && asset.volatility.value > 0) {
       refuse(
@@ -61,16 +67,17 @@ export const barrier = defineInstrument({
     return {
       factors: vanilla.factors,
       maturity,
+      curve,
       payoffKnownAt: maturity,
       closedForm(market, { strike, barrier, impliedVolatility }) {
         if (market.time === maturity) {
           return knocksIn ? market.tape.lift(rebate) : intrinsic(sign, market.spot(asset), strike);
         }
-        const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
+        const inputs = blackScholesInputs(market, underlying, maturity, impliedVolatility);
         return barrierOptionValue(optionAt(strike, barrier), inputs);
       },
       simulate(market, { strike, barrier, impliedVolatility }, innerMean) {
-        const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
+        const inputs = blackScholesInputs(market, underlying, maturity, impliedVolatility);
         return simulateBarrierOption(optionAt(strike, barrier), inputs, innerMean);
       },
       barrier: { asset, side, level: ({ barrier }) => barrier, onHit: knocksIn ? vanilla : rebate },

@@ -1,21 +1,22 @@
 import type { Real } from '../autodiff/real.js';
-import type { Asset } from '../market/asset.js';
 import type { Market } from '../market/market.js';
+import type { Underlying } from '../market/underlying.js';
 import type { BlackScholesInputs } from '../pricing/black-scholes.js';
 
-/** What the formulas in pricing/ need of the market. It reads both of the asset's factors. */
+/** What the formulas in pricing/ need of the market. It reads all the underlying's `optionFactors`. */
 export function blackScholesInputs(
   market: Market,
-  asset: Asset,
+  underlying: Underlying,
   maturity: number,
   impliedVolatility?: Real,
 ): BlackScholesInputs {
+  const { asset, curve } = underlying;
   return {
     timeToExpiry: maturity - market.time,
     spot: market.spot(asset),
     logSpot: market.logSpot(asset),
-    rate: market.rate,
-    dividendYield: market.dividendYield(asset),
+    rate: market.zeroRate(curve, maturity),
+    dividendYield: market.yieldOf(underlying, maturity),
     volatility: market.volatility(asset, impliedVolatility),
   };
 }

@@ -10,26 +10,28 @@ export const digital = defineInstrument({
     .describe('Pays 1 if it expires in the money.'),
 
   create({ right, maturity }, context) {
-    const asset = context.assetIn('asset');
+    const underlying = context.underlyingIn('asset', maturity);
+    const { asset, curve } = underlying;
     const sign = signOf(right);
     return {
-      factors: [asset.priceFactor, asset.volatilityFactor],
+      factors: underlying.optionFactors,
       maturity,
+      curve,
       payoffKnownAt: maturity,
       notional: 1,
       closedForm(market, { strike, impliedVolatility }) {
-        const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
+        const inputs = blackScholesInputs(market, underlying, maturity, impliedVolatility);
         return digitalValue(sign, inputs, strike);
       },
       simulate(market, { strike, impliedVolatility }, innerMean) {
-        const inputs = blackScholesInputs(market, asset, maturity, impliedVolatility);
+        const inputs = blackScholesInputs(market, underlying, maturity, impliedVolatility);
         return simulateDigital(sign, inputs, strike, innerMean);
       },
       step: {
         asset,
         logMoneyness: (market, { strike, impliedVolatility }) =>
-          meanLogMoneyness(blackScholesInputs(market, asset, maturity, impliedVolatility), strike),
-        height: (market) => market.discount(maturity).times(sign),
+          meanLogMoneyness(blackScholesInputs(market, underlying, maturity, impliedVolatility), strike),
+        height: (market) => market.discount(curve, maturity).times(sign),
       },
     };
   },

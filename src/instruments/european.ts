@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Asset } from '../market/asset.js';
+import type { Underlying } from '../market/underlying.js';
 import { black, intrinsic } from '../pricing/black.js';
 import { logPriceAtExpiry } from '../pricing/black-scholes.js';
 import { intrinsicSampler } from '../pricing/tail-sampling.js';
@@ -11,26 +11,35 @@ const schema = z
   .strictObject({ type: typeField('european'), ...optionFields, strike: strikeField })
   .describe('A European call or put.');
 
-export function vanillaOption(asset: Asset, sign: number, maturity: number): Instrument<ParametersFor<typeof schema>> {
+export function vanillaOption(
+  underlying: Underlying,
+  sign: number,
+  maturity: number,
+): Instrument<ParametersFor<typeof schema>> {
+  const { asset, curve } = underlying;
   return {
-    factors: [asset.priceFactor, asset.volatilityFactor],
+    factors: underlying.optionFactors,
     maturity,
+    curve,
     payoffKnownAt: maturity,
     closedForm(market, { strike, impliedVolatility }) {
       const timeToExpiry = maturity - market.time;
       if (timeToExpiry === 0) return intrinsic(sign, market.spot(asset), strike);
       const totalVolatility = market.volatility(asset, impliedVolatility).times(Math.sqrt(timeToExpiry));
-      return black(sign, market.forward(asset, maturity), strike, totalVolatility).times(market.discount(maturity));
+      return black(sign, market.forward(underlying, maturity), strike, totalVolatility).times(
+        market.discount(curve, maturity),
+      );
     },
     simulate(market, { strike, impliedVolatility }, innerMean) {
-      const logPrice = logPriceAtExpiry(blackScholesInputs(market, asset, maturity, impliedVolatility));
+      const logPrice = logPriceAtExpiry(blackScholesInputs(market, underlying, maturity, impliedVolatility));
       const samplePayoff = intrinsicSampler(sign, logPrice, strike);
-      return innerMean(1, ([uniform]) => samplePayoff(uniform)).times(market.discount(maturity));
+      return innerMean(1, ([uniform]) => samplePayoff(uniform)).times(market.discount(curve, maturity));
     },
   };
 }
 
 export const european = defineInstrument({
   schema,
-  create: ({ right, maturity }, context) => vanillaOption(context.assetIn('asset'), signOf(right), maturity),
+  create: ({ right, maturity }, context) =>
+    vanillaOption(context.underlyingIn('asset', maturity), signOf(right), maturity),
 });

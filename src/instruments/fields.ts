@@ -1,7 +1,8 @@
 // The fields that several instruments share.
 import { z } from 'zod';
 import { parameter } from '../market/parameters.js';
-import { annualVolatility, price, years } from '../market/units.js';
+import { timeField } from '../market/time.js';
+import { annualVolatility, currencyCode, price } from '../market/units.js';
 import { amount, groupField, idField } from '../schemas/fields.js';
 
 export function typeField<Name extends string>(name: Name): z.ZodLiteral<Name> {
@@ -15,8 +16,15 @@ export const positionFields = {
   group: groupField,
 };
 
+/** A position on no asset, such as a bond. */
+export const currencyPositionFields = {
+  ...positionFields,
+  currency: currencyCode.optional().describe("The currency that it pays in. By default, the model's."),
+  curve: idField.optional().describe("The id of the curve that it is discounted on. By default, its currency's."),
+};
+
 export const assetField = z.string().min(1).max(256).describe('The id of the underlying asset.');
-export const maturityField = years.describe('The time from today to expiry, in years.');
+export const maturityField = timeField.describe('The expiry: a date, or years from today.');
 export const strikeField = parameter(price.describe('The strike price, in money.'));
 
 /** A position on one asset. */
@@ -24,6 +32,10 @@ export const assetPositionFields = {
   id: positionFields.id,
   asset: assetField,
   quantity: positionFields.quantity,
+  multiplier: amount
+    .gt(0)
+    .optional()
+    .describe('The units of the asset in one unit of `quantity`, such as 100 shares in a contract. By default, 1.'),
   group: positionFields.group,
 };
 

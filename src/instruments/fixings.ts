@@ -2,7 +2,8 @@
 import { z } from 'zod';
 import type { Asset } from '../market/asset.js';
 import type { Market } from '../market/market.js';
-import { price, years } from '../market/units.js';
+import { timeField } from '../market/time.js';
+import { price } from '../market/units.js';
 import type { Fixings } from '../pricing/path-simulation.js';
 import { type Path, refuse } from '../problems/problem.js';
 
@@ -11,10 +12,14 @@ const MOST_FIXINGS = 4096;
 
 export const fixingFields = {
   fixings: z
-    .array(years)
+    .array(timeField)
     .max(MOST_FIXINGS)
-    .describe('The times at which the price will be observed, in years from today, ascending, up to `maturity`.'),
-  pastFixings: z.array(price).max(MOST_FIXINGS).default([]).describe('The prices already observed, in money.'),
+    .describe('When the price is observed: dates or years from today, ascending, up to `maturity`.'),
+  pastFixings: z
+    .array(price)
+    .max(MOST_FIXINGS)
+    .default([])
+    .describe('The prices already observed, in money. If `fixings` has dates before `asOf`, one for each of them.'),
 };
 
 interface Schedule {
@@ -22,7 +27,11 @@ interface Schedule {
   pastFixings: readonly number[];
 }
 
-export function checkFixings({ maturity, fixings, pastFixings }: Schedule & { maturity: number }, path: Path): void {
+/** The schedule without its past dates, whose prices are the `pastFixings`. */
+export function checkedSchedule(
+  { maturity, fixings, pastFixings }: Schedule & { maturity: number },
+  path: Path,
+): Schedule {
   if (fixings.length + pastFixings.length === 0) {
     refuse([...path, 'fixings'], 'There are no fixings. Give at least one time, or one price in "pastFixings".');
   }
@@ -30,16 +39,24 @@ export function checkFixings({ maturity, fixings, pastFixings }: Schedule & { ma
     if (time > maturity) {
       refuse(
         [...path, 'fixings', i],
-        `The fixing at ${time} is after the maturity, ${maturity}. Give times in years, up to it.`,
+        `The fixing at ${time} years is after the maturity, at ${maturity}. Give dates, or times in years, up to it.`,
       );
     }
     if (i > 0 && time < fixings[i - 1]) {
       refuse(
         [...path, 'fixings', i],
-        `The fixing at ${time} follows one at ${fixings[i - 1]}. Put them in ascending order.`,
+        `The fixing at ${time} years follows one at ${fixings[i - 1]}. Put them in ascending order.`,
       );
     }
   });
+  const past = fixings.filter((time) => time < 0).length;
+  if (past > 0 && past !== pastFixings.length) {
+    refuse(
+      [...path, 'pastFixings'],
+      `${past} of the fixings are before "asOf", and "pastFixings" has ${pastFixings.length}. Give the price on each of those dates.`,
+    );
+  }
+  return { fixings: fixings.slice(past), pastFixings };
 }
 
 /** The schedule, split at the market's time into what is known and what is still ahead. */

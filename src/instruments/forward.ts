@@ -16,17 +16,19 @@ export const forward = defineInstrument({
     .describe('Pays the price at expiry less the strike.'),
 
   create({ maturity, valuation }, context) {
-    const asset = context.assetIn('asset');
+    const underlying = context.underlyingIn('asset', maturity);
+    const { curve } = underlying;
     return {
       // Its value does not depend on the volatility, but the draws of a simulation do.
-      factors: valuation === 'nested' ? [asset.priceFactor, asset.volatilityFactor] : [asset.priceFactor],
+      factors: valuation === 'nested' ? underlying.optionFactors : underlying.forwardFactors,
       maturity,
+      curve,
       closedForm: (market, { strike }) =>
-        market.forward(asset, maturity).minus(strike).times(market.discount(maturity)),
+        market.forward(underlying, maturity).minus(strike).times(market.discount(curve, maturity)),
       simulate(market, { strike }, innerMean) {
-        const logPrice = logPriceAtExpiry(blackScholesInputs(market, asset, maturity));
+        const logPrice = logPriceAtExpiry(blackScholesInputs(market, underlying, maturity));
         const meanPrice = innerMean(1, ([uniform]) => quantileOf(logPrice, uniform).exp());
-        return meanPrice.minus(strike).times(market.discount(maturity));
+        return meanPrice.minus(strike).times(market.discount(curve, maturity));
       },
     };
   },

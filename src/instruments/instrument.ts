@@ -1,11 +1,15 @@
-// What an instrument must say of itself. All values are for one unit, in money at the market's time.
+// What an instrument must say of itself. All values are for one unit, in its own currency, at the market's time.
 import type { z } from 'zod';
 import type { Real } from '../autodiff/real.js';
-import type { Asset, RiskFactor } from '../market/asset.js';
+import type { Asset } from '../market/asset.js';
+import type { Curve } from '../market/curve.js';
 import type { Market } from '../market/market.js';
 import type { ParametersOf } from '../market/parameters.js';
+import type { RiskFactor } from '../market/risk-factor.js';
 import type { InnerMean } from '../pricing/black-scholes.js';
-import type { Path } from '../problems/problem.js';
+import type { PositionContext } from './context.js';
+
+export type { PositionContext };
 
 /** The fields of a position that are declared with `parameter`, as Reals. Its quantity is applied for it. */
 export type PricingParameters = Record<string, Real | undefined>;
@@ -34,10 +38,12 @@ export interface PayoffStep<Parameters = PricingParameters> {
 
 /** It needs a `closedForm`, a `simulate`, or both. The market's time is never past the maturity. */
 export interface Instrument<Parameters = PricingParameters> {
-  /** All that its value depends on. The market answers for no other factor. */
+  /** All that its value depends on, but for its currency's exchange rates. The market answers for no other factor. */
   factors: readonly RiskFactor[];
-  /** In years from today; Infinity if it never expires. */
+  /** In years from today. Infinity if it never expires, or if `closedForm` can value it after its last payment. */
   maturity: number;
+  /** The curve on which a payoff or a rebate before the horizon is carried there. With none, it earns nothing. */
+  curve?: Curve;
   /** The other times at which it reads its assets' prices. */
   fixings?: readonly number[];
   /**
@@ -47,6 +53,8 @@ export interface Instrument<Parameters = PricingParameters> {
   payoffKnownAt?: number;
   /** The size of the amounts that make up its value, to judge rounding by. By default, its first asset's spot, or 1. */
   notional?: number;
+  /** What `closedForm` takes for one scenario, if that is far more than Black's formula. It is only for planning. */
+  nanoseconds?: number;
   /**
    * The value of all that it pays after today. A payment before the market's time is carried forward to it, which
    * `market.discount` does. At maturity this is the payoff. With a `barrier`, it is the value given no hit so far.
@@ -58,13 +66,18 @@ export interface Instrument<Parameters = PricingParameters> {
   step?: PayoffStep<Parameters>;
 }
 
-/** What a position's fields are resolved against. */
-export interface PositionContext {
-  /** The position's place in the request, for refusing one of its fields. */
-  path: Path;
-  /** The asset whose id is in this field of the position. An unknown id is refused. */
-  assetIn(field: string): Asset;
-}
+/** What `create` returns for a position that has nothing left to pay. The result then warns of it. */
+export const MATURED: Instrument<unknown> = { factors: [], maturity: 0, closedForm: (market) => market.tape.lift(0) };
+
+/** A `timeField` is a number or a date in the request, and years from today in `create`. */
+type InYears<Value> = [number | string] extends [Value]
+  ? Exclude<Value, string>
+  : Value extends (infer Item)[]
+    ? InYears<Item>[]
+    : Value;
+
+/** A position's fields, as `create` receives them. */
+export type Terms<Schema extends z.ZodObject> = { [Field in keyof z.output<Schema>]: InYears<z.output<Schema>[Field]> };
 
 /** The parameters that an instrument with this schema is priced with. */
 export type ParametersFor<Schema extends z.ZodObject> = Omit<ParametersOf<Schema['shape'], Real>, 'quantity'>;
@@ -72,8 +85,10 @@ export type ParametersFor<Schema extends z.ZodObject> = Omit<ParametersOf<Schema
 /** One `type` of position. */
 export interface InstrumentType<Schema extends z.ZodObject = z.ZodObject> {
   schema: Schema;
+  /** The same terms, with any that follow from the others filled in, as a volatility does from a price. */
+  imply?(terms: Terms<Schema>, context: PositionContext): Terms<Schema>;
   /** Checks what the schema cannot, and makes the instrument from a position's fields. */
-  create(terms: z.output<Schema>, context: PositionContext): Instrument<ParametersFor<Schema>>;
+  create(terms: Terms<Schema>, context: PositionContext): Instrument<ParametersFor<Schema>>;
 }
 
 /** It does nothing but let the types of `create` follow from the schema. */

@@ -1,13 +1,16 @@
 // A position is a quantity of one instrument. This file reads one from the request, whatever its type.
 import { z } from 'zod';
-import type { MarketData } from '../market/market-data.js';
-import type { DeclaredParameter, ParameterList } from '../market/parameters.js';
-import { SAME_TIME } from '../market/units.js';
+import type { Currency } from '../market/currencies.js';
+import type { DeclaredParameter } from '../market/parameters.js';
+import type { RiskFactor } from '../market/risk-factor.js';
+import { holdsTimes } from '../market/time.js';
 import { type Path, quote, refuse } from '../problems/problem.js';
 import { withLeading } from '../schemas/order.js';
+import { type BookContext, PositionContext } from './context.js';
 import { positionFields } from './fields.js';
-import type { Instrument, InstrumentType } from './instrument.js';
+import { type Instrument, type InstrumentType, MATURED } from './instrument.js';
 import * as registry from './registry.js';
+import { withTimesInYears } from './times.js';
 
 /** The API lists these first. Any other type follows by its name, and needs no entry. */
 const LEADING_TYPES = ['stock', 'forward', 'european', 'digital', 'asian', 'barrier', 'lookback'];
@@ -25,10 +28,13 @@ export type PositionInput = z.infer<typeof positionSchema>;
 /** A position's quantity is applied for its instrument, so it is read apart from the fields that price one unit. */
 const quantitySchema = z.object({ quantity: positionFields.quantity });
 
-const TYPES = new Map<string, { type: InstrumentType; unitSchema: z.ZodObject }>(
+const TYPES = new Map<string, { type: InstrumentType; unitSchema: z.ZodObject; timeFields: string[] }>(
   INSTRUMENT_TYPES.map((type) => {
     const unitSchema = (type.schema as z.ZodObject).omit({ quantity: true });
-    return [type.schema.shape.type.value, { type, unitSchema }];
+    const timeFields = Object.keys(unitSchema.shape).filter((field) =>
+      holdsTimes(unitSchema.shape[field] as z.ZodType),
+    );
+    return [type.schema.shape.type.value, { type, unitSchema, timeFields }];
   }),
 );
 
@@ -37,6 +43,12 @@ export interface Position {
   /** Its place in the request. */
   index: number;
   quantity: DeclaredParameter;
+  /** The units of its instrument in one unit of `quantity`. */
+  multiplier: number;
+  /** That of its instrument's values. */
+  currency: Currency;
+  /** Its instrument's factors, and its currency's. */
+  factors: readonly RiskFactor[];
   /** Those that one unit is priced with, by field. */
   parameters: Record<string, DeclaredParameter>;
   instrument: Instrument;
@@ -44,34 +56,30 @@ export interface Position {
   isNested: boolean;
 }
 
-/** What the positions of a book are read against. */
-export interface BookContext {
-  horizon: number;
-  market: MarketData;
-  /** Each position's parameters are added to it. */
-  parameters: ParameterList;
-}
-
 export function readPosition(input: PositionInput, index: number, book: BookContext): Position {
-  const path = ['model', 'positions', index];
-  const { type, unitSchema } = TYPES.get(input.type)!;
-  const terms = withTimesSnapped(input, book.horizon);
-  const instrument: Instrument = type.create(terms, {
-    path,
-    assetIn: (field) => book.market.asset(String(Reflect.get(terms, field)), [...path, field]),
-  });
-  const { quantity } = book.parameters.read(quantitySchema, terms, terms.id);
-  const parameters = book.parameters.read(unitSchema, terms, terms.id) as Position['parameters'];
-  return { id: terms.id, index, quantity, parameters, instrument, isNested: isNested(terms, instrument, path) };
+  const { type, unitSchema, timeFields } = TYPES.get(input.type)!;
+  const context = new PositionContext(input, index, book);
+  const given = withTimesInYears(input, timeFields, context);
+  const hasExpired = typeof given.maturity === 'number' && given.maturity < 0;
+  const terms = hasExpired ? given : (type.imply?.(given, context) ?? given);
+  const instrument: Instrument = hasExpired ? MATURED : type.create(terms, context);
+  const currency = instrument === MATURED ? book.market.currencies.base : context.currency;
+  return {
+    id: input.id,
+    index,
+    quantity: book.parameters.read(quantitySchema, terms, input.id).quantity,
+    multiplier: ('multiplier' in input ? input.multiplier : undefined) ?? 1,
+    currency,
+    factors: currency.withExchangeRates(instrument.factors),
+    parameters: book.parameters.read(unitSchema, terms, input.id) as Position['parameters'],
+    instrument,
+    isNested: instrument !== MATURED && isNested(input, instrument, context.path),
+  };
 }
 
-/** Rounding must not put a time on the wrong side of the horizon, or the last fixing just off the maturity. */
-function withTimesSnapped(terms: PositionInput, horizon: number): PositionInput {
-  if (!('maturity' in terms)) return terms;
-  const snap = (time: number, to: number): number => (Math.abs(time - to) <= SAME_TIME * horizon ? to : time);
-  const maturity = snap(terms.maturity, horizon);
-  if (!('fixings' in terms)) return maturity === terms.maturity ? terms : { ...terms, maturity };
-  return { ...terms, maturity, fixings: terms.fixings.map((time) => snap(snap(time, horizon), maturity)) };
+/** What turns the value of one unit of its instrument into the position's, today and in the base currency. */
+export function sizeOf({ quantity, multiplier, currency }: Position): number {
+  return quantity.value * multiplier * currency.rate;
 }
 
 function isNested(terms: PositionInput, instrument: Instrument, path: Path): boolean {
@@ -92,6 +100,6 @@ export function payoffKnownAt(instrument: Instrument): number {
 }
 
 /** The times strictly between today and the horizon at which the instrument reads its assets' prices. */
-export function earlyDatesOf({ maturity, fixings = [] }: Instrument, horizon: number): number[] {
-  return [...fixings, maturity].filter((time) => time > 0 && time < horizon);
+export function earlyDatesOf({ maturity, fixings = [] }: Instrument, elapsed: number): number[] {
+  return [...fixings, maturity].filter((time) => time > 0 && time < elapsed);
 }

@@ -2,25 +2,49 @@
 import { z } from 'zod';
 import { quote, refuse } from '../problems/problem.js';
 import { idField } from '../schemas/fields.js';
+import type { Currencies } from './currencies.js';
 import { type DeclaredParameter, parameter, type ParameterList } from './parameters.js';
-import { annualRate, annualVolatility, price } from './units.js';
+import type { AssetFactor } from './risk-factor.js';
+import { annualRate, annualVolatility, currencyCode, price } from './units.js';
 
 const volatilityShockSchema = z.strictObject({
-  volatility: parameter(annualVolatility.describe('The annual volatility of the multiplier, as a decimal.'), {
-    family: 'shockVolatility',
-    movesNoJump: true,
-  }),
-  correlation: parameter(z.number().min(-1).max(1).describe("Its correlation with the asset's driver, from −1 to 1."), {
-    family: 'shockCorrelation',
-    movesNoJump: true,
-    // √(1 − ρ²) is infinitely steep there.
-    singular: { at: [-1, 1], code: 'singular-correlation', advice: 'Move it slightly towards 0 to get one.' },
-  }),
+  volatility: parameter(
+    annualVolatility
+      .optional()
+      .describe('The annual volatility of the multiplier, as a decimal. By default, that of its history.'),
+    {
+      family: 'shockVolatility',
+      movesNoJump: true,
+    },
+  ),
+  correlation: parameter(
+    z
+      .number()
+      .min(-1)
+      .max(1)
+      .optional()
+      .describe("Its correlation with the asset's driver, from −1 to 1. By default, that of its history."),
+    {
+      family: 'shockCorrelation',
+      movesNoJump: true,
+      // √(1 − ρ²) is infinitely steep there.
+      singular: { at: [-1, 1], code: 'singular-correlation', advice: 'Move it slightly towards 0 to get one.' },
+    },
+  ),
+  pastVolatilities: z
+    .array(price.nullable())
+    .min(2)
+    .optional()
+    .describe('Past implied volatilities for `history`, in any unit, on the dates of `prices`. A null is a gap.'),
 });
 
 export const assetSchema = z
   .strictObject({
     id: idField,
+    currency: currencyCode.optional().describe("The currency that it is priced in. By default, the model's."),
+    foreignCurrency: currencyCode
+      .optional()
+      .describe('Makes it an exchange rate: the price of one unit of this currency, in `currency`.'),
     spot: parameter(
       price.optional().describe("Today's price, in money. With `history` it defaults to the last of `prices`."),
     ),
@@ -49,57 +73,81 @@ export const assetSchema = z
 
 export type AssetInput = z.infer<typeof assetSchema>;
 
-/** Something in the market that a scenario can move, and that a position's value can depend on. */
-export interface RiskFactor {
-  /** `price` is the asset's spot, and `volatility` a multiplier on the volatilities of all its options. */
-  kind: 'price' | 'volatility';
-  asset: Asset;
-  /** Its place among the market's factors. */
-  index: number;
-  /** False if every scenario leaves it where it is. */
-  isRandom: boolean;
+/** A shock that leaves its correlation to the history is a row of the model's correlation, as a price is. */
+export function hasOwnDriver({ volatilityShock }: AssetInput): boolean {
+  return volatilityShock?.pastVolatilities !== undefined && volatilityShock.correlation === undefined;
+}
+
+export interface AssetContext {
+  parameters: ParameterList;
+  currencies: Currencies;
+  /** The row of the correlation that moves its volatility. */
+  volatilityDriver: number;
+  isReplayed: boolean;
 }
 
 export class Asset {
   readonly id: string;
+  /** Undefined in a request that names no currency. */
+  readonly currency: string | undefined;
+  /** For an exchange rate: the currency that it is the price of. */
+  readonly foreignCurrency?: string;
   readonly spot: DeclaredParameter;
   readonly volatility: DeclaredParameter;
   readonly drift: DeclaredParameter;
   readonly dividendYield: DeclaredParameter;
-  readonly volatilityShock?: { volatility: DeclaredParameter; correlation: DeclaredParameter };
-  readonly priceFactor: RiskFactor;
-  readonly volatilityFactor: RiskFactor;
+  /** How its volatility is drawn. With no `correlation`, it has a driver of its own. A replay has none. */
+  readonly volatilityShock?: { volatility: DeclaredParameter; correlation?: DeclaredParameter };
+  readonly priceFactor: AssetFactor;
+  readonly volatilityFactor: AssetFactor;
 
   constructor(
     input: AssetInput,
     /** Its place in the request. */
     readonly index: number,
-    parameters: ParameterList,
+    { parameters, currencies, volatilityDriver, isReplayed }: AssetContext,
   ) {
-    const { id, volatilityShock } = input;
-    const refuseMissing = (field: string): never =>
+    const { id, foreignCurrency, volatilityShock } = input;
+    const path = ['model', 'assets', index];
+    const refuseMissing = (...field: string[]): never =>
       refuse(
-        ['model', 'assets', index, field],
-        `The asset ${quote(id)} has no "${field}". Give one, or give "history" to take it from past prices.`,
+        [...path, ...field],
+        `The asset ${quote(id)} has no "${field.join('.')}". Give one, or give "history" to take it from the past.`,
       );
-    const { spot, volatility, drift, dividendYield } = parameters.read(assetSchema, input, id);
     this.id = id;
+    this.currency = currencies.codeOf(input.currency, [...path, 'currency']);
+    if (foreignCurrency !== undefined) {
+      this.foreignCurrency = currencies.codeOf(foreignCurrency, [...path, 'foreignCurrency']);
+      if (foreignCurrency === this.currency) {
+        refuse(
+          [...path, 'foreignCurrency'],
+          `The asset ${quote(id)} would be the price of ${quote(foreignCurrency)} in itself. Give the currency that it is priced in as "currency": for USDJPY, "JPY".`,
+        );
+      }
+    }
+
+    const { spot, volatility, drift, dividendYield } = parameters.read(assetSchema, input, id);
     this.spot = spot ?? refuseMissing('spot');
     this.volatility = volatility ?? refuseMissing('volatility');
     this.drift = drift;
     this.dividendYield = dividendYield;
-    this.volatilityShock = volatilityShock && parameters.read(volatilityShockSchema, volatilityShock, id);
-    this.priceFactor = { kind: 'price', asset: this, index: 2 * index, isRandom: true };
+    if (volatilityShock && !isReplayed) {
+      const shock = parameters.read(volatilityShockSchema, volatilityShock, id);
+      if (!shock.correlation && !hasOwnDriver(input)) refuseMissing('volatilityShock', 'correlation');
+      this.volatilityShock = {
+        ...shock,
+        volatility: shock.volatility ?? refuseMissing('volatilityShock', 'volatility'),
+      };
+    }
+
+    this.priceFactor = { kind: 'price', name: id, asset: this, index: 2 * index, driver: index, isRandom: true };
     this.volatilityFactor = {
       kind: 'volatility',
+      name: `${id}/volatility`,
       asset: this,
       index: 2 * index + 1,
+      driver: volatilityDriver,
       isRandom: volatilityShock !== undefined,
     };
   }
-}
-
-/** The assets whose prices are among the factors. */
-export function assetsPricedBy(factors: readonly RiskFactor[]): Asset[] {
-  return factors.filter(({ kind }) => kind === 'price').map(({ asset }) => asset);
 }

@@ -5,6 +5,8 @@ import type { DeclaredParameter } from './parameters.js';
 /** Says which parameters to differentiate by, and who takes each derivative. */
 export interface ParameterAdjoints {
   byParameter(parameter: DeclaredParameter): AdjointHandler | undefined;
+  /** What was settled today stays as it is when a parameter moves. */
+  holdsSettlements?: boolean;
 }
 
 /** Parameters as inputs of a tape. Like any Real, they last only as long as the term that they are made in. */
@@ -18,6 +20,10 @@ export class ParameterInputs {
     readonly tape: Tape,
     private readonly adjoints: ParameterAdjoints,
   ) {}
+
+  get holdsSettlements(): boolean {
+    return this.adjoints.holdsSettlements ?? false;
+  }
 
   /** Its input, if that has been made. */
   find(parameter: DeclaredParameter): Real | undefined {

@@ -22,8 +22,10 @@ export interface Declaration extends ParameterOptions {
 /** One parameter of one request. */
 export interface DeclaredParameter {
   declaration: Declaration;
-  /** The id of the asset or position that it belongs to; none for a parameter of the whole market. */
+  /** The name of the asset, node or position that it belongs to; none for a parameter of the whole market. */
   owner?: string;
+  /** An id that selects it together with others, as a curve's does its nodes. */
+  group?: string;
   value: number;
 }
 
@@ -68,6 +70,8 @@ function declarationsIn(schema: z.ZodObject): Declaration[] {
 /** The one list of a request's parameters: those of the market and those of the positions. */
 export class ParameterList {
   private readonly byFamily = new Map<string, DeclaredParameter[]>();
+  /** Those that have no owner, by their names. */
+  private readonly ofMarket = new Map<string, DeclaredParameter>();
   private closed = new Set<string>();
 
   /**
@@ -75,7 +79,7 @@ export class ParameterList {
    * one family their parameters could not be told apart.
    */
   closeFamilies(others: readonly string[]): void {
-    this.closed = new Set([...this.byFamily.keys(), ...others]);
+    this.closed = new Set([...this.byFamily.keys(), ...this.ofMarket.keys(), ...others]);
   }
 
   /** Adds the parameters that a parsed object of this schema holds, and returns them by field. */
@@ -83,13 +87,15 @@ export class ParameterList {
     schema: z.ZodObject<Shape>,
     item: object,
     owner?: string,
+    group?: string,
   ): ParametersOf<Shape, DeclaredParameter> {
     const byField: Record<string, DeclaredParameter> = {};
     for (const declaration of declarationsIn(schema)) {
       const value: unknown = Reflect.get(item, declaration.field);
       if (typeof value !== 'number') continue;
-      const declared = { declaration, owner, value };
-      this.membersOf(declaration.family).push(declared);
+      const declared = { declaration, owner, group, value };
+      if (owner === undefined) this.ofMarket.set(declaration.family, declared);
+      else this.membersOf(declaration.family).push(declared);
       byField[declaration.field] = declared;
     }
     return byField as ParametersOf<Shape, DeclaredParameter>;
@@ -97,16 +103,19 @@ export class ParameterList {
 
   /** The names that `wrt` may use: `family[owner]`, or the family alone where there is no owner. */
   families(areScenariosDrawn: boolean): ParameterFamily[] {
-    return [...this.byFamily]
+    const owned = [...this.byFamily]
       .filter(([, [first]]) => areScenariosDrawn || !first.declaration.onlyIfDrawn)
-      .map(([name, members]) =>
-        members[0].owner === undefined ? { name } : { name, ids: members.map(({ owner }) => owner) },
-      );
+      .map(([name, members]) => ({
+        name,
+        ids: members.map(({ owner }) => owner),
+        ...(members[0].group !== undefined && { groups: members.map(({ group }) => group) }),
+      }));
+    return [...[...this.ofMarket.keys()].map((name) => ({ name })), ...owned];
   }
 
   /** What a name in `wrt` stands for; undefined if it is not of this list, as a correlation is not. */
   find({ family, index }: Parameter): DeclaredParameter | undefined {
-    return this.byFamily.get(family)?.[Math.max(index, 0)];
+    return index < 0 ? this.ofMarket.get(family) : this.byFamily.get(family)?.[index];
   }
 
   private membersOf(family: string): DeclaredParameter[] {

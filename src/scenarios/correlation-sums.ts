@@ -30,7 +30,7 @@ export class CorrelationSums {
   private readonly oneRowOfOnes: Float64Array;
   private readonly byDrivers: CorrelationGradient;
   private readonly byBridges?: BridgeGradient;
-  private readonly assetCount: number;
+  private readonly driverCount: number;
 
   constructor(
     scratch: Scratch,
@@ -41,7 +41,7 @@ export class CorrelationSums {
     this.byDrivers = new CorrelationGradient(scratch, correlation, parameters, weightRows);
     this.exists = this.byDrivers.wanted;
     this.byBridges = this.exists ? sampler.bridge?.gradient(scratch, parameters, weightRows) : undefined;
-    this.assetCount = correlation.size;
+    this.driverCount = correlation.size;
     const adjointRows = correlation.size + grid.dateRows;
     this.adjoints = scratch.rows(adjointRows);
     this.oneRowOfOnes = scratch.rows(weightRows);
@@ -64,11 +64,16 @@ export class CorrelationSums {
 
   /** Adds up the adjoints that were gathered for the block that the sampler holds, and clears them. */
   closeBlock(block: Block, weights: Float64Array): void {
-    this.addAdjoints(block, this.adjoints, weights);
-    this.weightedJumpAdjoints.forEach((adjoints, row) => {
-      rowsOf(this.oneRowOfOnes.fill(0), row).fill(1);
-      this.addAdjoints(block, adjoints, this.oneRowOfOnes);
-    });
+    const { drivers } = this.sampler.drawn;
+    this.addAdjoints(block, drivers, this.adjoints, weights);
+    this.addJumpAdjoints(block, drivers);
+  }
+
+  /** Runs `work`, and takes the adjoints of jumps that it gives to be at these drivers, not at those that were drawn. */
+  atDrivers(block: Block, drivers: Float64Array, work: () => void): void {
+    this.addJumpAdjoints(block, this.sampler.drawn.drivers);
+    work();
+    this.addJumpAdjoints(block, drivers);
   }
 
   sumOf(parameter: Parameter, weightRow: number): number {
@@ -76,11 +81,18 @@ export class CorrelationSums {
   }
 
   private handlersBy(handlerOf: (row: number) => AdjointHandler): DriverAdjoints {
-    return { byDriver: handlerOf, byBridge: (row) => handlerOf(this.assetCount + row) };
+    return { byDriver: handlerOf, byBridge: (row) => handlerOf(this.driverCount + row) };
   }
 
-  private addAdjoints(block: Block, adjoints: Float64Array, weights: Float64Array): void {
-    const { drivers, bridges } = this.sampler.drawn;
+  private addJumpAdjoints(block: Block, drivers: Float64Array): void {
+    this.weightedJumpAdjoints.forEach((adjoints, row) => {
+      rowsOf(this.oneRowOfOnes.fill(0), row).fill(1);
+      this.addAdjoints(block, drivers, adjoints, this.oneRowOfOnes);
+    });
+  }
+
+  private addAdjoints(block: Block, drivers: Float64Array, adjoints: Float64Array, weights: Float64Array): void {
+    const { bridges } = this.sampler.drawn;
     this.byDrivers.add(drivers, adjoints.subarray(0, drivers.length), weights);
     this.byBridges?.add(block, bridges, adjoints.subarray(drivers.length), weights);
     adjoints.fill(0);

@@ -60,7 +60,7 @@ export function buildDiffusion(
   const engineNormalsOnTheWay = Math.min(normalsOnTheWay, MOST_ENGINE_NORMALS_ON_THE_WAY);
 
   function open(scratch: Scratch): DiffusionSampler {
-    const drawn = new DrawnBlock(scratch, grid);
+    const drawn = new DrawnBlock(scratch, grid, correlation.size);
     const correlate = correlation.root(scratch);
     const supply = normalSupply(scratch, normalsAtHorizon, engineNormalsOnTheWay);
     const sampler = bridge?.open(scratch, (out, block, first) => supply(out, block, grid.intervalRows + first));

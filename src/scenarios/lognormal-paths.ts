@@ -2,44 +2,50 @@
 // is W(t) = (t/√τ)·driver + bridge(t). The driver is a standard normal, and the bridge is 0 today and at τ. Then
 //   log(S(t)/S) = (drift − σ²/2)·t + σ·W(t),
 //   log(multiplier of the volatilities) = ν√τ·(ρ·driver + √(1 − ρ²)·ε) − ν²τ/2,
-// where ν and ρ are those of the asset's volatility shock, and ε is a standard normal of its own.
+// where ν and ρ are those of the asset's volatility shock, and ε is a standard normal of its own. A shock with no ρ has
+// its own driver in place of that bracket. A curve's node has a driver too, and its zero rate gains volatility·√τ·driver.
 import type { Real } from '../autodiff/real.js';
-import type { Asset, RiskFactor } from '../market/asset.js';
+import type { Asset } from '../market/asset.js';
 import type { FactorMove, Moves } from '../market/market.js';
 import type { ParameterInputs } from '../market/parameter-inputs.js';
+import type { AssetFactor, RateFactor, RiskFactor } from '../market/risk-factor.js';
 import type { DriverAdjoints, Monitoring, Paths } from './paths.js';
 import type { AssetGrid } from './time-grid.js';
 
-/** The random numbers of one asset: each a row of a block, or one number for all its scenarios. */
-export interface AssetDraws<Draw = Float64Array | number> {
+/** A random number: a row of a block, or one number for all its scenarios. */
+export type Draw = Float64Array | number;
+
+/** The random numbers of one asset on its way to the horizon. */
+export interface AssetDraws<Each = Draw> {
   grid: AssetGrid;
-  driver: Draw;
   /** For each of the grid's dates. */
-  bridges: Draw[];
+  bridges: Each[];
   /** For each of the grid's intervals. */
-  uniforms: Draw[];
-  /** ε */
-  shock?: Draw;
+  uniforms: Each[];
 }
+
+/** A factor's own standard normal: its driver, or the ε of a volatility that shares its asset's driver. */
+export type NormalOf = (factor: RiskFactor) => Draw;
 
 export class LognormalPaths implements Paths {
   constructor(
     private readonly horizon: number,
+    private readonly normalOf: NormalOf,
     private readonly drawsOf: (asset: Asset) => AssetDraws,
   ) {}
 
   moves(factors: readonly RiskFactor[], inputs: ParameterInputs, adjoints: DriverAdjoints): Moves {
-    let shared: { asset: Asset; driver: Real } | undefined;
-    const ofFactors = factors.map(({ kind, asset, isRandom }) => {
-      if (!isRandom) return undefined;
-      const draws = this.drawsOf(asset);
-      // An asset's two factors come one after the other, and share its driver.
-      if (shared?.asset !== asset) {
-        shared = { asset, driver: inputs.tape.input(draws.driver, adjoints.byDriver?.(asset.index)) };
-      }
-      return kind === 'price'
-        ? this.priceMove(asset, shared.driver, draws, inputs, adjoints)
-        : this.volatilityMove(asset, shared.driver, draws, inputs);
+    let last: { factor: RiskFactor; driver: Real } | undefined;
+    // An asset's two factors come one after the other, and so get one input for the driver that they share.
+    const driverOf = (factor: RiskFactor): Real => {
+      if (last?.factor === factor) return last.driver;
+      last = { factor, driver: inputs.tape.input(this.normalOf(factor), adjoints.byDriver?.(factor.driver)) };
+      return last.driver;
+    };
+    const ofFactors = factors.map((factor) => {
+      if (factor.kind === 'rate') return factor.isRandom ? this.rateMove(factor, driverOf(factor), inputs) : undefined;
+      if (factor.kind === 'volatility') return this.volatilityMove(factor, driverOf, inputs);
+      return this.priceMove(factor.asset, driverOf(factor), inputs, adjoints);
     });
     return { horizon: this.horizon, ofFactors };
   }
@@ -49,14 +55,9 @@ export class LognormalPaths implements Paths {
     return { grid, annualVariance: inputs.of(asset.volatility).squared(), uniforms };
   }
 
-  private priceMove(
-    asset: Asset,
-    driver: Real,
-    { grid, bridges }: AssetDraws,
-    inputs: ParameterInputs,
-    adjoints: DriverAdjoints,
-  ): FactorMove {
+  private priceMove(asset: Asset, driver: Real, inputs: ParameterInputs, adjoints: DriverAdjoints): FactorMove {
     const { horizon } = this;
+    const { grid, bridges } = this.drawsOf(asset);
     const volatility = inputs.of(asset.volatility);
     const logDrift = inputs.of(asset.drift).plusScaled(volatility.squared(), -0.5);
     const logReturn = (time: number, brownian: Real): Real => volatility.times(brownian).plusScaled(logDrift, time);
@@ -70,43 +71,46 @@ export class LognormalPaths implements Paths {
   }
 
   private volatilityMove(
-    { volatilityShock }: Asset,
-    driver: Real,
-    { shock }: AssetDraws,
+    factor: AssetFactor,
+    driverOf: (factor: RiskFactor) => Real,
     inputs: ParameterInputs,
   ): FactorMove | undefined {
-    if (!volatilityShock || shock === undefined) return undefined;
+    const { volatilityShock, priceFactor } = factor.asset;
+    if (!volatilityShock) return undefined;
     const totalVolatility = inputs.of(volatilityShock.volatility).times(Math.sqrt(this.horizon));
-    const correlation = inputs.of(volatilityShock.correlation);
-    const own = inputs.tape.lift(shock);
-    const normal = correlation.times(driver).plus(correlation.squared().complement().sqrt().times(own));
+    const correlated = (correlation: Real): Real => {
+      const own = inputs.tape.lift(this.normalOf(factor));
+      return correlation.times(driverOf(priceFactor)).plus(correlation.squared().complement().sqrt().times(own));
+    };
+    const normal = volatilityShock.correlation ? correlated(inputs.of(volatilityShock.correlation)) : driverOf(factor);
     return { atHorizon: totalVolatility.times(normal).plusScaled(totalVolatility.squared(), -0.5) };
+  }
+
+  private rateMove({ volatility }: RateFactor, driver: Real, inputs: ParameterInputs): FactorMove | undefined {
+    return volatility && { atHorizon: driver.times(inputs.of(volatility).times(Math.sqrt(this.horizon))) };
   }
 }
 
-const NO_DATES: AssetGrid = { dates: [], intervals: [], firstDateRow: 0, firstIntervalRow: 0 };
+const NO_DRAWS: AssetDraws = {
+  grid: { dates: [], intervals: [], firstDateRow: 0, firstIntervalRow: 0 },
+  bridges: [],
+  uniforms: [],
+};
 
-/** Paths for positions that depend on one asset's price at the horizon, and on nothing else. */
-export function pathsThrough(driver: Float64Array, horizon: number): Paths {
-  const draws = { grid: NO_DATES, driver, bridges: [], uniforms: [] };
-  return new LognormalPaths(horizon, () => draws);
+/** One asset's bridge at one time before the horizon. */
+export interface BridgeDraw {
+  asset: Asset;
+  time: number;
+  /** The place of that date in the time grid. */
+  row: number;
+  bridge: Draw;
 }
 
-/**
- * One path, on which an asset's Brownian motion goes straight through `brownian` at `time`, and its ε is 0. `dateRow` is
- * the place of that time in the time grid, if it is before the horizon. It says nothing of any other asset.
- */
-export function straightPath(asset: Asset, time: number, brownian: number, horizon: number, dateRow = 0): Paths {
-  const dates = time < horizon ? [time] : [];
-  const draws = {
-    grid: { ...NO_DATES, dates, firstDateRow: dateRow },
-    driver: (brownian * Math.sqrt(horizon)) / time,
-    bridges: dates.map(() => 0),
-    uniforms: [],
-    shock: 0,
-  };
-  return new LognormalPaths(horizon, (wanted) => {
-    if (wanted !== asset) throw new TypeError(`A path of ${asset.id} alone was asked how ${wanted.id} moves.`);
-    return draws;
+/** Paths for positions that read the market at the horizon, and before it at most one asset at one time. */
+export function pathsThrough(normalOf: NormalOf, horizon: number, earlier?: BridgeDraw): Paths {
+  return new LognormalPaths(horizon, normalOf, (asset) => {
+    if (asset !== earlier?.asset) return NO_DRAWS;
+    const grid = { ...NO_DRAWS.grid, dates: [earlier.time], firstDateRow: earlier.row };
+    return { grid, bridges: [earlier.bridge], uniforms: [] };
   });
 }

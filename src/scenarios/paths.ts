@@ -1,13 +1,15 @@
 // What a valuation asks of a block of scenarios, whether they are drawn or replayed.
 import type { AdjointHandler, Real } from '../autodiff/real.js';
-import type { Asset, RiskFactor } from '../market/asset.js';
+import type { Asset } from '../market/asset.js';
 import type { Moves } from '../market/market.js';
 import type { ParameterInputs } from '../market/parameter-inputs.js';
+import type { RiskFactor } from '../market/risk-factor.js';
 import type { AssetGrid } from './time-grid.js';
 
 /** Takes the derivatives by the random numbers of drawn scenarios, through which the correlations act. */
 export interface DriverAdjoints {
-  byDriver?(asset: number): AdjointHandler;
+  /** `row` is the driver's place in the correlation. */
+  byDriver?(row: number): AdjointHandler;
   /** `row` is the place of an asset's date in the time grid. */
   byBridge?(row: number): AdjointHandler;
 }

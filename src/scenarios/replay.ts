@@ -1,9 +1,10 @@
 // Historical simulation. Scenario i starts on row i of the past prices, and follows them up to the horizon.
 import type { Real } from '../autodiff/real.js';
 import type { Tape } from '../autodiff/tape.js';
-import type { Asset, RiskFactor } from '../market/asset.js';
+import type { Asset } from '../market/asset.js';
 import type { FactorMove, Moves } from '../market/market.js';
 import type { ParameterInputs } from '../market/parameter-inputs.js';
+import type { RiskFactor } from '../market/risk-factor.js';
 import { BLOCK } from '../numerics/block.js';
 import { ROW_BYTES, type ScenarioCost } from './cost.js';
 import type { History } from './history/window.js';
@@ -44,8 +45,9 @@ export class Replay {
   private moves(factors: readonly RiskFactor[], tape: Tape, startRows: Uint32Array): Moves {
     const { horizon } = this.grid;
     const { logPrices, rowsPerReturn } = this.history;
-    const ofFactors = factors.map(({ kind, asset }): FactorMove | undefined => {
-      if (kind !== 'price') return undefined;
+    const ofFactors = factors.map((factor): FactorMove | undefined => {
+      if (factor.kind !== 'price') return undefined;
+      const { asset } = factor;
       const logReturnOver = (rows: number): Real =>
         tape.lift(writeLogReturns(tape.newRow(), logPrices[asset.index], startRows, rows));
       const { dates } = this.grid.assets[asset.index];

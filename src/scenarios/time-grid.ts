@@ -34,7 +34,7 @@ export interface AssetGrid {
   firstDateRow: number;
   /** The same for its first interval. */
   firstIntervalRow: number;
-  /** Its place among the assets whose volatility is shocked, if it is one. */
+  /** Its place among the assets whose volatility shock has an ε, if it is one. */
   shockRow?: number;
 }
 
@@ -67,7 +67,7 @@ export function buildTimeGrid(
       .filter((time) => time > 0 && time < monitoredUntil)
       .filter((time) => needed.every((date) => Math.abs(date - time) > SAME_TIME * horizon));
     const dates = ascending([...needed, ...stepDates]);
-    const shockRow = asset.volatilityFactor.isRandom ? grid.shockRows++ : undefined;
+    const shockRow = asset.volatilityShock?.correlation ? grid.shockRows++ : undefined;
     grid.assets.push({ dates, intervals, firstDateRow: grid.dateRows, firstIntervalRow: grid.intervalRows, shockRow });
     grid.dateRows += dates.length;
     grid.intervalRows += intervals.length;

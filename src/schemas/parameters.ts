@@ -5,6 +5,8 @@ export interface ParameterFamily {
   name: string;
   /** Names are `name[id]`, and an undefined id is an item without one. With no ids, `name` is the parameter. */
   ids?: readonly (string | undefined)[];
+  /** For each id, a group: `name[group]` selects all of its members. `name` selects them beside a parameter so named. */
+  groups?: readonly (string | undefined)[];
   /** Names are `name[a][b]`, in either order; with `distinct`, a and b differ. */
   pairs?: 'distinct' | 'any';
   /** Left out of "all". */
@@ -34,6 +36,12 @@ function* membersOf({ name, ids, pairs }: ParameterFamily): Generator<Parameter>
       yield { name: `${name}[${id}][${ids[other]}]`, family: name, index, other };
     }
   }
+}
+
+function groupedUnder(selector: string, family: ParameterFamily): Parameter[] {
+  const { name, groups } = family;
+  if (!groups || !selector.startsWith(name)) return [];
+  return [...membersOf(family)].filter(({ index }) => selector === name || selector === `${name}[${groups[index]}]`);
 }
 
 /** Looks up names in one family without listing them: 2,000 assets have two million pairs. */
@@ -110,7 +118,9 @@ export class ParameterSpace {
 
   private meaningOf(name: string, path: Path): Iterable<Parameter> {
     const [parameter] = this.matches(name);
-    if (parameter) return [parameter];
+    const grouped = this.families.flatMap((family) => groupedUnder(name, family));
+    if (parameter) return [parameter, ...grouped];
+    if (grouped.length) return grouped;
     const family = this.families.find((candidate) => candidate.name === name);
     if (family && !membersOf(family).next().done) return membersOf(family);
     const examples = this.families.flatMap((candidate) => {

@@ -14,6 +14,7 @@ const data = new MarketData(
   new ParameterList(),
 );
 const [asset] = data.assets;
+const underlying = data.underlying(asset, []);
 const { priceFactor, volatilityFactor } = asset;
 
 /** By a horizon of 0.5 the price is up by 10%, having been down by 5% at 0.2, and volatilities have doubled. */
@@ -35,11 +36,11 @@ describe('a market', () => {
     [0.2, 95, 1],
     [0.5, 110, 2],
   ])('answers at the time %d', (time, spot, multiplier) => {
-    withMarket([priceFactor, volatilityFactor], (path, tape) => {
+    withMarket(underlying.optionFactors, (path, tape) => {
       const market = path.at(time);
       expect(market.spot(asset).constant()).toBeCloseTo(spot, 11);
-      expect(market.discount(2).constant()).toBeCloseTo(Math.exp(-0.05 * (2 - time)), 14);
-      expect(market.forward(asset, 2).constant()).toBeCloseTo(spot * Math.exp(0.03 * (2 - time)), 11);
+      expect(market.discount(underlying.curve, 2).constant()).toBeCloseTo(Math.exp(-0.05 * (2 - time)), 14);
+      expect(market.forward(underlying, 2).constant()).toBeCloseTo(spot * Math.exp(0.03 * (2 - time)), 11);
       expect(market.volatility(asset).constant()).toBeCloseTo(0.2 * multiplier, 14);
       expect(market.volatility(asset, tape.lift(0.3)).constant()).toBeCloseTo(0.3 * multiplier, 14);
     });
@@ -54,6 +55,6 @@ describe('a market', () => {
   });
 
   it('does not leave a random factor still for want of its move', () => {
-    expect(() => withMarket([priceFactor, volatilityFactor], () => {}, [priceFactor])).toThrow('volatility of S');
+    expect(() => withMarket([priceFactor, volatilityFactor], () => {}, [priceFactor])).toThrow('S/volatility');
   });
 });

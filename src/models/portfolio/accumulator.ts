@@ -67,10 +67,11 @@ export class DrawnAccumulator implements Accumulator {
 
   private addJumps(block: WeightedBlock): void {
     const { pricer, sampler, jumpTerms } = this.parts;
-    const { weightFunctions, jumpWeights: weights } = this;
-    const outputs = { ...this.sums.under(weights), ...this.gathering?.underWeights(weights) };
+    const { weightFunctions, jumpWeights: weights, gathering } = this;
+    const atDrivers = gathering?.atDrivers.bind(gathering, block);
+    const outputs = { ...this.sums.under(weights), ...gathering?.underWeights(weights) };
     pricer.revaluer.withValuation(sampler.drawn.paths, block, (valuation) => {
-      for (const terms of jumpTerms) terms.add({ valuation, block, weightFunctions, weights, outputs });
+      for (const terms of jumpTerms) terms.add({ valuation, block, weightFunctions, weights, outputs, atDrivers });
     });
   }
 }

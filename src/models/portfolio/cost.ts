@@ -1,7 +1,7 @@
 // What pricing a book costs, for planning and for limits. The times are rough, and need only be right within a factor of
 // about two.
 import type { Position } from '../../instruments/position.js';
-import { assetsPricedBy } from '../../market/asset.js';
+import { assetsPricedBy } from '../../market/risk-factor.js';
 import { sum } from '../../numerics/vectors.js';
 import { ROW_BYTES } from '../../scenarios/cost.js';
 import type { TimeGrid } from '../../scenarios/time-grid.js';
@@ -55,7 +55,8 @@ function revaluationCost(positions: readonly Position[], dates: number): Cost {
   const timeOf = ({ instrument }: Position): number =>
     instrument.barrier
       ? NANOSECONDS.barrier + NANOSECONDS.barrierSegment * (dates + 1)
-      : NANOSECONDS.closedForm + NANOSECONDS.date * Math.min(instrument.fixings?.length ?? 0, dates);
+      : (instrument.nanoseconds ?? NANOSECONDS.closedForm) +
+        NANOSECONDS.date * Math.min(instrument.fixings?.length ?? 0, dates);
   const marketTime = positions.length ? NANOSECONDS.market + NANOSECONDS.date * dates : 0;
   return { nanosecondsPerScenario: marketTime + sum(positions.map(timeOf)), bytes: 0 };
 }

@@ -1,6 +1,6 @@
-// A book under scenarios drawn from lognormal prices.
+// A book under scenarios drawn from lognormal prices and normal rates.
 import { payoffKnownAt } from '../../instruments/position.js';
-import { assetsPricedBy } from '../../market/asset.js';
+import { assetsPricedBy, type RiskFactor } from '../../market/risk-factor.js';
 import { lazy } from '../../numerics/lazy.js';
 import type { Scratch } from '../../numerics/scratch.js';
 import { quote } from '../../problems/problem.js';
@@ -13,7 +13,8 @@ import { type Book, observationsOf } from './book.js';
 import { costWithProxies, nanosecondsPerBatch, nanosecondsPerDraw, nanosecondsToFitProxies, together } from './cost.js';
 import { barrierJumps, hasLiveBarrier } from './jumps/barriers.js';
 import { DigitalJumps } from './jumps/digitals.js';
-import { hasLiveStep, strikeBoundariesOf } from './jumps/strike-boundaries.js';
+import { hasLiveStep } from './jumps/step-decision.js';
+import { strikeBoundariesOf } from './jumps/strike-boundaries.js';
 import { ProxyDerivatives } from './proxies/derivatives.js';
 import { planPricing } from './proxies/plan.js';
 import { Pricer } from './proxies/pricer.js';
@@ -22,7 +23,7 @@ import { keptByOutputs } from './valuation/output-index.js';
 import { PresentValues } from './valuation/present-values.js';
 
 export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<Model, 'parts'> {
-  const { horizon, positions } = book;
+  const { horizon, elapsed, positions } = book;
   const diffusion = buildDiffusion(horizon, observationsOf(book), correlation);
   const { grid } = diffusion;
   const valued = { book, presentValues: new PresentValues(book) };
@@ -30,7 +31,7 @@ export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<
   const boundaries = lazy(() => strikeBoundariesOf(book, diffusion));
   const proxyDerivativesFor = keptByOutputs(book, (index) => new ProxyDerivatives(valued, index));
 
-  const canJump = positions.some((position) => hasLiveBarrier(position) || hasLiveStep(position, horizon));
+  const canJump = positions.some((position) => hasLiveBarrier(position, elapsed) || hasLiveStep(position, elapsed));
   const needsJumpTerms = ({ parameters }: RequestedOutputs): boolean =>
     canJump && parameters.some((parameter) => !book.parameters.find(parameter)?.declaration.movesNoJump);
 
@@ -69,7 +70,7 @@ export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<
       nanosecondsPerBatch: nanosecondsPerBatch(book),
     },
     scenarios: positions.some(({ isNested }) => isNested)
-      ? { kind: 'nested', nanosecondsPerDraw: nanosecondsPerDraw(positions, horizon) }
+      ? { kind: 'nested', nanosecondsPerDraw: nanosecondsPerDraw(positions, elapsed) }
       : { kind: 'independent' },
     loss: {
       ...SMOOTH_LOSS,
@@ -82,18 +83,21 @@ export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<
 }
 
 /** Why the loss is not a smooth function of the normals, if it is not. */
-function roughnessOf({ subBooks, horizon }: Book): string | undefined {
-  for (const { factors, positions } of subBooks) {
-    const doPricesMove = assetsPricedBy(factors).some(({ volatility }) => volatility.value > 0);
-    for (const { id, instrument, isNested, parameters } of positions) {
-      const knownAt = payoffKnownAt(instrument);
-      if (isNested) return `the position ${quote(id)} is valued by an inner simulation`;
-      if (!doPricesMove || knownAt === 0) continue;
-      if (instrument.barrier)
-        return `the barrier of ${quote(id)} may be hit before the horizon, which makes the loss jump`;
-      if (knownAt <= horizon || parameters.impliedVolatility?.value === 0) {
-        return `the position ${quote(id)} has no time value left at the horizon, which puts a kink or a jump in the loss`;
-      }
+function roughnessOf({ positions, elapsed }: Book): string | undefined {
+  const moves = (factor: RiskFactor): boolean =>
+    factor.kind === 'rate' ? factor.isRandom : factor.kind === 'price' && factor.asset.volatility.value > 0;
+  for (const { id, instrument, isNested, parameters } of positions) {
+    const knownAt = payoffKnownAt(instrument);
+    if (isNested) return `the position ${quote(id)} is valued by an inner simulation`;
+    // With no aging, even what expires today is valued at the moved prices.
+    const isKinkAhead = knownAt > 0 || (elapsed === 0 && instrument.payoffKnownAt !== undefined);
+    if (!isKinkAhead || !instrument.factors.some(moves)) continue;
+    if (instrument.barrier) {
+      return `the barrier of ${quote(id)} may be hit by the horizon, which puts a jump or a kink in the loss`;
+    }
+    const pricedAt = parameters.impliedVolatility ?? assetsPricedBy(instrument.factors)[0]?.volatility;
+    if (knownAt <= elapsed || pricedAt?.value === 0) {
+      return `the position ${quote(id)} has no time value left at the horizon, which puts a kink or a jump in the loss`;
     }
   }
   return undefined;

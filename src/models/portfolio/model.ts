@@ -1,15 +1,18 @@
 // The portfolio model. It only wires together a market, instruments, and scenarios that are drawn or replayed.
-import { assetsPricedBy } from '../../market/asset.js';
+import { sizeOf } from '../../instruments/position.js';
 import { isSingular } from '../../market/parameters.js';
+import { assetsPricedBy } from '../../market/risk-factor.js';
+import { horizonInYears } from '../../market/time.js';
 import { sum } from '../../numerics/vectors.js';
 import { quote, type Warning } from '../../problems/problem.js';
-import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
 import { fitHistory } from '../../scenarios/history/fit.js';
 import { readHistory } from '../../scenarios/history/window.js';
 import { withLeading } from '../../schemas/order.js';
 import type { Model, RequestedOutputs } from '../model.js';
 import { type Book, buildBook } from './book.js';
+import { correlationOf } from './correlation.js';
 import { underDrawnScenarios } from './drawn.js';
+import { maturedWarnings } from './matured.js';
 import { underReplayedScenarios } from './replayed.js';
 import type { PortfolioInput } from './schema.js';
 
@@ -30,21 +33,25 @@ const RELEASED_ORDER = [
   'shockCorrelation',
   'correlation',
   'barrier',
+  'rateVolatility',
+  'coupon',
+  'fixedRate',
+  'normalVolatility',
 ];
 
 /** What the proxies' fit and rounding may leave of a perfect hedge, as a share of the notional that is hedged. */
 const HEDGE_RESOLUTION = 1e-9;
 
-export function buildPortfolio(given: PortfolioInput): Model {
+export function buildPortfolio(request: PortfolioInput): Model {
+  const given = { ...request, horizon: horizonInYears(request.horizon, request.history?.rowsPerYear) };
   const history = readHistory(given);
   const fit = history && fitHistory(given, history);
   const input = fit ? { ...given, assets: fit.assets, correlation: fit.correlation } : given;
   const book = buildBook(input);
-  const assetIds = input.assets.map(({ id }) => id);
   const model =
     history?.use === 'replay'
       ? underReplayedScenarios(book, history)
-      : underDrawnScenarios(book, buildCorrelation(input, assetIds));
+      : underDrawnScenarios(book, correlationOf(input, book.market));
   return {
     ...model,
     families: withLeading(RELEASED_ORDER, model.families, ({ name }) => name),
@@ -54,7 +61,13 @@ export function buildPortfolio(given: PortfolioInput): Model {
       const { warnings = [], findings } = model.describe(outputs);
       const fitted = fit?.report();
       return {
-        warnings: [...(history?.warnings ?? []), ...warnings, ...singularityWarnings(book, outputs)],
+        warnings: [
+          ...(history?.warnings ?? []),
+          ...book.warnings,
+          ...maturedWarnings(book),
+          ...warnings,
+          ...singularityWarnings(book, outputs),
+        ],
         findings: { ...findings, ...(fitted && { fitted }) },
       };
     },
@@ -66,9 +79,10 @@ export function buildPortfolio(given: PortfolioInput): Model {
  * position's, or as all the others' together if that is less. So it is 0 for a book of one position, which hedges nothing.
  */
 function resolutionOf({ positions }: Book): number {
-  const notionals = positions.map(({ quantity, instrument }) => {
+  const notionals = positions.map((position) => {
+    const { instrument } = position;
     const ofUnit = instrument.notional ?? assetsPricedBy(instrument.factors)[0]?.spot.value ?? 1;
-    return Math.abs(quantity.value) * ofUnit;
+    return Math.abs(sizeOf(position)) * ofUnit;
   });
   const largest = notionals.reduce((most, notional) => Math.max(most, notional), 0);
   return HEDGE_RESOLUTION * Math.min(largest, sum(notionals) - largest);

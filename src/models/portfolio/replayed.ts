@@ -46,7 +46,7 @@ export function underReplayedScenarios(book: Book, history: History): Omit<Model
   }
 
   const innerAndCacheCost = {
-    nanosecondsPerScenario: AMPLE_DRAWS.draws * nanosecondsPerDraw(book.positions, book.horizon),
+    nanosecondsPerScenario: AMPLE_DRAWS.draws * nanosecondsPerDraw(book.positions, book.elapsed),
     bytes: Math.min(bytesToCache(count, USUAL_OUTPUTS_PER_POSITION * book.positions.length), MOST_REPLAY_BYTES_KEPT),
   };
   return {

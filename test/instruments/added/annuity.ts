@@ -13,13 +13,15 @@ export const annuity = defineInstrument({
     maturity: maturityField,
     payment: parameter(z.number()),
   }),
-  create({ maturity }) {
+  create({ maturity }, context) {
+    const curve = context.discountCurve();
     const times = range(Math.ceil(maturity)).map((years) => maturity - years);
     return {
-      factors: [],
+      factors: curve.factors,
       maturity,
+      curve,
       closedForm(market, { payment }) {
-        const discountFactors = times.map((time) => market.discount(time));
+        const discountFactors = times.map((time) => market.discount(curve, time));
         return payment.times(sumOf(market.tape.lift(0), discountFactors));
       },
     };

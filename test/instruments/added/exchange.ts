@@ -14,11 +14,12 @@ export const exchange = defineInstrument({
     ratioVolatility: parameter(annualVolatility),
   }),
   create({ maturity }, context) {
-    const received = context.assetIn('asset');
-    const given = context.assetIn('against');
+    const received = context.underlyingIn('asset');
+    const given = context.underlyingIn('against');
     return {
-      factors: [received.priceFactor, given.priceFactor],
+      factors: [...received.forwardFactors, ...given.forwardFactors],
       maturity,
+      curve: received.curve,
       payoffKnownAt: maturity,
       closedForm(market, { ratioVolatility }) {
         const totalVolatility = ratioVolatility.times(Math.sqrt(maturity - market.time));
@@ -28,7 +29,7 @@ export const exchange = defineInstrument({
           market.forward(given, maturity),
           totalVolatility,
         );
-        return meanPayoff.times(market.discount(maturity));
+        return meanPayoff.times(market.discount(received.curve, maturity));
       },
     };
   },

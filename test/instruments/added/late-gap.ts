@@ -17,27 +17,29 @@ export const lateGap = defineInstrument({
     scale: z.number().default(1),
   }),
   create({ maturity, decidedAt, payoffStrike, scale }, context) {
-    const asset = context.assetIn('asset');
+    const underlying = context.underlyingIn('asset');
+    const { asset, curve } = underlying;
     return {
-      factors: [asset.priceFactor, asset.volatilityFactor],
+      factors: underlying.optionFactors,
       maturity,
+      curve,
       fixings: [decidedAt],
       payoffKnownAt: decidedAt,
       closedForm(market, { strike }) {
         if (market.time >= decidedAt) {
           const price = market.logSpot(asset, decidedAt).exp();
-          return price.isAbove(strike).times(price.minus(payoffStrike)).times(market.discount(maturity));
+          return price.isAbove(strike).times(price.minus(payoffStrike)).times(market.discount(curve, maturity));
         }
-        const inputs = blackScholesInputs(market, asset, decidedAt);
+        const inputs = blackScholesInputs(market, underlying, decidedAt);
         const call = black(1, forwardOf(inputs), strike, totalVolatilityOf(inputs));
         const probability = digitalValue(1, inputs, strike).over(discountFactorOf(inputs));
-        return call.plus(probability.times(strike.minus(payoffStrike))).times(market.discount(maturity));
+        return call.plus(probability.times(strike.minus(payoffStrike))).times(market.discount(curve, maturity));
       },
       step: {
         asset,
         logMoneyness: (market, { strike }) =>
-          meanLogMoneyness(blackScholesInputs(market, asset, decidedAt), strike).times(scale),
-        height: (market) => market.spot(asset).minus(payoffStrike).times(market.discount(maturity)),
+          meanLogMoneyness(blackScholesInputs(market, underlying, decidedAt), strike).times(scale),
+        height: (market) => market.spot(asset).minus(payoffStrike).times(market.discount(curve, maturity)),
       },
     };
   },

@@ -16,16 +16,18 @@ export const power = defineInstrument({
     .describe('A call or put on a power of the price.'),
 
   create({ right, maturity }, context) {
-    const asset = context.assetIn('asset');
+    const underlying = context.underlyingIn('asset', maturity);
+    const { asset, curve } = underlying;
     return {
-      factors: [asset.priceFactor, asset.volatilityFactor],
+      factors: underlying.optionFactors,
       maturity,
+      curve,
       payoffKnownAt: maturity,
       closedForm(market, { strike, exponent: n, impliedVolatility }) {
         const v = market.volatility(asset, impliedVolatility).times(Math.sqrt(maturity - market.time));
         const convexity = n.times(n.minus(1)).times(v.squared()).over(2);
-        const forward = market.forward(asset, maturity).log().times(n).plus(convexity).exp();
-        return black(signOf(right), forward, strike, n.times(v)).times(market.discount(maturity));
+        const forward = market.forward(underlying, maturity).log().times(n).plus(convexity).exp();
+        return black(signOf(right), forward, strike, n.times(v)).times(market.discount(curve, maturity));
       },
     };
   },

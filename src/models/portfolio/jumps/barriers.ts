@@ -12,7 +12,7 @@ import type { MonitoringInterval, TimeGrid } from '../../../scenarios/time-grid.
 import { influenceAt, type Weighting } from '../../weighting.js';
 import { type Book, partitionBy, type SubBook, subBookOf } from '../book.js';
 import { BarrierCrossing } from '../valuation/barrier-crossing.js';
-import { barrierBranches } from '../valuation/revalue.js';
+import { barrierBranches, inBaseCurrency } from '../valuation/revalue.js';
 import { hold, marketPathOf, NO_OUTPUTS } from '../valuation/valuation.js';
 import { type JumpBlock, type JumpTerms, meanWeightAcross } from './jump-terms.js';
 
@@ -27,14 +27,16 @@ interface Level {
   differentiated: { position: Position; jump: Float64Array }[];
 }
 
-export function hasLiveBarrier({ instrument }: Position): boolean {
-  return instrument.barrier !== undefined && instrument.maturity > 0;
+/** With no aging a barrier is hit only by a price that ends past it, and the value is continuous there. */
+export function hasLiveBarrier({ instrument }: Position, elapsed: number): boolean {
+  return instrument.barrier !== undefined && Math.min(instrument.maturity, elapsed) > 0;
 }
 
 const barrierOf = ({ instrument }: Position): Barrier => instrument.barrier as Barrier;
 
 export function barrierJumps(book: Book, grid: TimeGrid): JumpTerms {
-  const byAsset = partitionBy(book.positions.filter(hasLiveBarrier), (position) => barrierOf(position).asset)
+  const live = book.positions.filter((position) => hasLiveBarrier(position, book.elapsed));
+  const byAsset = partitionBy(live, (position) => barrierOf(position).asset)
     .map((positions) => ({ asset: barrierOf(positions[0]).asset, subBook: subBookOf(positions) }))
     .filter(({ asset }) => asset.volatility.value > 0)
     .sort((a, b) => a.asset.index - b.asset.index);
@@ -67,7 +69,7 @@ function levelsOf(
       const price = barrierOf(position).level(holding.parameters).constant();
       const isLevelWanted = barrierOf(position).level(hold(tape, position, outputs).parameters).isActive;
       const { crossing, ifHit, ifNotHit } = barrierBranches(valuation, market, holding, barrierOf(position));
-      const jump = ifNotHit.minus(ifHit).times(position.quantity.value);
+      const jump = inBaseCurrency(market.atHorizon, position, ifNotHit.minus(ifHit)).times(position.quantity.value);
       const hitCount = crossing.intervals.reduce((count, { hit }) => count.plus(hit), tape.lift(0));
       for (const { interval, hit } of crossing.intervals) {
         const levels = byInterval[interval];

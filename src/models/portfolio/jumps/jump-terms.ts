@@ -20,6 +20,8 @@ export interface JumpBlock {
   weights: Float64Array;
   /** They add up derivatives under `weights`. */
   outputs: ValuationOutputs;
+  /** If a correlation is among the parameters: runs `work`, which differentiates at other drivers than those drawn. */
+  atDrivers?: (drivers: Float64Array, work: () => void) => void;
 }
 
 /** The terms of one kind of event. */

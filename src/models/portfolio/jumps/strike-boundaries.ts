@@ -1,160 +1,130 @@
-// Where the loss steps: the strikes of the digitals that are decided by the horizon. A digital's log-moneyness is linear
-// in its asset's Brownian motion W at the time of decision, with the slope σ, so it changes sign at one value of W.
-import type { Real } from '../../../autodiff/real.js';
-import { withTape } from '../../../autodiff/tape.js';
-import type { PayoffStep } from '../../../instruments/instrument.js';
-import { payoffKnownAt, type Position } from '../../../instruments/position.js';
-import type { Asset } from '../../../market/asset.js';
-import type { MarketPath } from '../../../market/market.js';
-import { sum } from '../../../numerics/vectors.js';
+// Where the loss steps: the strikes of the digitals that are decided by the horizon. A digital's log-moneyness is a normal
+// variable, so it changes sign on a plane in the space of the scenario's normals.
+import { BLOCK } from '../../../numerics/block.js';
 import { bridgeCovariance } from '../../../scenarios/bridges/bridge.js';
 import { correlationsWith } from '../../../scenarios/correlation/columns.js';
 import type { Diffusion } from '../../../scenarios/diffusion.js';
-import { straightPath } from '../../../scenarios/lognormal-paths.js';
 import type { TimeGrid } from '../../../scenarios/time-grid.js';
+import { addScaled } from '../../../numerics/vectors.js';
 import { type Book, partitionBy, type SubBook, subBookOf } from '../book.js';
-import { carriedToHorizon } from '../valuation/revalue.js';
-import { hold, type Holding, marketPathOf, NO_OUTPUTS } from '../valuation/valuation.js';
+import { type Decision, decisionOf, hasLiveStep } from './step-decision.js';
 
 /** The density this many standard deviations out is under 1e-22, so a boundary beyond it adds nothing. */
 const FARTHEST = 10;
-/** Far above the rounding of a log price, and far below the miss of a log-moneyness that is wrongly scaled. */
-const SLOPE_TOLERANCE = 1e-9;
-/** Values of W that agree to this many decimals differ by rounding alone. */
-const DECIMALS_OF_W = 11;
-/** A correlation this near to ±1 makes two assets move as one. */
+/** Thresholds that agree to this many decimals differ by rounding alone. */
+const DECIMALS_OF_THRESHOLD = 10;
+/** A correlation this near to ±1 makes two log-moneynesses move as one. */
 const PERFECT_CORRELATION = 1 - 1e-12;
 
-/** The digitals on one asset that are decided at one time and one strike. */
-interface DigitalGroup {
-  asset: Asset;
-  subBook: SubBook;
-  time: number;
-  /** The value of W(time) that ends on the strike. */
-  brownian: number;
-  /** What their loss gains as W rises through that value. */
-  jump: number;
-}
-
-export interface StrikeBoundary extends DigitalGroup {
-  /** What the whole book's loss gains there, counting the digitals on assets that move as one with this one. */
-  jump: number;
-  /** The asset's correlation with each asset. */
-  correlations: Float64Array;
-  /** The coefficient of the regression of each row of the bridges on W(time). */
+/** The random part X of a log-moneyness, as a sum over the rows of a block. Digitals that differ only in strike share it. */
+export interface Direction {
+  drivers: { row: number; loading: number }[];
+  /** Left out for a decision at the horizon. */
+  bridge?: { row: number; loading: number };
+  /** That of X. */
+  standardDeviation: number;
+  /** The coefficient of the regression of each driver on X, and of each row of the bridges. */
+  driverSlopes: Float64Array;
   bridgeSlopes: Float64Array;
 }
 
-/** A step in the payoff is still a step at the horizon if it is decided by then, or if it is priced with no volatility. */
-export function hasLiveStep({ instrument, parameters }: Position, horizon: number): boolean {
-  const knownAt = payoffKnownAt(instrument);
-  if (!instrument.step || knownAt === 0) return false;
-  return knownAt <= horizon || parameters.impliedVolatility?.value === 0;
+/** The digitals that have one log-moneyness. */
+export interface StrikeBoundary extends Decision {
+  subBook: SubBook;
+  direction: Direction;
+  /** The boundaries that are crossed with it, itself included, each with 1 if in the same sense and −1 if not. */
+  crossed: { boundary: StrikeBoundary; sign: number }[];
 }
 
-const stepOf = ({ instrument }: Position): PayoffStep => instrument.step as PayoffStep;
-
-const decisionTimeOf = ({ instrument }: Position, horizon: number): number =>
-  Math.min(payoffKnownAt(instrument), horizon);
-
-/** A digital's log-moneyness at its time of decision, and what its loss gains as that rises through 0. */
-export function decisionOf(
-  path: MarketPath,
-  { position, parameters }: Holding,
-  horizon: number,
-): { logMoneyness: Real; jump: number } {
-  const step = stepOf(position);
-  const market = path.at(decisionTimeOf(position, horizon));
-  const logMoneyness = step.logMoneyness(market, parameters);
-  // A boundary has one jump for all scenarios. Should the height differ between them, `constant` throws.
-  const height = carriedToHorizon(path, step.height(market, parameters), market.time, horizon).constant();
-  return { logMoneyness, jump: -position.quantity.value * height };
+/** X in column s of these rows, which are `stride` numbers long. */
+export function along(
+  { drivers, bridge }: Pick<Direction, 'drivers' | 'bridge'>,
+  rows: { drivers: Float64Array; bridges: Float64Array },
+  s: number,
+  stride = BLOCK,
+): number {
+  let total = bridge ? bridge.loading * rows.bridges[bridge.row * stride + s] : 0;
+  for (const { row, loading } of drivers) total += loading * rows.drivers[row * stride + s];
+  return total;
 }
 
-/** The same as numbers, where W has this value at the time of decision. */
-function decisionAt(book: Book, position: Position, brownian: number): { logMoneyness: number; jump: number } {
-  const { horizon, market } = book;
-  const paths = straightPath(stepOf(position).asset, decisionTimeOf(position, horizon), brownian, horizon);
-  return withTape((tape) => {
-    const path = marketPathOf(tape, market, position.instrument.factors, NO_OUTPUTS, paths);
-    const { logMoneyness, jump } = decisionOf(path, hold(tape, position, NO_OUTPUTS), horizon);
-    return { logMoneyness: logMoneyness.constant(), jump };
-  });
-}
-
-/** The value of W at which the log-moneyness is 0. */
-function boundaryOf(book: Book, position: Position): number {
-  const volatility = stepOf(position).asset.volatility.value;
-  const atZero = decisionAt(book, position, 0).logMoneyness;
-  const slope = decisionAt(book, position, 1).logMoneyness - atZero;
-  if (!(Math.abs(slope - volatility) < SLOPE_TOLERANCE)) {
-    throw new TypeError(`The log-moneyness of ${position.id} does not move one for one with its asset's log price.`);
-  }
-  return -atZero / volatility;
-}
-
-function digitalGroupsOf(book: Book): DigitalGroup[] {
-  const { horizon } = book;
-  const digitals = book.positions
-    .filter((position) => hasLiveStep(position, horizon) && stepOf(position).asset.volatility.value > 0)
-    .map((position) => ({
-      position,
-      asset: stepOf(position).asset,
-      time: decisionTimeOf(position, horizon),
-      brownian: boundaryOf(book, position),
-    }))
-    .filter(({ brownian, time }) => Math.abs(brownian) < FARTHEST * Math.sqrt(time));
-  const groups = partitionBy(digitals, ({ asset, time, brownian }) => `${asset.index} ${time} ${brownian}`).map(
-    (members) => {
-      const [{ asset, time, brownian }] = members;
-      const positions = members.map(({ position }) => position);
-      const jump = sum(positions.map((position) => decisionAt(book, position, brownian).jump));
-      return { asset, subBook: subBookOf(positions), time, brownian, jump };
-    },
-  );
-  return groups.sort((a, b) => a.asset.index - b.asset.index);
-}
+const directionKeyOf = ({ asset, time, nodes }: Decision): string => JSON.stringify([asset.index, time, nodes]);
 
 export function strikeBoundariesOf(book: Book, { grid, correlation }: Diffusion): StrikeBoundary[] {
-  const groups = digitalGroupsOf(book);
-  if (!groups.length) return [];
-  const assets = groups.map(({ asset }) => asset.index);
-  const correlationsByGroup = correlationsWith(correlation, assets);
+  const digitals = book.positions
+    .filter((position) => hasLiveStep(position, book.elapsed))
+    .map((position) => ({ position, decision: decisionOf(book, position) }));
+  if (!digitals.length) return [];
+  const rows = digitals.flatMap(({ decision }) => [
+    decision.asset.index,
+    ...decision.nodes.map(({ driver }) => driver),
+  ]);
+  const correlations = new Map(correlationsWith(correlation, rows).map((column, i) => [rows[i], column]));
 
-  const momentOf = ({ time, brownian }: DigitalGroup): string => `${time} ${Math.abs(brownian).toFixed(DECIMALS_OF_W)}`;
-  const byMoment = new Map(partitionBy(groups, momentOf).map((same) => [momentOf(same[0]), same]));
-  // The boundaries at one time on one asset share their slopes, which have an entry for every date of the grid.
-  const sharedSlopes = new Map<string, Float64Array>();
+  const boundaries = partitionBy(digitals, ({ decision }) => directionKeyOf(decision))
+    .flatMap((parallel) => {
+      const direction = directionOf(parallel[0].decision, grid, correlations);
+      return partitionBy(parallel, ({ decision }) => decision.mean).map((same): StrikeBoundary => {
+        const subBook = subBookOf(same.map(({ position }) => position));
+        return { ...same[0].decision, subBook, direction, crossed: [] };
+      });
+    })
+    .filter(({ mean, direction }) => Math.abs(mean) < FARTHEST * direction.standardDeviation)
+    .sort((a, b) => a.asset.index - b.asset.index);
+  linkCrossed(boundaries);
+  return boundaries;
+}
 
-  return groups.map((group, i) => {
-    const correlations = correlationsByGroup[i];
-    const key = `${group.asset.index} ${group.time}`;
-    const bridgeSlopes = sharedSlopes.get(key) ?? bridgeSlopesOf(grid, correlations, group.time);
-    sharedSlopes.set(key, bridgeSlopes);
-    const jump = jointJump(group, byMoment.get(momentOf(group)) ?? [], correlations);
-    return { ...group, jump, correlations, bridgeSlopes };
-  });
+/** `correlations` holds the column of the correlation for each driver that the decision reads. */
+function directionOf(
+  { asset, time, nodes }: Decision,
+  { assets, horizon }: TimeGrid,
+  correlations: ReadonlyMap<number, Float64Array>,
+): Direction {
+  const columnOf = (row: number): Float64Array => correlations.get(row) as Float64Array;
+  const volatility = asset.volatility.value;
+  const { dates, firstDateRow } = assets[asset.index];
+  const loadings = {
+    drivers: [
+      { row: asset.index, loading: (volatility * time) / Math.sqrt(horizon) },
+      ...nodes.map(({ driver, loading }) => ({ row: driver, loading })),
+    ],
+    bridge: time < horizon ? { row: firstDateRow + dates.indexOf(time), loading: volatility } : undefined,
+  };
+
+  // The covariance of each row with X.
+  const withAsset = columnOf(asset.index);
+  const drivers = new Float64Array(withAsset.length);
+  for (const { row, loading } of loadings.drivers) addScaled(drivers, loading, columnOf(row));
+  const bridges = Float64Array.from(
+    assets.flatMap(({ dates }, other) =>
+      dates.map((date) => volatility * withAsset[other] * bridgeCovariance(date, time, horizon)),
+    ),
+  );
+  const variance = along(loadings, { drivers, bridges }, 0, 1);
+  return {
+    ...loadings,
+    standardDeviation: Math.sqrt(variance),
+    driverSlopes: drivers.map((covariance) => covariance / variance),
+    bridgeSlopes: bridges.map((covariance) => covariance / variance),
+  };
 }
 
 /** Digitals on assets that move as one, or exactly against each other, can be decided at the same moment. */
-function jointJump(
-  { brownian }: DigitalGroup,
-  candidates: readonly DigitalGroup[],
-  correlations: Float64Array,
-): number {
-  let jump = 0;
-  for (const other of candidates) {
-    const correlation = correlations[other.asset.index];
-    const isSameValue = Math.abs(other.brownian - correlation * brownian) < 10 ** -DECIMALS_OF_W;
-    if (Math.abs(correlation) > PERFECT_CORRELATION && isSameValue) jump += Math.sign(correlation) * other.jump;
+function linkCrossed(boundaries: readonly StrikeBoundary[]): void {
+  const thresholdOf = ({ mean, direction }: StrikeBoundary): number => -mean / direction.standardDeviation;
+  const momentOf = (boundary: StrikeBoundary): string =>
+    `${boundary.time} ${Math.abs(thresholdOf(boundary)).toFixed(DECIMALS_OF_THRESHOLD)}`;
+  for (const candidates of partitionBy(boundaries, momentOf)) {
+    for (const boundary of candidates) {
+      const { driverSlopes, bridgeSlopes, standardDeviation } = boundary.direction;
+      for (const other of candidates) {
+        const slope = along(other.direction, { drivers: driverSlopes, bridges: bridgeSlopes }, 0, 1);
+        const correlation = (slope * standardDeviation) / other.direction.standardDeviation;
+        const miss = Math.abs(thresholdOf(other) - correlation * thresholdOf(boundary));
+        if (Math.abs(correlation) <= PERFECT_CORRELATION || miss >= 10 ** -DECIMALS_OF_THRESHOLD) continue;
+        boundary.crossed.push({ boundary: other, sign: Math.sign(correlation) });
+      }
+    }
   }
-  return jump;
-}
-
-/** Cov(bridge, W(time))/Var(W(time)), for each date of each asset. */
-function bridgeSlopesOf({ assets, horizon }: TimeGrid, correlations: Float64Array, time: number): Float64Array {
-  const slopes = assets.flatMap(({ dates }, asset) =>
-    dates.map((date) => (correlations[asset] * bridgeCovariance(date, time, horizon)) / time),
-  );
-  return Float64Array.from(slopes);
 }

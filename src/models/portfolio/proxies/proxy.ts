@@ -48,5 +48,5 @@ export function suitsProxy(position: Position, asset: Asset, horizon: number): b
 
 /** The book in the scenarios that have this row of drivers, for revaluing a proxy's positions in full. */
 export function valuationAt({ book, presentValues }: ValuedBook, tape: Tape, drivers: Float64Array): Valuation {
-  return { book, presentValues, tape, paths: pathsThrough(drivers, book.horizon) };
+  return { book, presentValues, tape, paths: pathsThrough(() => drivers, book.horizon) };
 }

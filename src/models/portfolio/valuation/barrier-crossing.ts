@@ -13,7 +13,7 @@ export interface MonitoredLevel {
   /** 1 if the level is above the spot, −1 if below. */
   side: number;
   level: Real;
-  /** The horizon, or a date of the time grid. */
+  /** The time at the horizon, or a date of the time grid. */
   until: number;
 }
 
@@ -38,6 +38,8 @@ export class BarrierCrossing {
   readonly intervals: IntervalCrossing[] = [];
   private readonly segments: Segment[] = [];
   private readonly tape: Tape;
+  /** With no aging there is no path, and a hit is a price that ends at or past the level. */
+  private readonly isHitAtOnce?: Real;
 
   constructor(market: MarketPath, paths: Paths, { asset, side, level, until }: MonitoredLevel) {
     this.tape = market.inputs.tape;
@@ -47,6 +49,7 @@ export class BarrierCrossing {
 
     let from = 0;
     let startDistance = distanceAt(0);
+    if (market.atHorizon.time === 0) this.isHitAtOnce = startDistance.isAbove(0).complement();
     for (const to of until > 0 ? [...grid.dates.filter((date) => date < until), until] : []) {
       const bridge = { startDistance, endDistance: distanceAt(to), variance: annualVariance.times(to - from) };
       this.segments.push({ from, to, bridge, probability: hitProbability(bridge) });
@@ -65,21 +68,23 @@ export class BarrierCrossing {
 
   /** 1 where the barrier is hit, else 0. */
   isHit(): Real {
-    return this.intervals.reduce((sofar, { hit }) => sofar.max(hit), this.tape.lift(0));
+    return this.intervals.reduce((sofar, { hit }) => sofar.max(hit), this.isHitAtOnce ?? this.tape.lift(0));
   }
 
-  /** The mean time of the first hit, given the prices at the dates and that there is a hit. */
-  meanHitTime(): Real {
+  /**
+   * The mean of `valueAt` at the time of the first hit, given the prices at the dates and that there is a hit. It is taken
+   * to be linear between two dates.
+   */
+  meanAtHit(valueAt: (time: number) => Real): Real {
     let hitSoFar = this.tape.lift(0);
-    let weightedTime = this.tape.lift(0);
-    for (const segment of this.segments) {
-      const firstHitHere = hitSoFar.complement().times(segment.probability);
-      const meanTimeHere = meanShareBeforeHit(segment.bridge)
-        .times(segment.to - segment.from)
-        .plus(segment.from);
-      weightedTime = weightedTime.plus(firstHitHere.times(meanTimeHere));
+    let weighted = this.tape.lift(0);
+    for (const { from, to, bridge, probability } of this.segments) {
+      const firstHitHere = hitSoFar.complement().times(probability);
+      const atStart = valueAt(from);
+      const meanHere = meanShareBeforeHit(bridge).times(valueAt(to).minus(atStart)).plus(atStart);
+      weighted = weighted.plus(firstHitHere.times(meanHere));
       hitSoFar = hitSoFar.plus(firstHitHere);
     }
-    return weightedTime.over(hitSoFar.plus(TINY));
+    return weighted.over(hitSoFar.plus(TINY));
   }
 }

@@ -2,6 +2,7 @@
 import type { Real } from '../../../autodiff/real.js';
 import type { Tape } from '../../../autodiff/tape.js';
 import type { Position } from '../../../instruments/position.js';
+import { assetsPricedBy } from '../../../market/risk-factor.js';
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
 import { range } from '../../../numerics/vectors.js';
 import type { InnerMean } from '../../../pricing/black-scholes.js';
@@ -25,7 +26,7 @@ const BATCH_NUMBERS = 2 ** 32;
  * so that those of a hedge cancel. A position on several assets takes the draws of its first.
  */
 function streamOf(stream: Stream, { instrument }: Position): Stream {
-  const asset = instrument.factors[0]?.asset.index ?? 0;
+  const asset = assetsPricedBy(instrument.factors)[0]?.index ?? 0;
   return { ...stream, batch: (stream.batch + asset * BATCHES_PER_ASSET) % BATCH_NUMBERS };
 }
 

@@ -2,7 +2,7 @@
 // derivatives by every parameter that the instrument reads.
 import type { Real } from '../../../autodiff/real.js';
 import { withTape } from '../../../autodiff/tape.js';
-import type { Position } from '../../../instruments/position.js';
+import { type Position, sizeOf } from '../../../instruments/position.js';
 import type { MarketPath } from '../../../market/market.js';
 import type { DeclaredParameter } from '../../../market/parameters.js';
 import { lazy } from '../../../numerics/lazy.js';
@@ -33,9 +33,9 @@ export class PresentValues {
     let total = 0;
     for (const { positions } of this.book.subBooks) {
       for (const position of positions) {
-        const { instrument, index, quantity } = position;
+        const { instrument, index } = position;
         const unit = instrument.closedForm ? closedForms[index] : this.simulated(position, stream, false).value;
-        total += quantity.value * unit;
+        total += sizeOf(position) * unit;
       }
     }
     return total;
@@ -43,15 +43,15 @@ export class PresentValues {
 
   /** The sum of the absolute values of positions that have a closed form. */
   grossOf(positions: readonly Position[]): number {
-    return sum(positions.map(({ index, quantity }) => Math.abs(quantity.value * this.closedForms()[index])));
+    return sum(positions.map((position) => Math.abs(sizeOf(position) * this.closedForms()[position.index])));
   }
 
-  /** The value of one unit, on the market's tape. Only a position with no closed form needs the stream. */
+  /** The value of one unit, in its own currency, on the market's tape. Only a position with no closed form needs the stream. */
   ofUnit(market: MarketPath, { position, inputs, parameters }: Holding, stream?: Stream): Real {
     const { instrument, index } = position;
     const needsDerivatives = market.inputs.isActive || inputs.isActive;
     if (instrument.closedForm) {
-      if (needsDerivatives) return instrument.closedForm(market.at(0), parameters);
+      if (needsDerivatives) return instrument.closedForm(market.today, parameters);
       return inputs.tape.lift(this.closedForms()[index]);
     }
     if (!stream) throw new TypeError('A position with no closed form was valued without a stream.');
@@ -68,7 +68,7 @@ export class PresentValues {
     const units = new Float64Array(this.book.positions.length);
     withTape((tape) => {
       for (const { factors, positions } of this.book.subBooks) {
-        const today = marketPathOf(tape, this.book.market, factors, NO_OUTPUTS).at(0);
+        const today = marketPathOf(tape, this.book.market, factors, NO_OUTPUTS).today;
         for (const position of positions) {
           // Each is a term of its own, so that the tape gets its rows back.
           tape.evaluate(() => {
@@ -103,7 +103,7 @@ export class PresentValues {
     return withTape((tape) => {
       const values = tape.scratch.rows(1);
       tape.evaluate(() => {
-        const today = marketPathOf(tape, this.book.market, instrument.factors, outputs).at(0);
+        const today = marketPathOf(tape, this.book.market, instrument.factors, outputs).today;
         const { parameters } = hold(tape, position, outputs);
         return instrument.simulate?.(today, parameters, meanForToday(tape, stream, position)) ?? tape.lift(0);
       }, values);

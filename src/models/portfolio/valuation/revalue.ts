@@ -1,10 +1,11 @@
 // Full revaluation. In each scenario of a block, a position loses
-//   quantity·(the value of one unit today − its value at the horizon),
-// where anything that it pays before the horizon is carried there at the risk-free rate.
+//   quantity·multiplier·(the value of one unit today − its value at the horizon),
+// each value at the exchange rates of its own time. What it pays before the horizon is carried there on today's curve.
 import type { Real } from '../../../autodiff/real.js';
 import type { Tape } from '../../../autodiff/tape.js';
 import type { Barrier, Instrument } from '../../../instruments/instrument.js';
-import type { MarketPath } from '../../../market/market.js';
+import type { Position } from '../../../instruments/position.js';
+import type { Market, MarketPath } from '../../../market/market.js';
 import type { Paths } from '../../../scenarios/paths.js';
 import type { Book, SubBook } from '../book.js';
 import { BarrierCrossing } from './barrier-crossing.js';
@@ -25,7 +26,7 @@ export interface Valuation extends ValuedBook {
   inner?: InnerSimulation;
 }
 
-/** One unit's values at the horizon with and without a hit of its barrier. */
+/** One unit's values at the horizon, in its own currency, with and without a hit of its barrier. */
 export interface BarrierBranches {
   crossing: BarrierCrossing;
   ifHit: Real;
@@ -47,12 +48,24 @@ export function revalue(valuation: Valuation, subBook: SubBook, outputs: Valuati
   }, out);
 }
 
+/** For one unit of `quantity`, in the base currency. */
 function unitLoss(valuation: Valuation, market: MarketPath, holding: Holding): Real {
-  const { instrument } = holding.position;
+  const { position } = holding;
   const today = valuation.presentValues.ofUnit(market, holding, valuation.inner?.block.stream);
-  if (!instrument.barrier) return today.minus(valueAtHorizon(valuation, market, holding, instrument));
+  const atHorizon = valueWithAnyHit(valuation, market, holding);
+  return inBaseCurrency(market.today, position, today).minus(inBaseCurrency(market.atHorizon, position, atHorizon));
+}
+
+/** From a value of one unit of its instrument to that of one unit of its `quantity`, at this market's exchange rates. */
+export function inBaseCurrency(market: Market, { currency, multiplier }: Position, value: Real): Real {
+  return market.toBase(multiplier === 1 ? value : value.times(multiplier), currency);
+}
+
+function valueWithAnyHit(valuation: Valuation, market: MarketPath, holding: Holding): Real {
+  const { instrument } = holding.position;
+  if (!instrument.barrier) return valueAtHorizon(valuation, market, holding, instrument);
   const { crossing, ifHit, ifNotHit } = barrierBranches(valuation, market, holding, instrument.barrier);
-  return today.minus(crossing.isHit().choose(ifHit, ifNotHit));
+  return crossing.isHit().choose(ifHit, ifNotHit);
 }
 
 export function barrierBranches(
@@ -62,23 +75,24 @@ export function barrierBranches(
   barrier: Barrier,
 ): BarrierBranches {
   const { instrument } = holding.position;
-  const { horizon } = valuation.book;
+  const { elapsed } = valuation.book;
   const { asset, side, onHit } = barrier;
-  const until = Math.min(instrument.maturity, horizon);
+  const until = Math.min(instrument.maturity, elapsed);
   const level = barrier.level(holding.parameters);
   const crossing = new BarrierCrossing(market, valuation.paths, { asset, side, level, until });
   const ifNotHit = valueAtHorizon(valuation, market, holding, instrument);
   if (typeof onHit !== 'number')
     return { crossing, ifNotHit, ifHit: valueAtHorizon(valuation, market, holding, onHit) };
-  if (onHit === 0) return { crossing, ifNotHit, ifHit: valuation.tape.lift(0) };
-  const timeFromHit = crossing.meanHitTime().times(-1).plus(horizon);
-  return { crossing, ifNotHit, ifHit: market.growth(timeFromHit).times(onHit) };
+  const { curve } = instrument;
+  if (onHit === 0 || !curve) return { crossing, ifNotHit, ifHit: valuation.tape.lift(onHit) };
+  const logGrowth = crossing.meanAtHit((time) => market.logGrowth(curve, time, elapsed));
+  return { crossing, ifNotHit, ifHit: logGrowth.exp().times(onHit) };
 }
 
 /** One unit's value at the horizon, or its payoff carried there. Any barrier is taken not to have been hit. */
 function valueAtHorizon({ book, inner }: Valuation, path: MarketPath, holding: Holding, instrument: Instrument): Real {
   const { position, parameters } = holding;
-  const time = Math.min(instrument.maturity, book.horizon);
+  const time = Math.min(instrument.maturity, book.elapsed);
   const market = path.at(time);
   const isSimulated = !instrument.closedForm || (position.isNested && time < instrument.maturity);
   const value =
@@ -86,10 +100,10 @@ function valueAtHorizon({ book, inner }: Valuation, path: MarketPath, holding: H
       ? instrument.simulate?.(market, parameters, inner.meanFor(position))
       : instrument.closedForm?.(market, parameters);
   if (!value) throw new TypeError(`The position ${position.id} has neither a closed form nor a simulation.`);
-  return carriedToHorizon(path, value, time, book.horizon);
+  return carriedToHorizon(path, instrument, value, time);
 }
 
-/** What money that is paid at `time` has grown to at the horizon. */
-export function carriedToHorizon(market: MarketPath, money: Real, time: number, horizon: number): Real {
-  return time === horizon ? money : money.times(market.growth(horizon - time));
+/** What money that the instrument pays at `time` has grown to at the horizon. */
+export function carriedToHorizon({ atHorizon }: MarketPath, { curve }: Instrument, money: Real, time: number): Real {
+  return time === atHorizon.time || !curve ? money : money.times(atHorizon.discount(curve, time));
 }

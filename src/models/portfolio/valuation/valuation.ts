@@ -2,10 +2,10 @@
 import type { Real } from '../../../autodiff/real.js';
 import type { Tape } from '../../../autodiff/tape.js';
 import type { Position } from '../../../instruments/position.js';
-import type { RiskFactor } from '../../../market/asset.js';
 import { MarketPath } from '../../../market/market.js';
 import type { MarketData } from '../../../market/market-data.js';
 import { type ParameterAdjoints, ParameterInputs } from '../../../market/parameter-inputs.js';
+import type { RiskFactor } from '../../../market/risk-factor.js';
 import type { DriverAdjoints, Paths } from '../../../scenarios/paths.js';
 
 /** Says which derivatives and losses a valuation should work out, and takes them. What is not asked for costs nothing. */

@@ -1,0 +1,38 @@
+import type { Asset } from './asset.js';
+import type { Curve } from './curve.js';
+import type { RiskFactor } from './risk-factor.js';
+
+/** An asset with the curves that a derivative on it is priced on. */
+export interface Underlying {
+  asset: Asset;
+  /** That of the asset's currency. */
+  curve: Curve;
+  /** For an exchange rate: that of its foreign currency, which is its yield. */
+  foreignCurve?: Curve;
+  /** What its forward price and its discount factor depend on. */
+  forwardFactors: readonly RiskFactor[];
+  /** Those, and the volatility of its options. */
+  optionFactors: readonly RiskFactor[];
+}
+
+/** Derivatives that read the same nodes share one Underlying, so that a large book holds few lists of factors. */
+export class Underlyings {
+  private readonly made = new Map<string, Underlying>();
+
+  /** With a `tenor`, the factors have only the nodes that make the scenario's zero rate there. */
+  of(asset: Asset, curve: Curve, foreignCurve?: Curve, tenor?: number): Underlying {
+    const nodesOf = (each: Curve): RiskFactor[] =>
+      tenor === undefined || each.isFlat ? each.factors : each.weightsAt(tenor).map(({ node }) => node);
+    const nodes = foreignCurve ? [...nodesOf(curve), ...nodesOf(foreignCurve)] : nodesOf(curve);
+    const key = `${asset.index} ${nodes.map(({ index }) => index).join()}`;
+    const underlying = this.made.get(key) ?? {
+      asset,
+      curve,
+      foreignCurve,
+      forwardFactors: [asset.priceFactor, ...nodes],
+      optionFactors: [asset.priceFactor, asset.volatilityFactor, ...nodes],
+    };
+    this.made.set(key, underlying);
+    return underlying;
+  }
+}
