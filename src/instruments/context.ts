@@ -13,6 +13,9 @@ import type { RiskFactor } from '../market/risk-factor.js';
 import type { Underlying } from '../market/underlying.js';
 import { type Path, quote, refuse, type Warning } from '../problems/problem.js';
 
+/** One slip in a column of a file would otherwise give a warning for every row. */
+const MOST_WARNINGS_OF_A_KIND = 10;
+
 /** What the positions of a book are read against. */
 export interface BookContext {
   /** The time over which the factors move, in years. */
@@ -109,7 +112,12 @@ export class PositionContext {
   }
 
   warn(code: string, message: string): void {
-    this.book.warnings.push({ code, message });
+    const { warnings } = this.book;
+    const given = warnings.filter((warning) => warning.code === code).length;
+    if (given < MOST_WARNINGS_OF_A_KIND) warnings.push({ code, message });
+    if (given === MOST_WARNINGS_OF_A_KIND) {
+      warnings.push({ code, message: `More positions have this warning. Only the first ${given} are named.` });
+    }
   }
 
   private get currencyCode(): string | undefined {

@@ -7,6 +7,7 @@ import type { Market } from '../market/market.js';
 import type { ParametersOf } from '../market/parameters.js';
 import type { RiskFactor } from '../market/risk-factor.js';
 import type { InnerMean } from '../pricing/black-scholes.js';
+import type { CashFlows } from './cash-flows.js';
 import type { PositionContext } from './context.js';
 
 export type { PositionContext };
@@ -62,6 +63,8 @@ export interface Instrument<Parameters = PricingParameters> {
   closedForm?(market: Market, parameters: Parameters): Real;
   /** Unbiased for any number of draws, and continuous in the market, so that its pathwise derivatives are unbiased too. */
   simulate?(market: Market, parameters: Parameters, innerMean: InnerMean): Real;
+  /** If its closed form is just the value of these. They are then netted with the other positions' flows. */
+  cashFlows?: CashFlows;
   barrier?: Barrier<Parameters>;
   step?: PayoffStep<Parameters>;
 }

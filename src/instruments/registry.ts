@@ -6,3 +6,8 @@ export { european } from './european.js';
 export { forward } from './forward.js';
 export { lookback } from './lookback.js';
 export { stock } from './stock.js';
+export { bond } from './rates/bond.js';
+export { cap, floor } from './rates/cap-floor.js';
+export { cash } from './rates/cash.js';
+export { swap } from './rates/swap.js';
+export { swaption } from './rates/swaption.js';

@@ -1,0 +1,91 @@
+// An instrument that is linear in the discount factors states its value as a list of cash flows. Its closed form follows
+// from that list, and so does the netting that values any number of such positions at the cost of one.
+import type { Operand, Real } from '../autodiff/real.js';
+import type { Curve } from '../market/curve.js';
+import type { Market } from '../market/market.js';
+import type { RateFactor } from '../market/risk-factor.js';
+
+/** Interest at the forward curve's rate, from `start` to the time of the flow: it is multiplied by F(start)/F(time). */
+export interface Growth {
+  start: number;
+  /** The rate is fixed before the horizon, at today's forward, so no scenario moves it. */
+  isFixedToday: boolean;
+}
+
+/** It pays `amount` + `perRate`·(the instrument's rate), times any growth. */
+export interface CashFlow {
+  /** In years from today. */
+  time: number;
+  amount: number;
+  perRate: number;
+  growth?: Growth;
+}
+
+export interface CashFlows {
+  curve: Curve;
+  /** For the flows that have a `growth`. */
+  forwardCurve: Curve;
+  /** A constant that is added to the curve's zero rates. It discounts, and adds nothing to what is carried. */
+  spread: number;
+  /** The name of the parameter that is the instrument's rate, such as `coupon`. */
+  rateField?: string;
+  /** The list is made afresh for each call, so that a large book does not hold millions of objects. */
+  list(): CashFlow[];
+}
+
+/** What a spread over the curve makes of a flow's value, in a market at the time `now`. */
+export function spreadDiscount(spread: number, time: number, now: number): number {
+  return spread === 0 || time <= now ? 1 : Math.exp(-spread * (time - now));
+}
+
+/** A market's discount factors, each worked out once. Like any Real, they last for one valuation of one position. */
+export class Discounting {
+  private readonly discounts = new Map<number, Real>();
+  private readonly forwardDiscounts: Map<number, Real>;
+
+  constructor(
+    private readonly market: Market,
+    private readonly curve: Curve,
+    private readonly forwardCurve: Curve,
+  ) {
+    this.forwardDiscounts = forwardCurve === curve ? this.discounts : new Map<number, Real>();
+  }
+
+  discount(time: number): Real {
+    return this.remembered(this.discounts, this.curve, time);
+  }
+
+  /** What 1 grows to by the time `end`. */
+  growth({ start, isFixedToday }: Growth, end: number): Real {
+    const forwardDiscount = (time: number): Real =>
+      isFixedToday
+        ? this.market.today.discount(this.forwardCurve, time)
+        : this.remembered(this.forwardDiscounts, this.forwardCurve, time);
+    return forwardDiscount(start).over(forwardDiscount(end));
+  }
+
+  /** The value of the flows, which is linear in the instrument's rate. */
+  valueOf(flows: readonly CashFlow[], rate: Operand = 0, spread = 0): Real {
+    let amounts = this.market.tape.lift(0);
+    let annuity = amounts;
+    for (const { time, amount, perRate, growth } of flows) {
+      const unit = growth ? this.discount(time).times(this.growth(growth, time)) : this.discount(time);
+      const scale = spreadDiscount(spread, time, this.market.time);
+      if (amount !== 0) amounts = amounts.plusScaled(unit, amount * scale);
+      if (perRate !== 0) annuity = annuity.plusScaled(unit, perRate * scale);
+    }
+    return amounts.plus(annuity.times(rate));
+  }
+
+  private remembered(known: Map<number, Real>, curve: Curve, time: number): Real {
+    let discount = known.get(time);
+    if (!discount) known.set(time, (discount = this.market.discount(curve, time)));
+    return discount;
+  }
+}
+
+/** The nodes of two curves. Where one curve has them all, its own list is shared. */
+export function factorsOf(curve: Curve, forwardCurve: Curve): readonly RateFactor[] {
+  if (forwardCurve === curve || forwardCurve.factors.includes(curve.nodes[0])) return forwardCurve.factors;
+  return [...new Set([...curve.factors, ...forwardCurve.factors])];
+}
