@@ -14,7 +14,7 @@ const SERVICE_LAYERS = ['tables', 'datasets', 'store', 'jobs', 'report', 'http',
 /** Within each of these, a folder imports only from those before it, so no two folders import each other. */
 const FOLDER_ORDERS = {
   src: [...PURE_LAYERS, ...SERVICE_LAYERS],
-  'src/scenarios': ['correlation', 'bridges', 'history'],
+  'src/scenarios': ['correlation', 'bridges', 'filters', 'history'],
   'src/models/portfolio': ['valuation', 'proxies', 'jumps'],
   'src/estimators': ['measures', 'sample', 'gradients', 'components', 'errors'],
   'src/engine': ['setup', 'estimation', 'passes', 'planning', 'sources', 'output'],

@@ -4,6 +4,7 @@ import { prepareJob } from './engine/job.js';
 import { type InlineRequestInput, inlineRequestSchema } from './engine/request.js';
 import type { Result } from './engine/result.js';
 import { computeJob } from './engine/steps.js';
+import { valuationDateOf, withAsOf } from './jobs/pinning.js';
 import { completeResult, withSeed } from './jobs/preparation.js';
 
 export { type InlineRequestInput as JobRequest, inlineRequestSchema as requestSchema } from './engine/request.js';
@@ -21,6 +22,7 @@ export interface ComputeOptions {
  */
 export function compute(request: InlineRequestInput, { onProgress }: ComputeOptions = {}): Result {
   const startedAt = Date.now();
-  const job = prepareJob(withSeed(parseWith(inlineRequestSchema, request)));
+  const parsed = parseWith(inlineRequestSchema, request);
+  const job = prepareJob(withSeed(withAsOf(parsed, valuationDateOf(parsed))));
   return completeResult(computeJob(job, onProgress), [], startedAt);
 }

@@ -9,6 +9,7 @@ import { computeJob } from '../engine/steps.js';
 import { encodeJson, parseJson, warnOfRepeatedKeys } from '../jobs/json.js';
 import { checkWorkload, type Limits } from '../jobs/limits.js';
 import { openComputePool, runStep, shareSource, start } from '../jobs/local-run.js';
+import { withAsOf } from '../jobs/pinning.js';
 import { completeResult, prepare, type EncodedTables, withSeed } from '../jobs/preparation.js';
 import { resultCsv } from '../report/csv.js';
 import { reportPage } from '../report/page.js';
@@ -61,7 +62,7 @@ async function compute(
   onProgress: (fraction: number) => void,
 ): Promise<Result> {
   const startedAt = Date.now();
-  const { job, warnings } = prepare(request, tables);
+  const { job, warnings, asOf } = prepare(request, tables);
   checkWorkload(job.workload, limits);
   const estimatedMs = job.workload.milliseconds;
   if (threads === 1 || estimatedMs < THREADS_FROM_MS)
@@ -69,7 +70,7 @@ async function compute(
 
   const pool = openComputePool({ threads, warm: threads, heapBytes: limits.maxJobBytes });
   try {
-    const source = shareSource({ id: 'run', request: encodeJson(request), tables, startedAt });
+    const source = shareSource({ id: 'run', request: encodeJson(withAsOf(request, asOf)), tables, startedAt });
     const run = { pool, source, estimatedMs, onProgress };
     let step = await start(run, job.workload.transferBytes > 0);
     while (!step.done) step = await runStep(run, step);

@@ -1,31 +1,57 @@
-// Where a request names datasets: in its model, or in a field of its model.
-import { pointerTo } from '../problems/problem.js';
+// Where a request names datasets.
+import { type Path, pointerTo } from '../problems/problem.js';
 import type { JobRequest } from './request.js';
 
-const REFERRING_FIELDS = new Set(['assets', 'positions', 'factors', 'obligors', 'correlation', 'gamma', 'history']);
+const EACH_ITEM = Symbol('each item of a list');
+const EACH_VALUE = Symbol('each value of a record');
+
+/** The objects that may have a `dataset`, from the model. */
+const HOLDERS: Path[] = [
+  [],
+  ['assets'],
+  ['assets', EACH_ITEM, 'volatilityShock'],
+  ['positions'],
+  ['factors'],
+  ['obligors'],
+  ['curves'],
+  ['curves', EACH_ITEM],
+  ['holidays'],
+  ['correlation'],
+  ['gamma'],
+  ['history'],
+  ['history', 'columns', EACH_VALUE],
+];
 
 export function isReference(value: unknown): value is { dataset: string } {
   return typeof value === 'object' && value !== null && 'dataset' in value && typeof value.dataset === 'string';
 }
 
-function referencesIn({ model }: JobRequest): [field: string, reference: { dataset: string }][] {
-  return Object.entries<unknown>(model).flatMap(([field, value]) =>
-    REFERRING_FIELDS.has(field) && isReference(value) ? [[field, value]] : [],
+type Rename = (name: string, path: Path) => string;
+
+/** A copy of `value`, which is at `path`, with each name at the end of `steps` renamed. A `dataset` may be a list. */
+function renamed(value: unknown, steps: Path, path: Path, rename: Rename): unknown {
+  if (typeof value === 'string' && steps.length === 0) return rename(value, path);
+  if (typeof value !== 'object' || value === null) return value;
+  const [step = EACH_ITEM, ...rest] = steps;
+  const visit = (child: unknown, key: PropertyKey): unknown => renamed(child, rest, [...path, key], rename);
+  if (Array.isArray(value)) return step === EACH_ITEM ? value.map(visit) : value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, child]) => [key, step === EACH_VALUE || step === key ? visit(child, key) : child]),
   );
+}
+
+export function renameDatasets(request: JobRequest, rename: Rename): JobRequest {
+  let model: unknown = request.model;
+  for (const holder of HOLDERS) model = renamed(model, [...holder, 'dataset'], ['model'], rename);
+  return { ...request, model: model as JobRequest['model'] };
 }
 
 /** A dataset that is named twice is listed twice. */
 export function datasetNames(request: JobRequest): { name: string; pointer: string }[] {
-  const names = referencesIn(request).map(([field, { dataset }]) => ({
-    name: dataset,
-    pointer: pointerTo(['model', field, 'dataset']),
-  }));
-  return isReference(request.model) ? [{ name: request.model.dataset, pointer: '/model/dataset' }, ...names] : names;
-}
-
-export function renameDatasets(request: JobRequest, rename: (name: string) => string): JobRequest {
-  const renamed = <Value>(value: Value): Value =>
-    isReference(value) ? { ...value, dataset: rename(value.dataset) } : value;
-  const fields = referencesIn(request).map(([field, reference]) => [field, renamed(reference)] as const);
-  return { ...request, model: { ...renamed(request.model), ...Object.fromEntries(fields) } };
+  const names: { name: string; pointer: string }[] = [];
+  renameDatasets(request, (name, path) => {
+    names.push({ name, pointer: pointerTo(path) });
+    return name;
+  });
+  return names;
 }

@@ -2,6 +2,9 @@
 import { z } from 'zod';
 import { inlineRequestSchema } from '../engine/request.js';
 import { correlationFields, correlationForms } from '../scenarios/correlation/schema.js';
+import { assetSchema, volatilityShockSchema } from '../market/asset.js';
+import { curveSchema } from '../market/curve-schema.js';
+import { MOST_CURVES } from '../market/market-data.js';
 import { creditSchema } from '../models/credit/schema.js';
 import { deltaGammaSchema } from '../models/delta-gamma/schema.js';
 import { amount } from '../schemas/fields.js';
@@ -96,21 +99,60 @@ const scenarios = scenariosSchema.extend({
     .describe(`${scenariosSchema.shape.derivatives.description} With \`dataset\`, in its order, or a column of it.`),
 });
 
+/** One for each stock of a large index. */
+const MOST_DATASETS = 1000;
+
+const columnOfDataset = z
+  .strictObject({ dataset, column: columnName.describe("The column's name.") })
+  .describe('A column of one dataset, which need not be in the list.');
+
 const history = historySchema.extend({
-  dataset: dataset.optional().describe('The dataset of past prices. Without it, each asset has its own `prices`.'),
-  columns: textRecord(columnName)
+  dataset: z
+    .union([dataset, z.array(dataset).min(1).max(MOST_DATASETS)])
+    .optional()
+    .describe('The dataset of past prices, or several, joined by date. Without it, each asset has its own `prices`.'),
+  columns: textRecord(z.union([columnName, columnOfDataset]))
     .optional()
     .describe('The column for each asset, or its name in a long table. By default, its id.'),
   where,
   long,
-  missing: z
-    .enum(['refuse', 'drop'])
-    .optional()
-    .describe('What a gap in the dataset does: refuse the request (the default), or drop its row with a warning.'),
 });
 
+const listedShock = volatilityShockSchema.extend({
+  column: columnName.optional().describe("The column of the asset's past implied volatilities, in `history.dataset`."),
+});
+
+/** An asset as a row of a file gives it. A file names no other dataset, since a job pins only those that its request names. */
+export const listedAssetSchema = assetSchema.extend({
+  volatilityShock: listedShock.omit({ pastVolatilities: true }).optional(),
+});
+
+const asset = assetSchema
+  .extend({
+    volatilityShock: listedShock
+      .extend({
+        dataset: dataset.optional().describe('The dataset of `column`, if it is another, or if several have one.'),
+      })
+      .optional()
+      .describe(`${assetSchema.shape.volatilityShock.description} With \`column\`, a history gives the multiplier.`),
+  })
+  .describe(`${assetSchema.description}`);
+
+const curve = curveSchema
+  .extend({
+    dataset: dataset.optional().describe("The dataset of its past rates, which also gives today's."),
+    percent: z.boolean().optional().describe('Whether the dataset holds percents, as 4.25 for 0.0425.'),
+    columns: textRecord(columnName)
+      .optional()
+      .describe('The column for each tenor whose header does not read as one, or its name in a long table.'),
+    where,
+    long,
+  })
+  .describe(`${curveSchema.description}`);
+
 const portfolio = portfolioSchema.extend({
-  assets: orList(portfolioSchema.shape.assets.unwrap()).default([]),
+  assets: orList(z.array(asset).describe(`${portfolioSchema.shape.assets.description}`)).default([]),
+  curves: z.array(curve).max(MOST_CURVES).optional().describe(`${portfolioSchema.shape.curves.description}`),
   positions: orList(portfolioSchema.shape.positions),
   correlation,
   history: history.optional().describe(`${historySchema.description}`),
@@ -149,4 +191,7 @@ export type MatrixReference = z.infer<typeof matrixSchema>;
 export type Where = z.infer<typeof where>;
 export type LongColumns = NonNullable<z.infer<typeof long>>;
 export type PublicScenarios = z.infer<typeof scenarios>;
+export type PublicPortfolio = z.infer<typeof portfolio>;
+export type PublicAsset = z.infer<typeof asset>;
+export type PublicCurve = z.infer<typeof curve>;
 export type PublicHistory = z.infer<typeof history>;

@@ -2,12 +2,15 @@
 import type { z } from 'zod';
 import { checkProbabilities, idField } from '../schemas/fields.js';
 import { type Path, quote, refuse } from '../problems/problem.js';
+import { checkFill } from '../models/scenarios/rows.js';
 import type { ScenariosInput } from '../models/scenarios/schema.js';
 import { resolveList } from './lists.js';
-import { longPanel, type Panel, widePanel } from './panel.js';
+import { longPanel } from './long-panel.js';
+import type { Panel } from './panel.js';
 import { columnPositionSchema, type PublicScenarios } from './request.js';
 import { type Resolution, Source } from './source.js';
 import { readValues } from './values.js';
+import { widePanel } from './wide-panel.js';
 
 type Position = z.infer<typeof columnPositionSchema> & { series?: (number | null)[] };
 /** Probabilities or derivatives, one for each scenario: as a list, or as a column of the dataset. */
@@ -17,6 +20,8 @@ export function resolveScenarios(model: PublicScenarios, resolution: Resolution)
   const { dataset, where, long, dateColumn, positions: listed, probabilities, derivatives, ...rest } = model;
   if (dataset === undefined) return { ...rest, ...inlineParts(model) };
 
+  if (model.dates) refuse(['model', 'dates'], 'With `dataset`, the dates come from the dataset. Remove `dates`.');
+  checkFill(model);
   const source = new Source(dataset, ['model'], resolution);
   const given: Position[] | undefined = listed && resolveList(listed, 'positions', columnPositionSchema, resolution);
   const wanted = given?.map(({ id, column, series }, index) => {
@@ -41,17 +46,14 @@ export function resolveScenarios(model: PublicScenarios, resolution: Resolution)
     panel = widePanel(source, rows, wanted, { dateColumn, prices: isPrices });
   }
 
-  const { kept, series } = readValues(
-    panel,
-    { missing: model.missing, prices: isPrices ? panel.series.length : 0 },
-    resolution.warnings,
-  );
+  const { kept, series, dates } = readValues(panel, { missing: model.missing, prices: isPrices }, resolution.warnings);
   const positions = (given ?? everyPosition(panel)).map(({ id, quantity, group }, index) => {
     return { id, quantity, ...(group !== undefined && { group }), series: series[index] };
   });
   // A return belongs to the later of its two rows.
   const scenarios = isPrices ? kept.slice(1) : kept;
-  const resolved: ScenariosInput = { ...rest, positions };
+  const numbers = scenarios.map((scenario) => panel.numbers?.[scenario] ?? scenario + (isPrices ? 0 : 1));
+  const resolved: ScenariosInput = { ...rest, positions, ...(dates ? { dates } : { numbers }) };
   if (probabilities) {
     const all = alignToPanel(probabilities, ['model', 'probabilities'], panel, isPrices);
     resolved.probabilities = keptProbabilities(all, scenarios, panel, isPrices);
@@ -60,7 +62,7 @@ export function resolveScenarios(model: PublicScenarios, resolution: Resolution)
     const entries = Object.entries(derivatives).map(([name, extra]) => {
       const all = alignToPanel(extra, ['model', 'derivatives', name], panel, isPrices);
       const gap = scenarios.find((scenario) => all[scenario] === null);
-      if (gap !== undefined && model.missing === 'refuse') {
+      if (gap !== undefined && model.missing !== 'drop') {
         source.refuseCell(
           undefined,
           panel.rows[gap],
@@ -139,6 +141,12 @@ function alignToPanel(extra: PerScenario, path: Path, panel: Panel, isPrices: bo
       });
     }
     return values.map((value) => (Number.isNaN(value) ? null : value));
+  }
+  if (new Set(rows).size < rows.length) {
+    refuse(
+      path,
+      `The series of the ${source.title} have different dates, so a list has no one order. Remove it, or give them one column of dates.`,
+    );
   }
   const inFileOrder = [...rows.keys()].slice(isPrices ? 1 : 0).sort((a, b) => rows[a] - rows[b]);
   if (extra.length !== inFileOrder.length) {

@@ -1,77 +1,78 @@
-// Reads a panel's numbers. A gap is refused or its scenario is dropped: it is never a zero.
+// Reads the numbers of given scenarios from a panel. A gap is refused, dropped or filled: it is never a zero.
+import type { ScenariosInput } from '../models/scenarios/schema.js';
 import { quote, type Warning } from '../problems/problem.js';
+import { staleWarnings } from '../scenarios/history/date-warnings.js';
+import { carriedForward, latestCompleteRows, LONGEST_FILL } from '../scenarios/history/gaps.js';
 import { isDateColumnName } from '../tables/cells.js';
 import { listRows } from '../tables/context.js';
-import { labelOf, NO_ROW, type Panel, type Series } from './panel.js';
+import { joinByDate } from './join.js';
+import { labelOf, NO_ROW, numbersOf, type Panel, refuseUnlabelled, type Series } from './panel.js';
 
 export interface Values {
   /** The scenarios of the panel that are kept. */
   kept: number[];
   /** For each series, its value in each of those. */
   series: number[][];
+  dates?: string[];
 }
 
 interface Rules {
-  missing: 'refuse' | 'drop';
-  /** How many of the first series are prices. */
-  prices: number;
-  /** Only this many of the latest scenarios are needed, so older faults do not matter. */
-  latest?: number;
+  missing: ScenariosInput['missing'];
+  prices: boolean;
 }
 
-export function readValues(panel: Panel, { missing, prices, latest = Infinity }: Rules, warnings: Warning[]): Values {
-  const { source, rows, labels, unlabelled } = panel;
-  if (unlabelled.length > 0 && missing === 'refuse') {
-    const detail =
-      'the cell is a gap, so the row has no place. Fill it, or set `missing` to "drop" to leave the row out.';
-    source.refuseCell(labels, unlabelled[0], detail);
-  }
-  const values = panel.series.map((series, index) => {
-    const numbers = Float64Array.from(series.rows, (row) => (row === NO_ROW ? NaN : source.number(series.column, row)));
-    if (panel.series[index + 1]?.column !== series.column) source.forget(series.column);
-    return numbers;
-  });
+export function readValues(panel: Panel, { missing, prices }: Rules, warnings: Warning[]): Values {
+  const { rows, times, unlabelled } = panel;
+  if (missing !== 'drop') refuseUnlabelled(panel);
+  const given = panel.series.map((_, index) => numbersOf(panel, index));
+  const values = missing === 'fill' ? given.map(carriedForward) : given;
+  const { complete: kept, incomplete: dropped } = latestCompleteRows(values);
+  if (dropped.length > 0 && missing !== 'drop') refuseGap(panel, values, dropped, missing);
+  if (kept.length < (prices ? 2 : 1)) refuseTooFew(panel, values, kept.length);
+  if (prices) checkPrices(panel, values, kept);
 
-  const kept: number[] = [];
-  const dropped: number[] = [];
-  for (let scenario = rows.length - 1; scenario >= 0 && kept.length < latest; scenario--) {
-    (values.some((numbers) => Number.isNaN(numbers[scenario])) ? dropped : kept).push(scenario);
+  const droppedRows = [...unlabelled.map(({ row }) => row), ...dropped.map((scenario) => rows[scenario])];
+  if (droppedRows.length > 0) warnings.push(droppedWarning(panel, droppedRows, kept.length, prices));
+  if (missing === 'fill') warnings.push(...filledWarnings(panel, latestCompleteRows(given).incomplete));
+  const dates = times && joinByDate([times]).dates;
+  if (prices) {
+    const named = panel.series.map(({ name }, index) => ({ name, values: given[index] }));
+    warnings.push(...unreadDatesWarnings(panel), ...staleWarnings(named, dates));
   }
-  kept.reverse();
-  dropped.reverse();
-  if (dropped.length > 0 && missing === 'refuse') refuseGap(panel, values, dropped);
-  if (kept.length < (prices > 0 ? 2 : 1)) refuseTooFew(panel, values, kept.length);
+  return {
+    kept,
+    series: values.map((numbers) => kept.map((scenario) => numbers[scenario])),
+    dates: dates && kept.map((scenario) => dates[scenario]),
+  };
+}
 
-  panel.series.slice(0, prices).forEach((series, index) => {
+function checkPrices(panel: Panel, values: Float64Array[], kept: number[]): void {
+  panel.series.forEach((series, index) => {
     const scenario = kept.find((at) => values[index][at] <= 0);
     if (scenario === undefined) return;
-    source.refuse(
+    panel.source.refuse(
       `In ${placeOf(panel, series, scenario)}: the price is ${values[index][scenario]}, and a return needs prices above 0. ` +
         'Correct it or leave the row out; for a series that can be negative, give its changes as P&L.',
     );
   });
-
-  const droppedRows = [...unlabelled, ...dropped.map((scenario) => rows[scenario])];
-  if (droppedRows.length > 0) warnings.push(droppedWarning(panel, droppedRows, kept.length, prices > 0));
-  if (prices > 0 && !labels) warnOfUnreadDates(panel, warnings);
-  return { kept, series: values.map((numbers) => kept.map((scenario) => numbers[scenario])) };
 }
 
-function placeOf({ source, labels }: Panel, { column, rows }: Series, scenario: number): string {
-  const label = labels ? ` (${labelOf(source, labels, rows[scenario])})` : '';
+function placeOf({ source, labelAt }: Panel, { column, rows }: Series, scenario: number): string {
+  const label = labelAt ? ` (${labelOf(source, labelAt(scenario))})` : '';
   return `${source.place(rows[scenario], column)}${label}`;
 }
 
-function refuseGap(panel: Panel, values: Float64Array[], dropped: number[]): never {
-  const { source, labels, rows } = panel;
+function refuseGap(panel: Panel, values: Float64Array[], dropped: number[], missing: Rules['missing']): never {
+  const { source, labelAt, rows } = panel;
   const [scenario] = dropped;
   const series = panel.series[values.findIndex((numbers) => Number.isNaN(numbers[scenario]))];
   const fault =
-    labels && series.rows[scenario] === NO_ROW
-      ? `In ${source.title}, ${quote(series.name)} has no row for ${labelOf(source, labels, rows[scenario])}, which row ${source.table.rowNumbers[rows[scenario]]} has.`
+    labelAt && series.rows[scenario] === NO_ROW
+      ? `In ${source.title}, ${quote(series.name)} has no row for ${labelOf(source, labelAt(scenario))}, which row ${source.table.rowNumbers[rows[scenario]]} has.`
       : `In ${placeOf(panel, series, scenario)}: there is a gap.`;
+  const cause = missing === 'fill' ? ` Only a price of the ${LONGEST_FILL} rows before is carried forward.` : '';
   const others = dropped.length > 1 ? ` ${dropped.length} scenarios have one.` : '';
-  return source.refuse(`${fault}${others} Fill it, or set \`missing\` to "drop" to leave such scenarios out.`);
+  return source.refuse(`${fault}${others}${cause} Fill it, or set \`missing\` to "drop" to leave such scenarios out.`);
 }
 
 function refuseTooFew({ source, series, rows }: Panel, values: Float64Array[], count: number): never {
@@ -92,12 +93,17 @@ function droppedWarning({ source }: Panel, rows: number[], kept: number, prices:
   };
 }
 
+function filledWarnings({ source, rows }: Panel, filled: number[]): Warning[] {
+  if (filled.length === 0) return [];
+  const numbers = filled.map((scenario) => source.table.rowNumbers[rows[scenario]]).sort((a, b) => a - b);
+  const message = `${filled.length} of ${rows.length} rows of the ${source.title} had a gap, over which the last price was carried: ${listRows(numbers)}.`;
+  return [{ code: 'rows-filled', message }];
+}
+
 /** Prices in the wrong order give returns of the wrong sign. */
-function warnOfUnreadDates({ source }: Panel, warnings: Warning[]): void {
+export function unreadDatesWarnings({ source, labelAt }: Panel): Warning[] {
   const column = source.table.columns.find(({ name, type }) => type === 'text' && isDateColumnName(name));
-  if (!column) return;
-  warnings.push({
-    code: 'dates-not-read',
-    message: `Column ${quote(column.name)} of the ${source.title} was not understood as dates, so its prices are taken to be oldest first. Write dates as 2024-01-31 to have them put in order.`,
-  });
+  if (labelAt || !column) return [];
+  const message = `Column ${quote(column.name)} of the ${source.title} was not understood as dates, so its prices are taken to be oldest first. Write dates as 2024-01-31 to have them put in order.`;
+  return [{ code: 'dates-not-read', message }];
 }

@@ -1,4 +1,8 @@
-// "prices@<version>" names one content of the dataset "prices", whatever has been uploaded under that name since.
+// What a request leaves to the moment of its submission is written into it, so that it means the same on any later day.
+import type { InlineRequest } from '../engine/request.js';
+import { lastDateOf } from '../scenarios/history/past.js';
+
+/** "prices@<version>" names one content of the dataset "prices", whatever has been uploaded under that name since. */
 const PINNED = /@([0-9a-f]{32})$/;
 
 export function unpinned(name: string): string {
@@ -11,4 +15,21 @@ export function pinnedTo(name: string, version: string): string {
 
 export function pinnedVersion(name: string): string | undefined {
   return PINNED.exec(name)?.[1];
+}
+
+/** The date in an IANA time zone, as YYYY-MM-DD. */
+export function dayIn(timeZone: string, now = new Date()): string {
+  if (timeZone === 'UTC') return now.toISOString().slice(0, 10);
+  const format = new Intl.DateTimeFormat('en', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' });
+  const parts = Object.fromEntries(format.formatToParts(now).map(({ type, value }) => [type, value]));
+  return `${parts.year}-${parts.month}-${parts.day}`;
+}
+
+/** A portfolio's own, or else its history's last date, or else today in the time zone. Other models have none. */
+export function valuationDateOf({ model }: InlineRequest, timeZone = 'UTC'): string | undefined {
+  return model.type === 'portfolio' ? (model.asOf ?? lastDateOf(model) ?? dayIn(timeZone)) : undefined;
+}
+
+export function withAsOf<Request extends { model: object }>(request: Request, asOf: string | undefined): Request {
+  return asOf === undefined ? request : { ...request, model: { ...request.model, asOf } };
 }

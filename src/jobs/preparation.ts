@@ -6,6 +6,7 @@ import { type Job, prepareJob } from '../engine/job.js';
 import type { Result } from '../engine/result.js';
 import { RequestError, type Warning } from '../problems/problem.js';
 import { decodeTable } from '../tables/stored.js';
+import { valuationDateOf, withAsOf } from './pinning.js';
 
 /** Encoded tables, by the names that a request uses for them. */
 export type EncodedTables = [name: string, encoded: Uint8Array][];
@@ -14,6 +15,8 @@ export interface PreparedJob {
   job: Job;
   /** The warnings from reading the tables, such as rows that were dropped. */
   warnings: Warning[];
+  /** A portfolio's valuation date. Whoever prepares the request again must first pin it. */
+  asOf?: string;
 }
 
 export function withSeed<Request extends { sampling: { seed?: number } }>(
@@ -22,10 +25,12 @@ export function withSeed<Request extends { sampling: { seed?: number } }>(
   return { ...request, sampling: { ...request.sampling, seed: request.sampling.seed ?? randomInt(2 ** 32) } };
 }
 
-export function prepare(request: JobRequest, tables: EncodedTables): PreparedJob {
+/** `timeZone` is the one whose date is today's. */
+export function prepare(request: JobRequest, tables: EncodedTables, timeZone?: string): PreparedJob {
   const resolved = resolveRequest(request, new Map(tables.map(([name, encoded]) => [name, decodeTable(encoded)])));
   try {
-    return { job: prepareJob(withSeed(resolved.request)), warnings: resolved.warnings };
+    const asOf = valuationDateOf(resolved.request, timeZone);
+    return { job: prepareJob(withSeed(withAsOf(resolved.request, asOf))), warnings: resolved.warnings, asOf };
   } catch (error) {
     throw error instanceof RequestError ? resolved.locate(error) : error;
   }

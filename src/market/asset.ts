@@ -7,7 +7,7 @@ import { type DeclaredParameter, parameter, type ParameterList } from './paramet
 import type { AssetFactor } from './risk-factor.js';
 import { annualRate, annualVolatility, currencyCode, price } from './units.js';
 
-const volatilityShockSchema = z.strictObject({
+export const volatilityShockSchema = z.strictObject({
   volatility: parameter(
     annualVolatility
       .optional()
@@ -64,10 +64,12 @@ export const assetSchema = z
       .optional()
       .describe("At the horizon, multiplies the volatilities of the asset's options by a lognormal of mean 1."),
     prices: z
-      .array(price)
+      .array(price.nullable())
       .min(2)
       .optional()
-      .describe('Past prices for `history`, in money, oldest first, on the same dates for every asset.'),
+      .describe(
+        'Past prices for `history`, in money, oldest first, on the same dates for every asset. A null is a gap.',
+      ),
   })
   .describe('An asset whose price is lognormal.');
 

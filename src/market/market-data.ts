@@ -14,7 +14,7 @@ import { type Underlying, Underlyings } from './underlying.js';
 import { annualRate, currencyCode } from './units.js';
 
 /** Each is found by a search through the list, and a chain of spreads by recursion. */
-const MOST_CURVES = 1000;
+export const MOST_CURVES = 1000;
 
 export const marketSchema = z.strictObject({
   asOf: dateField

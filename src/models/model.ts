@@ -6,6 +6,8 @@ import type { ParameterFamily, Parameter } from '../schemas/parameters.js';
 import type { Warning } from '../problems/problem.js';
 import type { Block } from '../scenarios/block.js';
 import type { Correlation, CorrelationRepair } from '../scenarios/correlation/correlation.js';
+import type { FilterReport } from '../scenarios/filters/schema.js';
+import type { DataUsed, FittedValues } from '../scenarios/history/findings.js';
 import type { Weighting } from './weighting.js';
 
 /** A block of scenarios in the second pass, with what each counts for. */
@@ -80,6 +82,8 @@ export interface GivenScenarios {
   probabilities?: Float64Array;
   /** The scenarios are an autocorrelated series. */
   dependent: boolean;
+  /** The date on which a scenario's move ends, or else its number, from 1. */
+  labelOf(scenario: number): string | number;
 }
 
 /** The outer states of a nested model that has few of them. */
@@ -145,7 +149,9 @@ export const SMOOTH_LOSS: LossTraits = {
 /** What a model worked out that the user should see; it appears in the result under `model`. */
 export interface ModelFindings {
   correlationRepair?: CorrelationRepair;
-  fitted?: { returns: number; assets: { id: string; spot: number; volatility: number }[]; correlation?: number[][] };
+  fitted?: FittedValues;
+  filter?: FilterReport[];
+  data?: DataUsed;
 }
 
 /** Risk factors that are made by correlating some of the normals, from `firstNormal` on. */

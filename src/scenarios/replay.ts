@@ -1,4 +1,4 @@
-// Historical simulation. Scenario i starts on row i of the past prices, and follows them up to the horizon.
+// Historical simulation. Scenario i starts on row i of the history, and follows them up to the horizon.
 import type { Real } from '../autodiff/real.js';
 import type { Tape } from '../autodiff/tape.js';
 import type { Asset } from '../market/asset.js';
@@ -11,7 +11,7 @@ import type { History } from './history/window.js';
 import type { Monitoring, Paths } from './paths.js';
 import { buildTimeGrid, type Observations, type TimeGrid } from './time-grid.js';
 
-/** Two look-ups in the prices, and their interpolation. */
+/** Two look-ups in the levels, and their interpolation. */
 const NANOSECONDS_PER_RETURN = 4;
 /** A barrier is hit only on a row, so the probability of a hit is 0 or 1, and any uniform between them decides it. */
 const ANY_UNIFORM = 0.5;
@@ -27,7 +27,7 @@ export class Replay {
   ) {
     // An asset with a barrier is given on every row.
     this.grid = buildTimeGrid(horizon, observations, () => history.rowsPerReturn);
-    const returns = this.grid.assets.length + this.grid.dateRows;
+    const returns = history.levels.size + this.grid.dateRows;
     this.cost = {
       nanosecondsPerScenario: NANOSECONDS_PER_RETURN * returns,
       bytes: ROW_BYTES * (returns + this.grid.intervalRows),
@@ -44,15 +44,15 @@ export class Replay {
 
   private moves(factors: readonly RiskFactor[], tape: Tape, startRows: Uint32Array): Moves {
     const { horizon } = this.grid;
-    const { logPrices, rowsPerReturn } = this.history;
+    const { levels, rowsPerReturn } = this.history;
     const ofFactors = factors.map((factor): FactorMove | undefined => {
-      if (factor.kind !== 'price') return undefined;
-      const { asset } = factor;
-      const logReturnOver = (rows: number): Real =>
-        tape.lift(writeLogReturns(tape.newRow(), logPrices[asset.index], startRows, rows));
-      const { dates } = this.grid.assets[asset.index];
-      const earlier = new Map(dates.map((time) => [time, logReturnOver((time / horizon) * rowsPerReturn)]));
-      return { earlier, atHorizon: logReturnOver(rowsPerReturn) };
+      const level = factor.isRandom ? levels.get(factor.name) : undefined;
+      if (!level) return undefined;
+      const moveOver = (rows: number): Real => tape.lift(writeMoves(tape.newRow(), level, startRows, rows));
+      if (factor.kind !== 'price') return { atHorizon: moveOver(rowsPerReturn) };
+      const { dates } = this.grid.assets[factor.asset.index];
+      const earlier = new Map(dates.map((time) => [time, moveOver((time / horizon) * rowsPerReturn)]));
+      return { earlier, atHorizon: moveOver(rowsPerReturn) };
     });
     return { horizon, ofFactors };
   }
@@ -63,19 +63,14 @@ export class Replay {
   }
 }
 
-/** `rows` need not be whole: between two rows, the logarithm of a price moves in a straight line. */
-function writeLogReturns(
-  out: Float64Array,
-  logPrices: Float64Array,
-  startRows: Uint32Array,
-  rows: number,
-): Float64Array {
+/** `rows` need not be whole: between two rows, a level moves in a straight line. */
+function writeMoves(out: Float64Array, level: Float64Array, startRows: Uint32Array, rows: number): Float64Array {
   const wholeRows = Math.ceil(rows) - 1;
   const share = rows - wholeRows;
   for (let s = 0; s < BLOCK; s++) {
     const start = startRows[s];
-    const later = (1 - share) * logPrices[start + wholeRows] + share * logPrices[start + wholeRows + 1];
-    out[s] = later - logPrices[start];
+    const later = (1 - share) * level[start + wholeRows] + share * level[start + wholeRows + 1];
+    out[s] = later - level[start];
   }
   return out;
 }

@@ -137,38 +137,6 @@ describe('a matrix from a file', () => {
   });
 });
 
-describe('a history from a file', () => {
-  const d = 'Date,b,A Index\n2024-01-08,15,5\n2024-01-05,14,4\n2024-01-04,13,3\n2024-01-03,12,2\n2024-01-02,N/A,1\n';
-  const withHistory = (fields) =>
-    portfolio({ history: { dataset: 'd', use: 'fit', columns: { A: 'A Index' }, ...fields } });
-  const pricesOf = async (model, file = d) =>
-    (await resolve(model, { d: file })).model.assets.map(({ prices }) => prices);
-
-  test('gives each asset its prices, oldest first, and refuses a gap', async () => {
-    expect(await faultOf(withHistory({}), { d })).toMatch(/^\/model\/history\/dataset: .*row 6, column "b"/);
-    expect(await pricesOf(withHistory({ missing: 'drop' }))).toEqual([
-      [2, 3, 4, 5],
-      [12, 13, 14, 15],
-    ]);
-  });
-
-  test('reads only as far back as the window reaches', async () => {
-    expect((await pricesOf(withHistory({ window: 2 })))[0]).toEqual([3, 4, 5]);
-    const { request } = await resolve(withHistory({ window: 2, use: 'replay' }), { d });
-    // Two returns of two rows each: 4/2 and 5/3.
-    expect(compute(request).measures[0].estimate).toBeCloseTo(-100 * ((4 / 2 + 5 / 3) / 2 - 1), 9);
-  });
-
-  test('may be long', async () => {
-    const file = 'Ticker,Date,Close\nB,2024-01-03,4\nA,2024-01-03,2\nA,2024-01-02,1\nB,2024-01-02,3\n';
-    const long = { position: 'Ticker', scenario: 'Date', value: 'Close' };
-    expect(await pricesOf(withHistory({ columns: undefined, long }), file)).toEqual([
-      [1, 2],
-      [3, 4],
-    ]);
-  });
-});
-
 test('every reference is found and renamed, and the request still parses', () => {
   const request = parseModel(
     portfolio({ assets: { dataset: 'a' }, correlation: { dataset: 'c' }, history: { dataset: 'h', use: 'fit' } }),

@@ -5,8 +5,7 @@ import { assetsPricedBy } from '../../market/risk-factor.js';
 import { horizonInYears } from '../../market/time.js';
 import { sum } from '../../numerics/vectors.js';
 import { quote, type Warning } from '../../problems/problem.js';
-import { fitHistory } from '../../scenarios/history/fit.js';
-import { readHistory } from '../../scenarios/history/window.js';
+import { applyHistory } from '../../scenarios/history/apply.js';
 import { withLeading } from '../../schemas/order.js';
 import type { Model, RequestedOutputs } from '../model.js';
 import { type Book, buildBook } from './book.js';
@@ -43,15 +42,12 @@ const RELEASED_ORDER = [
 const HEDGE_RESOLUTION = 1e-9;
 
 export function buildPortfolio(request: PortfolioInput): Model {
-  const given = { ...request, horizon: horizonInYears(request.horizon, request.history?.rowsPerYear) };
-  const history = readHistory(given);
-  const fit = history && fitHistory(given, history);
-  const input = fit ? { ...given, assets: fit.assets, correlation: fit.correlation } : given;
+  const history = applyHistory({ ...request, horizon: horizonInYears(request.horizon, request.history?.rowsPerYear) });
+  const { input, replay } = history;
   const book = buildBook(input);
-  const model =
-    history?.use === 'replay'
-      ? underReplayedScenarios(book, history)
-      : underDrawnScenarios(book, correlationOf(input, book.market));
+  const model = replay
+    ? underReplayedScenarios(book, replay)
+    : underDrawnScenarios(book, correlationOf(input, book.market));
   return {
     ...model,
     families: withLeading(RELEASED_ORDER, model.families, ({ name }) => name),
@@ -59,19 +55,27 @@ export function buildPortfolio(request: PortfolioInput): Model {
     loss: { ...model.loss, resolution: resolutionOf(book) },
     describe(outputs) {
       const { warnings = [], findings } = model.describe(outputs);
-      const fitted = fit?.report();
       return {
         warnings: [
-          ...(history?.warnings ?? []),
+          ...history.warnings,
           ...book.warnings,
           ...maturedWarnings(book),
           ...warnings,
           ...singularityWarnings(book, outputs),
         ],
-        findings: { ...findings, ...(fitted && { fitted }) },
+        findings: { ...findings, ...(namesDates(input) && { data: { asOf: input.asOf } }), ...history.findings() },
       };
     },
   };
+}
+
+/** Only then does the valuation date bear on the result. Otherwise a request gives the same bits on any day. */
+function namesDates({ positions }: PortfolioInput): boolean {
+  return positions.some((position) =>
+    ['maturity', 'fixings'].some((field) =>
+      [Reflect.get(position, field)].flat().some((time) => typeof time === 'string'),
+    ),
+  );
 }
 
 /**

@@ -19,7 +19,7 @@ import { WeightedSums } from './valuation/weighted-sums.js';
 type RevalueBlock = (block: Addresses, outputs: ValuationOutputs, out?: Float64Array) => void;
 
 export function underReplayedScenarios(book: Book, history: History): Omit<Model, 'parts'> {
-  const { weights, decay, rowsPerReturn } = history;
+  const { weights, decay, rowsPerReturn, dates } = history;
   const count = weights.length;
   const replay = new Replay(book.horizon, observationsOf(book), history);
   const presentValues = new PresentValues(book);
@@ -53,8 +53,14 @@ export function underReplayedScenarios(book: Book, history: History): Omit<Model
     dimension: 0,
     families: book.parameters.families(false),
     cost: together([replay.cost, costWithoutProxies(book, replay.grid), innerAndCacheCost]),
-    // Returns of several rows overlap.
-    scenarios: { kind: 'given', count, probabilities: decay < 1 ? weights : undefined, dependent: rowsPerReturn > 1 },
+    scenarios: {
+      kind: 'given',
+      count,
+      probabilities: decay < 1 ? weights : undefined,
+      // Returns of several rows overlap.
+      dependent: rowsPerReturn > 1,
+      labelOf: (scenario) => dates?.[scenario + rowsPerReturn] ?? scenario + 1,
+    },
     loss: SMOOTH_LOSS,
     describe: () => ({}),
     open,

@@ -24,7 +24,7 @@ export function buildScenarios(input: ScenariosInput): Model {
   const { positions, dependent } = input;
   const ids = positions.map(({ id }) => id);
   indexIds(ids, (index) => ['model', 'positions', index, 'id']);
-  const { count, unitLosses, derivatives, probabilities, warnings } = tableOf(input);
+  const { count, unitLosses, derivatives, probabilities, labelOf, findings, warnings } = tableOf(input);
   if (derivatives.has('quantity')) {
     refuse(
       ['model', 'derivatives', 'quantity'],
@@ -65,7 +65,7 @@ export function buildScenarios(input: ScenariosInput): Model {
 
   return {
     dimension: 0,
-    scenarios: { kind: 'given', count, probabilities, dependent },
+    scenarios: { kind: 'given', count, probabilities, dependent, labelOf },
     loss: SMOOTH_LOSS,
     families: [...families].map(([name, family]) => ({ name, ids: family.ids })),
     parts: positions,
@@ -74,7 +74,7 @@ export function buildScenarios(input: ScenariosInput): Model {
       // A row of a block for each output: a position has a sensitivity and a contribution.
       bytes: 8 * BLOCK * (2 * ids.length + derivatives.size),
     },
-    describe: () => ({ warnings }),
+    describe: () => ({ warnings, findings }),
     open: () => ({
       losses({ indices }, out) {
         const all = losses();

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { filterSchema } from '../../scenarios/filters/schema.js';
+import { rowDatesField } from '../../scenarios/history/dates.js';
 import { amount, groupField, idField } from '../../schemas/fields.js';
 import { textRecord } from '../../schemas/text-record.js';
 
@@ -34,10 +36,17 @@ export const scenariosSchema = z
       ),
     dependent: z.boolean().default(false).describe('The scenarios are an autocorrelated series, in order.'),
     missing: z
-      .enum(['refuse', 'drop'])
+      .enum(['refuse', 'drop', 'fill'])
       .default('refuse')
-      .describe('What a gap does: refuse the request, or drop its row with a warning.'),
+      .describe('What a gap does: refuse the request, drop its row, or carry a price forward over at most five rows.'),
+    dates: rowDatesField
+      .optional()
+      .describe('The date of each value of a series, oldest first. A dataset gives its own.'),
+    filter: filterSchema.optional(),
   })
   .describe("The caller's own scenarios: historical, or from another simulator.");
 
-export type ScenariosInput = z.infer<typeof scenariosSchema>;
+export type ScenariosInput = z.infer<typeof scenariosSchema> & {
+  /** Each scenario's number in the dataset that it came from, where some rows may have been dropped. */
+  numbers?: number[];
+};

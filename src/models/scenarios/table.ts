@@ -1,6 +1,9 @@
-// From the caller's series, with their gaps, to the loss of one unit of each position in each scenario.
+// From the caller's series to the loss of one unit of each position in each scenario.
+import { quote, refuse, type Warning } from '../../problems/problem.js';
+import { filterAll, type Filtered } from '../../scenarios/filters/filter.js';
 import { checkProbabilities } from '../../schemas/fields.js';
-import { type Path, quote, refuse, type Warning } from '../../problems/problem.js';
+import type { ModelFindings } from '../model.js';
+import { completeRows, readPositions, type Series, seriesOf } from './rows.js';
 import type { ScenariosInput } from './schema.js';
 
 export interface ScenarioTable {
@@ -10,106 +13,67 @@ export interface ScenarioTable {
   /** By the name of the caller's parameter. */
   derivatives: Map<string, Float64Array>;
   probabilities?: Float64Array;
+  /** The date of a scenario, or else its number among all that the caller gave, from 1. */
+  labelOf: (scenario: number) => string | number;
+  findings: ModelFindings;
   warnings: Warning[];
-}
-
-interface Series {
-  name: string;
-  path: Path;
-  values: readonly (number | null)[];
-}
-
-function checkLength({ name, path, values }: Series, length: number): void {
-  if (values.length !== length)
-    refuse(
-      path,
-      `The series of ${quote(name)} has ${values.length} values where ${length} are needed. Give every series a value for each scenario.`,
-    );
-}
-
-/** For each row, whether every one of the series has a value there. */
-function completeRows(all: readonly Series[], length: number, missing: ScenariosInput['missing']): boolean[] {
-  const complete = new Array<boolean>(length).fill(true);
-  for (const series of all) {
-    checkLength(series, length);
-    series.values.forEach((value, row) => {
-      if (value !== null) return;
-      if (missing !== 'drop')
-        refuse(
-          [...series.path, row],
-          `The series of ${quote(series.name)} has a gap in row ${row + 1}. Fill it, or set "missing": "drop".`,
-        );
-      complete[row] = false;
-    });
-  }
-  return complete;
-}
-
-function checkPrices({ name, path, values }: Series): void {
-  const row = values.findIndex((price) => price !== null && price <= 0);
-  if (row >= 0)
-    refuse(
-      [...path, row],
-      `The price of ${quote(name)} in row ${row + 1} is ${values[row]}, which has no return. Give prices above zero, or give P&L.`,
-    );
 }
 
 /** Few assets move by more than this in most periods, but most do when their returns are written in percent. */
 const IMPLAUSIBLE_MEDIAN_RETURN = 0.25;
 
 /** Warns of returns that are mostly larger than that, or that fall by over 100%. */
-function percentWarnings(positions: readonly Series[], unitLosses: readonly Float64Array[]): Warning[] {
+function percentWarnings(positions: readonly Series[], returns: readonly Float64Array[]): Warning[] {
   const suspect = positions.find((_, p) => {
-    const losses = unitLosses[p];
-    const large = losses.filter((loss) => Math.abs(loss) > IMPLAUSIBLE_MEDIAN_RETURN);
-    return losses.some((loss) => loss > 1) || large.length > losses.length / 2;
+    const large = returns[p].filter((value) => Math.abs(value) > IMPLAUSIBLE_MEDIAN_RETURN);
+    return returns[p].some((value) => value < -1) || large.length > returns[p].length / 2;
   });
   if (!suspect) return [];
   const message = `The returns of ${quote(suspect.name)} look like percents, but were read as decimals (0.01 is 1%). If they are percents, divide them by 100.`;
   return [{ code: 'returns-look-like-percents', message }];
 }
 
+function filterMoves({ filter, positions, derivatives }: ScenariosInput, moves: Float64Array[]): Filtered | undefined {
+  if (!filter) return undefined;
+  if (Object.keys(derivatives ?? {}).length > 0) {
+    refuse(
+      ['model', 'filter'],
+      'A filter rescales the scenarios, so "derivatives" would no longer be those of their losses. Remove one of the two.',
+    );
+  }
+  const series = positions.map(({ id }, p) => ({ id, moves: moves[p] }));
+  return filterAll(series, filter, ['model', 'filter']);
+}
+
 export function tableOf(input: ScenariosInput): ScenarioTable {
-  const { values: kind, missing } = input;
-  const positions = input.positions.map(({ id, series }, p) => ({
-    name: id,
-    path: ['model', 'positions', p, 'series'],
-    values: series,
-  }));
-  const derivatives = Object.entries(input.derivatives ?? {}).map(([name, values]) => ({
-    name,
-    path: ['model', 'derivatives', name],
-    values,
-  }));
-  const length = positions[0].values.length;
-  const hasValues = completeRows(positions, length, missing);
-  if (kind === 'prices') positions.forEach(checkPrices);
+  const { values: kind, missing, dates, numbers } = input;
+  const { series: positions, rows, warnings } = readPositions(input);
+  const { length } = positions[0].values;
 
   // A return belongs to the row that it ends in, so prices have one row more than scenarios. It may span a gap.
   const offset = kind === 'prices' ? 1 : 0;
-  const hasDerivatives = completeRows(derivatives, length - offset, missing);
-  const valued = [...hasValues.keys()].filter((row) => hasValues[row]);
-  const scenarios = valued
+  const derivatives = Object.entries(input.derivatives ?? {}).map(([name, values]) =>
+    seriesOf(name, ['model', 'derivatives', name], values, length - offset),
+  );
+  const withDerivatives = derivatives.length > 0 ? new Set(completeRows(derivatives, missing)) : undefined;
+  const scenarios = rows
     .slice(offset)
-    .map((row, k) => ({ row, previous: valued[k] }))
-    .filter(({ row }) => hasDerivatives[row - offset]);
+    .map((row, k) => ({ row, previous: rows[k] }))
+    .filter(({ row }) => withDerivatives?.has(row - offset) ?? true);
   if (!scenarios.length)
     refuse(
       positions[0].path,
       `No scenario is left. Give at least ${offset + 1} complete ${offset ? 'rows of prices' : 'row'}.`,
     );
 
-  const sign = kind === 'loss' ? 1 : -1;
-  const unitLosses = positions.map(({ values }) =>
+  const moves = positions.map(({ values }) =>
     Float64Array.from(
-      scenarios.map(
-        ({ row, previous }) =>
-          sign * (offset ? Number(values[row]) / Number(values[previous]) - 1 : Number(values[row])),
-      ),
+      scenarios.map(({ row, previous }) => (offset ? values[row] / values[previous] - 1 : values[row])),
     ),
   );
-  const pick = (values: Series['values']): Float64Array =>
-    Float64Array.from(scenarios.map(({ row }) => Number(values[row - offset])));
+  const filtered = filterMoves(input, moves);
+  const pick = (values: ArrayLike<number>): Float64Array =>
+    Float64Array.from(scenarios.map(({ row }) => values[row - offset]));
   if (input.probabilities) checkProbabilities(input.probabilities, length - offset, ['model', 'probabilities']);
   const probabilities = input.probabilities && pick(input.probabilities);
   if (probabilities?.every((probability) => probability === 0)) {
@@ -117,14 +81,28 @@ export function tableOf(input: ScenariosInput): ScenarioTable {
   }
 
   const dropped = length - offset - scenarios.length;
-  const warnings = kind === 'returns' ? percentWarnings(positions, unitLosses) : [];
+  if (kind === 'returns') warnings.push(...percentWarnings(positions, moves));
   if (dropped)
     warnings.push({ code: 'rows-dropped', message: `${dropped} of ${length} rows had gaps and were dropped.` });
   return {
     count: scenarios.length,
-    unitLosses,
+    unitLosses: (filtered?.moves ?? moves).map((own) => (kind === 'loss' ? own : own.map((gain) => -gain))),
     derivatives: new Map(derivatives.map(({ name, values }) => [name, pick(values)])),
     probabilities,
-    warnings,
+    labelOf(scenario) {
+      const { row } = scenarios[scenario];
+      return dates?.[row] ?? numbers?.[row - offset] ?? row - offset + 1;
+    },
+    findings: {
+      ...(filtered && { filter: filtered.report }),
+      ...(dates && {
+        data: {
+          from: dates[scenarios[0].previous],
+          to: dates[scenarios[scenarios.length - 1].row],
+          moves: scenarios.length,
+        },
+      }),
+    },
+    warnings: [...warnings, ...(filtered?.warnings ?? [])],
   };
 }

@@ -1,88 +1,118 @@
-// Spots, volatilities and the correlation, estimated from past prices where the request leaves them out. With weights w
-// that add up to 1, and the one-row log returns r of two assets about their weighted means,
-//   covariance = Σ w·r·r′/(1 − Σ w²),  and  volatility = √(variance·rowsPerYear).
-// For n equal weights the divisor is (n − 1)/n, which makes it the usual sample covariance.
-import type { AssetInput } from '../../market/asset.js';
-import { dot, norm } from '../../numerics/vectors.js';
-import type { CorrelationInput } from '../correlation/schema.js';
-import { refuse } from '../../problems/problem.js';
+// Fills in the volatilities and the correlation that a request leaves out, from the spread of each factor's past moves.
+import { type AssetInput, hasOwnDriver } from '../../market/asset.js';
+import type { CurveInput } from '../../market/curve-schema.js';
+import { nodeName } from '../../market/tenor.js';
+import { quote, refuse, type Warning } from '../../problems/problem.js';
+import { correlationBetween, correlationMatrix, correlationOf, type Spread } from './covariance.js';
+import type { FittedValues } from './findings.js';
+import { volatilityName } from './past.js';
 import type { HistoryRequest } from './schema.js';
-import { ageWeights, type History } from './window.js';
 
 /** A larger matrix would swamp the result. */
 const LARGEST_REPORTED_CORRELATION = 500;
-/** Log returns that vary by less than this vary by rounding alone. */
-const ROUNDING = 1e-13;
-/** Under this, 1 − Σ w² says that one return has all the weight, and no variance can be estimated. */
-const LEAST_DIVISOR = 1e-6;
 
-/** What the result reports of a fit. */
-export interface FittedValues {
-  returns: number;
-  assets: { id: string; spot: number; volatility: number }[];
-  correlation?: number[][];
-}
+type FittedFields = Pick<HistoryRequest, 'assets' | 'curves' | 'correlation'>;
 
 export interface Fit {
-  assets: AssetInput[];
-  correlation?: CorrelationInput;
-  /** Undefined if the request left nothing out. */
-  report(): FittedValues | undefined;
+  fields: FittedFields;
+  warnings: Warning[];
+  report(): FittedValues;
 }
 
-/** √weight·(return − mean), so that the product of two assets' is their weighted covariance. */
-function deviationsOf(logPrices: Float64Array, weights: Float64Array): Float64Array {
-  const returns = weights.map((_, i) => logPrices[i + 1] - logPrices[i]);
-  const mean = dot(returns, weights);
-  const deviations = returns.map((value, i) => Math.sqrt(weights[i]) * (value - mean));
-  return norm(deviations) > ROUNDING ? deviations : deviations.fill(0);
+function nodeNamesOf({ id, tenors = [] }: CurveInput): string[] {
+  return tenors.map((tenor) => nodeName(id, tenor));
 }
 
-/** Each asset's deviations have the length 1, or 0 if its price never moved, which leaves it uncorrelated. */
-function correlationOf(unitDeviations: Float64Array[]): number[][] {
-  const matrix = unitDeviations.map(() => new Array<number>(unitDeviations.length).fill(1));
-  unitDeviations.forEach((unit, i) => {
-    for (let j = 0; j < i; j++) matrix[i][j] = matrix[j][i] = Math.max(-1, Math.min(1, dot(unit, unitDeviations[j])));
-  });
-  return matrix;
+/** The rows of a request's correlation: the assets, each curve's nodes, and any implied volatilities that have a row. */
+export function correlatedNames({ assets, curves = [] }: Pick<HistoryRequest, 'assets' | 'curves'>): string[] {
+  return [
+    ...assets.map(({ id }) => id),
+    ...curves.flatMap(nodeNamesOf),
+    ...assets.filter(hasOwnDriver).map(({ id }) => volatilityName(id)),
+  ];
 }
 
-export function fitHistory(input: HistoryRequest, { use, logPrices, decay, rowsPerYear }: History): Fit {
-  const weights = ageWeights(logPrices[0].length - 1, decay);
-  const divisor = 1 - dot(weights, weights);
-  if (divisor < LEAST_DIVISOR) {
-    refuse(
-      ['model', 'history', 'decay'],
-      `A decay of ${decay} leaves all the weight on one return. Give one near 1, such as 0.94.`,
-    );
+/** `input` has today's spots and rates. `spreads` go by the names of the factors that have a history. */
+export function fitHistory(input: HistoryRequest, spreads: Map<string, Spread>): Fit {
+  const spreadOf = (name: string): Spread => spreads.get(name)!;
+  const [{ direction: someDirection }] = spreads.values();
+  const isDrawn = input.history?.use === 'fit';
+  const fitsCorrelation = isDrawn && input.correlation === undefined;
+  const shocksHaveRows = fitsCorrelation || rowsOf(input.correlation) === correlatedNames(input).length;
+
+  function fitShock({ id, volatilityShock: shock }: AssetInput): AssetInput['volatilityShock'] {
+    if (!isDrawn || !shock?.pastVolatilities) return shock;
+    const { volatility, direction } = spreadOf(volatilityName(id));
+    const withPrice = shocksHaveRows ? undefined : correlationBetween(direction, spreadOf(id).direction);
+    return { ...shock, volatility: shock.volatility ?? volatility, correlation: shock.correlation ?? withPrice };
   }
-  const deviations = logPrices.map((series) => deviationsOf(series, weights));
-  const assets = input.assets.map((asset, i) => ({
+  const assets = input.assets.map((asset) => ({
     ...asset,
-    spot: asset.spot ?? (asset.prices?.at(-1) as number),
-    volatility: asset.volatility ?? norm(deviations[i]) * Math.sqrt(rowsPerYear / divisor),
+    volatility: asset.volatility ?? spreadOf(asset.id).volatility,
+    volatilityShock: fitShock(asset),
   }));
-
-  const fitsCorrelation = use === 'fit' && input.correlation === undefined;
-  const unitDeviations = deviations.map((row) => {
-    const length = norm(row) || 1;
-    return row.map((value) => value / length);
+  const curves = input.curves?.map((curve) => {
+    if (!curve.pastRates) return curve;
+    return { ...curve, volatility: curve.volatility ?? nodeNamesOf(curve).map((name) => spreadOf(name).volatility) };
   });
-  // With no more returns than assets the matrix is singular, and the returns themselves are its loadings.
-  const estimate = (): CorrelationInput =>
-    weights.length > assets.length
-      ? correlationOf(unitDeviations)
-      : { loadings: unitDeviations.map((row) => [...row]) };
 
-  function report(): FittedValues | undefined {
-    const complete = input.assets.every(({ spot, volatility }) => spot !== undefined && volatility !== undefined);
-    if (complete && use === 'replay') return undefined;
-    return {
-      returns: weights.length,
-      assets: assets.map(({ id, spot, volatility }) => ({ id, spot, volatility })),
-      ...(fitsCorrelation &&
-        assets.length <= LARGEST_REPORTED_CORRELATION && { correlation: correlationOf(unitDeviations) }),
-    };
-  }
-  return { assets, correlation: fitsCorrelation ? estimate() : input.correlation, report };
+  const names = correlatedNames({ assets, curves });
+  const still = new Float64Array(someDirection.length);
+  const directions = names.map((name) => spreads.get(name)?.direction ?? still);
+  const report = (): FittedValues => ({
+    returns: someDirection.length,
+    assets: assets.map(reportAsset),
+    ...(curves?.some(({ pastRates }) => pastRates) && { curves: curves.flatMap(reportCurve) }),
+    ...(fitsCorrelation &&
+      names.length <= LARGEST_REPORTED_CORRELATION && {
+        ...(names.length > assets.length && { factors: names }),
+        correlation: correlationMatrix(directions),
+      }),
+  });
+  return {
+    fields: { assets, curves, correlation: fitsCorrelation ? correlationOf(directions) : input.correlation },
+    warnings: fitsCorrelation ? checkUnfittedCurves(input.curves ?? []) : [],
+    report,
+  };
+}
+
+function rowsOf(correlation: HistoryRequest['correlation']): number | undefined {
+  if (typeof correlation !== 'object') return undefined;
+  return (Array.isArray(correlation) ? correlation : correlation.loadings).length;
+}
+
+/** A curve that has a volatility and no history moves, and the fit cannot say what it moves with. */
+function checkUnfittedCurves(curves: readonly CurveInput[]): Warning[] {
+  return curves.flatMap(({ id, tenors = [], volatility = 0, pastRates }, index) => {
+    const volatilities = typeof volatility === 'number' ? tenors.map(() => volatility) : volatility;
+    const moving = pastRates ? 0 : volatilities.filter((one) => one > 0).length;
+    if (moving === 0) return [];
+    const fault = `The curve ${quote(id)} has a "volatility" and no history, so the fit cannot say what it moves with`;
+    const wayOut = 'Give it a "dataset" or "pastRates", or give the model a "correlation".';
+    if (moving > 1) refuse(['model', 'curves', index, 'volatility'], `${fault}. ${wayOut}`);
+    return [{ code: 'no-correlation', message: `${fault}, and it was left uncorrelated. ${wayOut}` }];
+  });
+}
+
+function reportAsset({
+  id,
+  spot = NaN,
+  volatility = NaN,
+  volatilityShock: shock,
+}: AssetInput): FittedValues['assets'][0] {
+  const shockVolatility = shock?.pastVolatilities && shock.volatility;
+  return { id, spot, volatility, ...(shockVolatility !== undefined && { shockVolatility }) };
+}
+
+function reportCurve({
+  id,
+  tenors = [],
+  rates = [],
+  volatility = 0,
+  pastRates,
+}: CurveInput): NonNullable<FittedValues['curves']> {
+  if (!pastRates) return [];
+  return [
+    { id, tenors, rates, volatility: typeof volatility === 'number' ? tenors.map(() => volatility) : volatility },
+  ];
 }

@@ -22,7 +22,12 @@ describe('a replay', () => {
     const book = replayOf([CLOSED_FORMS.put], 5);
     const value = (spot, timeToExpiry) =>
       blackScholes(CLOSED_FORMS.put, { ...book.assets[0], rate: 0.05, spot, timeToExpiry });
-    expect(build(book).scenarios).toEqual({ kind: 'given', count: 36, probabilities: undefined, dependent: true });
+    expect(build(book).scenarios).toMatchObject({
+      kind: 'given',
+      count: 36,
+      probabilities: undefined,
+      dependent: true,
+    });
     const { losses } = run(book);
     for (const s of range(36)) {
       expect(losses[s]).toBeCloseTo(value(100, 0.5) - value((100 * prices[s + 5]) / prices[s], 0.5 - 5 / 252), 11);

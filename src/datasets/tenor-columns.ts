@@ -1,0 +1,86 @@
+// Which column of a curve's dataset holds each tenor.
+import { type Tenor, yearsOf } from '../market/tenor.js';
+import { type Path, quote, quoteSome, refuse } from '../problems/problem.js';
+import { normalizeName } from '../tables/cells.js';
+import type { RequestedSeries } from './panel.js';
+import type { PublicCurve } from './request.js';
+import type { SeriesTable } from './series-table.js';
+
+const UNITS = {
+  D: /^(d|days?)$/,
+  W: /^(w|wks?|weeks?)$/,
+  M: /^(m|mos?|mths?|mons?|months?)$/,
+  Y: /^(y|yrs?|years?)$/,
+};
+
+/** R puts an X before a name that starts with a digit, and a dot for a space. A unit such as "(%)" may follow. */
+const TENOR_HEADER = /^x?(\d+(?:[.,]\d+)?)[ ._-]?([a-z]+)\.?(?: ?[([].*[)\]]| ?%)?$/;
+
+/** "1M" for `1 Mo`, "1.5M" for `1.5 Month`, "3M" for `X3M` and "10Y" for `10y`. */
+export function tenorOfHeader(header: string): string | undefined {
+  const [, digits, word] = TENOR_HEADER.exec(normalizeName(header)) ?? [];
+  const [unit] = Object.entries(UNITS).find(([, spellings]) => spellings.test(word)) ?? [];
+  return unit && `${Number(digits.replace(',', '.'))}${unit}`;
+}
+
+interface TenorColumn extends RequestedSeries {
+  tenor: Tenor;
+}
+
+/** The curve's tenors in order, each with its column. `path` is the curve's. */
+export function tenorColumnsOf(curve: PublicCurve, table: SeriesTable, path: Path): TenorColumn[] {
+  const mapped = Object.entries(curve.columns ?? {}).map(([key, name]) => {
+    const own = [...path, 'columns', key];
+    return { tenor: tenorOfKey(key, own), name, path: own };
+  });
+  const taken = new Set(mapped.map((column) => table.find(column)));
+  const mappedTimes = new Set(mapped.map(({ tenor }) => yearsOf(tenor)));
+  const read = table.names.flatMap((name) => {
+    const tenor = taken.has(name) ? undefined : tenorOfHeader(name);
+    return tenor === undefined || mappedTimes.has(yearsOf(tenor)) ? [] : [{ tenor, name, path: [...path, 'dataset'] }];
+  });
+  const offered = [...mapped, ...read].sort((a, b) => yearsOf(a.tenor) - yearsOf(b.tenor));
+  const { title } = table.source;
+  if (offered.length === 0) {
+    refuse(
+      [...path, 'columns'],
+      `No header of the ${title} reads as a tenor, such as "3M" or "10 Yr". Name the column of each, as {"10Y": …}, from ${quoteSome(table.names)}.`,
+    );
+  }
+
+  const tenors = curve.tenors ?? offered.map(({ tenor }) => tenor);
+  const idle = mapped.find((column) => !tenors.some((tenor) => isSameTenor(tenor, column.tenor)));
+  if (idle)
+    refuse(
+      idle.path,
+      `The tenor ${quote(idle.tenor)} is not among the curve's "tenors". Add it there, or remove it here.`,
+    );
+  return tenors.map((tenor, index) => {
+    const found = offered.filter((column) => isSameTenor(column.tenor, tenor));
+    if (found.length === 1) return { ...found[0], tenor };
+    if (found.length > 1) {
+      refuse(
+        [...path, 'columns'],
+        `The tenor ${quote(tenor)} could be any of ${quoteSome(found.map(({ name }) => name))} in the ${title}. Name one column for it in \`columns\`.`,
+      );
+    }
+    return refuse(
+      [...path, 'tenors', index],
+      `The ${title} has no column for the tenor ${quote(tenor)}. Name it in \`columns\`, or use the tenors that it has: ${quoteSome(offered.map((column) => String(column.tenor)))}.`,
+    );
+  });
+}
+
+/** Years written to four places, such as 0.0833, are the month that they round. */
+function isSameTenor(one: Tenor, other: Tenor): boolean {
+  return Math.abs(yearsOf(one) - yearsOf(other)) < 1e-4;
+}
+
+/** A key in JSON is text, even where it is a number of years. */
+function tenorOfKey(key: string, path: Path): Tenor {
+  if (/^\d+(\.\d+)?$/.test(key)) return Number(key);
+  return (
+    tenorOfHeader(key) ??
+    refuse(path, `${quote(key)} is not a tenor. Give the tenor first and then its column, as {"10Y": "DGS10"}.`)
+  );
+}

@@ -1,0 +1,120 @@
+// Filtered history: Hull and White (1998), Journal of Risk 1(1), 5–19. Each move is rescaled from the variance hₜ of its
+// own time to the variance hₙ₊₁ of the next move:
+//   rₜ becomes μ + (rₜ − μ)·√(hₙ₊₁/hₜ).
+// EWMA is the case of GARCH(1,1) with μ = ω = 0, α = 1 − λ and β = λ, so both share one recursion.
+import { type Path, quote, quoteSome, refuse, type Warning } from '../../problems/problem.js';
+import { conditionalVariances, fitGarch, type GarchParameters } from './garch.js';
+import type { FilterInput, FilterReport } from './schema.js';
+
+/** Moves that differ by less than this share of the largest differ by rounding alone. */
+const ROUNDING = 1e-10;
+/** Four parameters cannot be told from fewer moves. */
+const FEWEST_FOR_GARCH = 10;
+/** With fewer moves than this, GARCH's α and β are mostly noise. */
+const AMPLE_FOR_GARCH = 100;
+/**
+ * A move of more standard deviations than this follows a spell in which the series stood still, or is a peg that broke.
+ * The crash of October 1987 was about 12.
+ */
+const LARGEST_PLAUSIBLE_RESIDUAL = 30;
+/** Past this, the variance before the move was 0 but for rounding, and the rescaled move means nothing. */
+const LARGEST_RESIDUAL = 1e4;
+
+const DOUBTS = {
+  'filter-constant': 'The moves are all the same, so there is no volatility to filter by. They were used as they are.',
+  'filter-not-converged':
+    'The GARCH fit did not converge, and its last values were used. Give a longer window, or use the "ewma" filter.',
+  'filter-not-stationary':
+    'The GARCH fit is not stationary: alpha + beta is 1 or more, so its variance has no long-run level. It was used all the same. Give another window, or use the "ewma" filter.',
+  'filter-extreme-move': `A move is over ${LARGEST_PLAUSIBLE_RESIDUAL} times the volatility before it, and stays so after rescaling. Look for a stale or wrong value before trusting the tail.`,
+};
+
+type Doubt = keyof typeof DOUBTS;
+
+export interface FilteredSeries extends Omit<FilterReport, 'id'> {
+  moves: Float64Array;
+  /** The largest |rₜ − μ|/√hₜ. */
+  largestResidual: number;
+  doubts: Doubt[];
+}
+
+export interface Filtered {
+  /** For each series, oldest first. */
+  moves: Float64Array[];
+  report: FilterReport[];
+  warnings: Warning[];
+}
+
+/** One window of one series' moves, oldest first. */
+export function filterSeries(moves: Float64Array, filter: FilterInput): FilteredSeries {
+  const isConstant = moves.every((move) => Math.abs(move - moves[0]) <= ROUNDING * Math.abs(moves[0]));
+  const { parameters, doubts } = parametersOf(moves, filter, isConstant);
+  const { mu } = parameters;
+  const variances = conditionalVariances(moves, parameters);
+  const nextVariance = variances[moves.length];
+  if (isConstant) return { moves, nextVariance, ...parameters, largestResidual: 0, doubts: ['filter-constant'] };
+
+  const residuals = moves.map((move, t) => (move === mu ? 0 : (move - mu) / Math.sqrt(variances[t])));
+  const largestResidual = residuals.reduce((most, residual) => Math.max(most, Math.abs(residual)), 0);
+  if (largestResidual > LARGEST_PLAUSIBLE_RESIDUAL) doubts.push('filter-extreme-move');
+  const nextVolatility = Math.sqrt(nextVariance);
+  const rescaled = residuals.map((residual) => mu + residual * nextVolatility);
+  return { moves: rescaled, nextVariance, ...parameters, largestResidual, doubts };
+}
+
+function parametersOf(
+  moves: Float64Array,
+  filter: FilterInput,
+  isConstant: boolean,
+): { parameters: GarchParameters; doubts: Doubt[] } {
+  if (filter.type === 'ewma') {
+    return { parameters: { mu: 0, omega: 0, alpha: 1 - filter.decay, beta: filter.decay }, doubts: [] };
+  }
+  if (isConstant) return { parameters: { mu: moves[0], omega: 0, alpha: 0, beta: 0 }, doubts: [] };
+  const { parameters, converged } = fitGarch(moves);
+  const doubts: Doubt[] = [];
+  if (!converged) doubts.push('filter-not-converged');
+  if (parameters.alpha + parameters.beta >= 1) doubts.push('filter-not-stationary');
+  return { parameters, doubts };
+}
+
+/** Series of one length. `path` leads to the filter in the request. */
+export function filterAll(series: { id: string; moves: Float64Array }[], filter: FilterInput, path: Path): Filtered {
+  const warnings = filter.type === 'garch' ? checkLength(series[0].moves.length, path) : [];
+  const filtered = series.map(({ id, moves }) => ({ id, ...filterSeries(moves, filter) }));
+  const broken = filtered.find(({ largestResidual }) => largestResidual > LARGEST_RESIDUAL);
+  if (broken) {
+    refuse(
+      path,
+      `The series ${quote(broken.id)} moves after standing still for so long that its volatility had fallen to nothing, so that move cannot be rescaled. ` +
+        'Give a decay nearer to 1 or a window without that spell, or remove "filter".',
+    );
+  }
+  for (const [code, doubt] of Object.entries(DOUBTS)) {
+    const ids = filtered.filter(({ doubts }) => doubts.includes(code as Doubt)).map(({ id }) => id);
+    if (ids.length > 0) warnings.push({ code, message: `In the filter of ${quoteSome(ids)}: ${doubt}` });
+  }
+  return {
+    moves: filtered.map(({ moves }) => moves),
+    report: filtered.map(({ id, nextVariance, mu, omega, alpha, beta }) => ({
+      id,
+      nextVariance,
+      mu,
+      omega,
+      alpha,
+      beta,
+    })),
+    warnings,
+  };
+}
+
+function checkLength(count: number, path: Path): Warning[] {
+  const wayOut = 'Give a longer history, or use the "ewma" filter.';
+  if (count < FEWEST_FOR_GARCH) {
+    refuse(path, `GARCH needs at least ${FEWEST_FOR_GARCH} moves, and there are ${count}. ${wayOut}`);
+  }
+  if (count >= AMPLE_FOR_GARCH) return [];
+  return [
+    { code: 'short-history', message: `GARCH was fitted to only ${count} moves, so it is mostly noise. ${wayOut}` },
+  ];
+}

@@ -1,0 +1,84 @@
+// All that a portfolio takes from its history: the valuation date, today's market, the fit, and the moves to replay.
+import type { Warning } from '../../problems/problem.js';
+import { filterAll, type Filtered } from '../filters/filter.js';
+import type { FilterReport } from '../filters/schema.js';
+import { checkNoPast, checkUse } from './checks.js';
+import { type Spread, spreadsOf } from './covariance.js';
+import type { DataUsed, FittedValues } from './findings.js';
+import { fitHistory } from './fit.js';
+import { levelAfter, movesOf } from './levels.js';
+import { readPast } from './past.js';
+import type { HistoryRequest } from './schema.js';
+import { todayOf } from './today.js';
+import { type History, windowOf } from './window.js';
+
+export interface AppliedHistory<Input> {
+  /** With what it left out filled in. */
+  input: Input;
+  /** Set if the scenarios are past moves. */
+  replay?: History;
+  warnings: Warning[];
+  findings(): { fitted?: FittedValues; filter?: FilterReport[]; data?: DataUsed };
+}
+
+export function applyHistory<Input extends HistoryRequest>(given: Input): AppliedHistory<Input> {
+  const { history: settings } = given;
+  if (!settings) {
+    checkNoPast(given);
+    return { input: given, warnings: [], findings: () => ({}) };
+  }
+  const warnings = checkUse(given, settings);
+  const past = readPast(given);
+  const today = todayOf(given, past);
+  const { asOf } = past;
+  const { latest } = today;
+  if (settings.use === 'latest') {
+    const input = { ...given, ...today.fields, history: undefined };
+    return { input, warnings: today.warnings, findings: () => ({ ...(latest && { data: { asOf, latest } }) }) };
+  }
+
+  const { history, warnings: ofWindow } = windowOf(past, settings, given.horizon);
+  const moves = [...history.levels].map(([id, level]) => ({ id, moves: movesOf(level) }));
+  const filtered = settings.filter && filterAll(moves, settings.filter, ['model', 'history', 'filter']);
+  const isReplayed = settings.use === 'replay';
+  // In a replay a volatility only prices options, so the filter does not change what the book is worth today.
+  const spreads = filtered && !isReplayed ? filteredSpreads(filtered, history) : plainSpreads(moves, history);
+  const fit = fitHistory({ ...given, ...today.fields }, spreads);
+  const { dates, weights } = history;
+  return {
+    input: { ...given, ...today.fields, ...fit.fields },
+    replay: isReplayed ? { ...history, ...(filtered && { levels: filteredLevels(filtered) }) } : undefined,
+    warnings: [...warnings, ...ofWindow, ...today.warnings, ...(filtered?.warnings ?? []), ...fit.warnings],
+    findings: () => ({
+      ...(!(isReplayed && isComplete(given)) && { fitted: fit.report() }),
+      ...(filtered && { filter: filtered.report }),
+      ...(dates && { data: { asOf, from: dates[0], to: dates.at(-1), moves: weights.length, latest } }),
+    }),
+  };
+}
+
+/** Whether the request itself gives all of today's market. */
+function isComplete({ assets, curves = [] }: HistoryRequest): boolean {
+  const hasAssets = assets.every(({ spot, volatility }) => spot !== undefined && volatility !== undefined);
+  return hasAssets && curves.every(({ rates }) => rates !== undefined);
+}
+
+function plainSpreads(series: { id: string; moves: Float64Array }[], history: History): Map<string, Spread> {
+  const all = series.map(({ moves }) => moves);
+  return new Map(spreadsOf(all, history.decay, history.rowsPerYear).map((spread, i) => [series[i].id, spread]));
+}
+
+/** The volatility is that of the next move, and the correlation that of the rescaled moves. */
+function filteredSpreads({ moves, report }: Filtered, { decay, rowsPerYear }: History): Map<string, Spread> {
+  return new Map(
+    spreadsOf(moves, decay, rowsPerYear).map(({ direction }, i) => {
+      const { id, nextVariance } = report[i];
+      return [id, { direction, volatility: Math.sqrt(nextVariance * rowsPerYear) }];
+    }),
+  );
+}
+
+/** A move of several rows is then the sum of their rescaled moves. */
+function filteredLevels({ moves, report }: Filtered): History['levels'] {
+  return new Map(report.map(({ id }, i) => [id, levelAfter(moves[i])]));
+}

@@ -1,0 +1,76 @@
+// The warnings `row-spacing` and `stale-price`, which come from a history's dates.
+import { Calendar } from '../../dates/calendar.js';
+import { parseDate } from '../../dates/date.js';
+import { listSome } from '../../problems/lists.js';
+import { quote, type Warning } from '../../problems/problem.js';
+import { type RowDates, whenIs } from './dates.js';
+import { lastValuedRow } from './gaps.js';
+
+const MEAN_DAYS_IN_YEAR = 365.25;
+/** Exchanges open on 240 to 261 days a year, and a join of several loses a few more. 365 against 252 is past this. */
+const SPACING_TOLERANCE = 1.25;
+/** What weekends and holidays may add to a short window, or leave out of it, in days. */
+const SLACK_DAYS = 7;
+/** One move is a hole if it spans more than this many days, which no public holiday does, and as many rows. */
+const HOLE = { days: 15, rows: 3 };
+
+/** `dates` are those of the rows that are used. */
+export function spacingWarnings(dates: readonly string[], rowsPerYear: number): Warning[] {
+  const days = dates.map(parseDate);
+  const daysPerRow = MEAN_DAYS_IN_YEAR / rowsPerYear;
+  const steps = days.slice(1).map((day, i) => day - days[i]);
+  const isHole = (step: number): boolean => step > Math.max(HOLE.days, HOLE.rows * daysPerRow);
+  const holes = [...steps.keys()].filter((i) => isHole(steps[i]));
+  // If most steps are holes, they are the spacing.
+  const hasHoles = holes.length > 0 && holes.length < steps.length / 2;
+  const ordinary = hasHoles ? steps.filter((step) => !isHole(step)) : steps;
+
+  const messages: string[] = [];
+  const span = ordinary.reduce((total, step) => total + step, 0);
+  const expected = ordinary.length * daysPerRow;
+  if (Math.max(span, expected) > SPACING_TOLERANCE * Math.min(span, expected) + SLACK_DAYS) {
+    const found = Math.round((MEAN_DAYS_IN_YEAR * ordinary.length) / Math.max(span, 1));
+    messages.push(
+      `The ${dates.length} rows from ${dates[0]} to ${dates.at(-1)} come at about ${found} a year, but were taken as ${rowsPerYear} a year, ` +
+        'which scales the volatilities and the horizon. Set "history.rowsPerYear", such as 12 for months, 52 for weeks or 365 for every day.',
+    );
+  }
+  if (hasHoles) {
+    const stretches = holes.map((i) => `from ${dates[i]} to ${dates[i + 1]}`);
+    messages.push(
+      `No row was used ${listSome(stretches)}, so the whole of such a stretch counts as the move of one row. ` +
+        'Give the missing rows, or a "window" that starts after them.',
+    );
+  }
+  return messages.map((message) => ({ code: 'row-spacing', message }));
+}
+
+/** The valuation date, and the days on which no price is to be expected. */
+export interface ValuationDay {
+  asOf: string;
+  holidays?: readonly string[];
+}
+
+/**
+ * With a valuation date, a series is stale if a business day has passed since its last value. Without one, it is stale
+ * if it ends before the last row.
+ */
+export function staleWarnings(
+  series: readonly { name: string; values: Float64Array }[],
+  dates: RowDates,
+  valuation?: ValuationDay,
+): Warning[] {
+  const due =
+    dates && valuation && new Calendar(valuation.holidays?.map(parseDate)).preceding(parseDate(valuation.asOf));
+  const endings = series.flatMap(({ name, values }) => {
+    const last = lastValuedRow(values);
+    const isStale = dates && due !== undefined ? parseDate(dates[last]) < due : last < values.length - 1;
+    return isStale ? [`${quote(name)} ends ${whenIs(last, dates)}`] : [];
+  });
+  if (endings.length === 0) return [];
+  const message =
+    dates && valuation
+      ? `${listSome(endings)}, before the valuation date ${valuation.asOf}. Unless the request gives today's value, that last one stands for it. Bring the data up to date, or give an earlier "asOf".`
+      : `${listSome(endings)}, before the others do, so the latest moves are missing. Bring the data up to date.`;
+  return [{ code: 'stale-price', message }];
+}
