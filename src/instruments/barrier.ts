@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Real } from '../autodiff/real.js';
+import type { Market } from '../market/market.js';
 import { parameter } from '../market/parameters.js';
 import { price } from '../market/units.js';
 import { type BarrierOption, barrierOptionValue } from '../pricing/barrier.js';
@@ -10,7 +11,7 @@ import { amount } from '../schemas/fields.js';
 import { blackScholesInputs } from './black-scholes-inputs.js';
 import { vanillaOption } from './european.js';
 import { optionFields, signOf, strikeField, typeField } from './fields.js';
-import { defineInstrument } from './instrument.js';
+import { defineInstrument, type PayoffStep } from './instrument.js';
 
 export const barrier = defineInstrument({
   schema: z
@@ -64,7 +65,18 @@ export const barrier = defineInstrument({
       strike,
       barrier,
     });
+    /** What a hit gains, at expiry. With no aging, an option that expires today is decided by the moved price alone. */
+    const gainOfHit = (market: Market, strike: Real): Real =>
+      intrinsic(sign, market.spot(asset), strike)
+        .minus(rebate)
+        .times(knocksIn ? 1 : -1);
+    const step: PayoffStep<{ strike: Real; barrier: Real }> = {
+      asset,
+      logMoneyness: (market, { barrier }) => market.logSpot(asset).minus(barrier.log()),
+      height: (market, { strike }) => gainOfHit(market, strike).times(side),
+    };
     return {
+      step: maturity === 0 ? step : undefined,
       factors: vanilla.factors,
       maturity,
       curve,

@@ -1,11 +1,11 @@
 // A request's curves: built, found by id, and chosen for each currency.
 import { z } from 'zod';
-import { type Path, quote, quoteSome, refuse } from '../problems/problem.js';
+import { type Path, quote, quoteSome, refuse, type Warning } from '../problems/problem.js';
 import { indexIds } from '../schemas/fields.js';
 import { ParBootstrap } from './bootstrap.js';
 import type { Currencies } from './currencies.js';
 import { Curve, type CurveTerms } from './curve.js';
-import { checkedTenors, type CurveInput, type NodeInput, nodesOf } from './curve-schema.js';
+import { checkedTenors, type CurveInput, type NodeInput, nodesOf, unitWarnings } from './curve-schema.js';
 import { parameter, type ParameterList } from './parameters.js';
 import type { RateFactor } from './risk-factor.js';
 import { nodeName } from './tenor.js';
@@ -15,6 +15,10 @@ const pathOf = (index: number): Path => ['model', 'curves', index];
 /** The request holds these in lists, so they are declared here. */
 const rateSchema = z.object({ rate: parameter(z.number()) });
 const nodeSchema = rateSchema.extend({ rateVolatility: parameter(z.number(), { onlyIfDrawn: true }) });
+/** For a curve that gives no volatility. The derivative by one is seldom wanted there, and is slow to work out. */
+const stillNodeSchema = rateSchema.extend({
+  rateVolatility: parameter(z.number(), { onlyIfDrawn: true, onlyByName: true }),
+});
 
 export interface CurvesContext {
   currencies: Currencies;
@@ -30,6 +34,7 @@ export class Curves {
   readonly all: Curve[];
   /** The nodes of those. */
   readonly nodes: RateFactor[];
+  readonly warnings: Warning[];
   private readonly flat?: Curve;
   private readonly places: Map<string, number>;
 
@@ -50,6 +55,7 @@ export class Curves {
     });
     this.all = this.link(inputs, terms);
     this.nodes = this.all.flatMap(({ nodes }) => nodes);
+    this.warnings = inputs.flatMap(unitWarnings);
     this.flat = flatRate === undefined ? undefined : this.flatCurve(flatRate);
   }
 
@@ -132,9 +138,10 @@ function ownTermsOf(input: CurveInput, path: Path, nodesBefore: number, context:
     input.quote,
     path,
   );
+  const schema = input.volatility === undefined ? stillNodeSchema : nodeSchema;
   const nodes = quoted.map(({ tenor, rate, volatility }, i) => {
     const name = nodeName(input.id, tenor);
-    const declared = parameters.read(nodeSchema, { rate, rateVolatility: volatility }, name, input.id);
+    const declared = parameters.read(schema, { rate, rateVolatility: volatility }, name, input.id);
     return {
       name,
       index: first.index + nodesBefore + i,

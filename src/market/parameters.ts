@@ -10,6 +10,8 @@ export interface ParameterOptions {
   movesNoJump?: boolean;
   /** It only shapes drawn scenarios, so a replay does not have it. */
   onlyIfDrawn?: boolean;
+  /** It is left out of "all". */
+  onlyByName?: boolean;
   /** At these values it has no derivative. The sensitivity is then null, with a warning of this code and advice. */
   singular?: { at: readonly number[]; code: string; advice: string };
 }
@@ -108,6 +110,7 @@ export class ParameterList {
       .map(([name, members]) => ({
         name,
         ids: members.map(({ owner }) => owner),
+        onlyByName: members.map(({ declaration }) => declaration.onlyByName ?? false),
         ...(members[0].group !== undefined && { groups: members.map(({ group }) => group) }),
       }));
     return [...[...this.ofMarket.keys()].map((name) => ({ name })), ...owned];

@@ -1,3 +1,4 @@
+import type { Asset } from '../market/asset.js';
 import type { RiskFactor } from '../market/risk-factor.js';
 import { rowsOf } from '../numerics/block.js';
 import type { Scratch } from '../numerics/scratch.js';
@@ -19,6 +20,8 @@ export class DrawnBlock {
   /** The same rows, by asset. */
   readonly assets: (AssetDraws<Float64Array> & { driver: Float64Array; shock?: Float64Array })[];
   readonly paths: Paths;
+  /** The same scenarios, with a derivative by the volatility of a node that has none. */
+  readonly pathsOfEveryNode: Paths;
   private readonly driverRows: Float64Array[];
 
   constructor(scratch: Scratch, timeGrid: TimeGrid, driverCount: number) {
@@ -34,11 +37,10 @@ export class DrawnBlock {
       uniforms: grid.intervals.map((_, i) => rowsOf(this.uniforms, grid.firstIntervalRow + i)),
       shock: grid.shockRow === undefined ? undefined : rowsOf(this.shocks, grid.shockRow),
     }));
-    this.paths = new LognormalPaths(
-      timeGrid.horizon,
-      (factor) => this.normalOf(factor),
-      (asset) => this.assets[asset.index],
-    );
+    const normalOf = (factor: RiskFactor): Float64Array => this.normalOf(factor);
+    const drawsOf = ({ index }: Asset): AssetDraws => this.assets[index];
+    this.paths = new LognormalPaths(timeGrid.horizon, normalOf, drawsOf);
+    this.pathsOfEveryNode = new LognormalPaths(timeGrid.horizon, normalOf, drawsOf, true);
   }
 
   /** The factor's own standard normal: its driver, or the ε of a volatility that shares its asset's driver. */

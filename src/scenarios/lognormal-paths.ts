@@ -27,11 +27,15 @@ export interface AssetDraws<Each = Draw> {
 /** A factor's own standard normal: its driver, or the ε of a volatility that shares its asset's driver. */
 export type NormalOf = (factor: RiskFactor) => Draw;
 
+type DriverOf = (factor: RiskFactor) => Real;
+
 export class LognormalPaths implements Paths {
   constructor(
     private readonly horizon: number,
     private readonly normalOf: NormalOf,
     private readonly drawsOf: (asset: Asset) => AssetDraws,
+    /** Even a node of no volatility gets a move, which is 0 but has a derivative. */
+    private readonly movesEveryNode = false,
   ) {}
 
   moves(factors: readonly RiskFactor[], inputs: ParameterInputs, adjoints: DriverAdjoints): Moves {
@@ -43,7 +47,7 @@ export class LognormalPaths implements Paths {
       return last.driver;
     };
     const ofFactors = factors.map((factor) => {
-      if (factor.kind === 'rate') return factor.isRandom ? this.rateMove(factor, driverOf(factor), inputs) : undefined;
+      if (factor.kind === 'rate') return this.rateMove(factor, driverOf, inputs);
       if (factor.kind === 'volatility') return this.volatilityMove(factor, driverOf, inputs);
       return this.priceMove(factor.asset, driverOf(factor), inputs, adjoints);
     });
@@ -70,11 +74,7 @@ export class LognormalPaths implements Paths {
     return { earlier, atHorizon: logReturn(horizon, driver.times(Math.sqrt(horizon))) };
   }
 
-  private volatilityMove(
-    factor: AssetFactor,
-    driverOf: (factor: RiskFactor) => Real,
-    inputs: ParameterInputs,
-  ): FactorMove | undefined {
+  private volatilityMove(factor: AssetFactor, driverOf: DriverOf, inputs: ParameterInputs): FactorMove | undefined {
     const { volatilityShock, priceFactor } = factor.asset;
     if (!volatilityShock) return undefined;
     const totalVolatility = inputs.of(volatilityShock.volatility).times(Math.sqrt(this.horizon));
@@ -86,8 +86,10 @@ export class LognormalPaths implements Paths {
     return { atHorizon: totalVolatility.times(normal).plusScaled(totalVolatility.squared(), -0.5) };
   }
 
-  private rateMove({ volatility }: RateFactor, driver: Real, inputs: ParameterInputs): FactorMove | undefined {
-    return volatility && { atHorizon: driver.times(inputs.of(volatility).times(Math.sqrt(this.horizon))) };
+  private rateMove(node: RateFactor, driverOf: DriverOf, inputs: ParameterInputs): FactorMove | undefined {
+    const { volatility, isRandom } = node;
+    if (!volatility || !(isRandom || this.movesEveryNode)) return undefined;
+    return { atHorizon: driverOf(node).times(inputs.of(volatility).times(Math.sqrt(this.horizon))) };
   }
 }
 

@@ -9,8 +9,8 @@ export interface ParameterFamily {
   groups?: readonly (string | undefined)[];
   /** Names are `name[a][b]`, in either order; with `distinct`, a and b differ. */
   pairs?: 'distinct' | 'any';
-  /** Left out of "all". */
-  onlyByName?: boolean;
+  /** Left out of "all": the whole family, or the members whose places are true. */
+  onlyByName?: boolean | readonly boolean[];
 }
 
 export interface Parameter {
@@ -36,6 +36,12 @@ function* membersOf({ name, ids, pairs }: ParameterFamily): Generator<Parameter>
       yield { name: `${name}[${id}][${ids[other]}]`, family: name, index, other };
     }
   }
+}
+
+function* listedMembersOf(family: ParameterFamily): Generator<Parameter> {
+  const { onlyByName = false } = family;
+  if (onlyByName === true) return;
+  for (const member of membersOf(family)) if (!onlyByName || !onlyByName[member.index]) yield member;
 }
 
 function groupedUnder(selector: string, family: ParameterFamily): Parameter[] {
@@ -99,7 +105,7 @@ export class ParameterSpace {
   select(names: readonly string[] | 'all', path: Path): Parameter[] {
     const lists =
       names === 'all'
-        ? this.families.filter((family) => !family.onlyByName).map(membersOf)
+        ? this.families.map(listedMembersOf)
         : names.map((name, place) => this.meaningOf(name, [...path, place]));
     const chosen = new Map<string, Parameter>();
     for (const list of lists) {

@@ -14,6 +14,13 @@ import { NormalSampler, PLAIN } from '../../src/sampling/proposal.js';
 const SCENARIOS = 100;
 const STREAM = { seed: 7, purpose: 0, batch: 0 };
 const SHOCK_FIELDS = { shockVolatility: 'volatility', shockCorrelation: 'correlation' };
+const CURVE_FIELDS = { rate: 'rates', rateVolatility: 'volatility' };
+
+function placeOfNode(curves, field, name) {
+  const curve = curves.find(({ id }) => name.startsWith(`${id}/`));
+  if (!Array.isArray(curve[field])) curve[field] = curve.tenors.map(() => curve[field] ?? 0);
+  return [curve[field], curve.tenors.findIndex((tenor) => name === `${curve.id}/${tenor}`)];
+}
 
 /** The holder and key of a parameter's number in the request, and of its mirror image if it has one. */
 function placesOf(input, { family, index, other }, ids) {
@@ -27,6 +34,7 @@ function placesOf(input, { family, index, other }, ids) {
     return index === other ? entries.slice(1) : entries;
   }
   if (index < 0) return [[input, family]];
+  if (family in CURVE_FIELDS) return [placeOfNode(input.curves, CURVE_FIELDS[family], ids[index])];
   const lists = [input.assets, input.positions, input.factors, input.obligors];
   const named = lists.flatMap((list) => list?.filter(({ id }) => id === ids[index]) ?? []);
   if (family in SHOCK_FIELDS) return [[named[0].volatilityShock, SHOCK_FIELDS[family]]];
@@ -83,7 +91,7 @@ export function expectDerivativesToMatch(modelInput, { wrt = 'all', inner, toler
   expect(parameters.length).toBeGreaterThan(0);
 
   parameters.forEach((parameter, column) => {
-    const { ids } = model.families.find(({ name }) => name === parameter.family);
+    const ids = model.families.find(({ name, ids }) => ids && name === parameter.family)?.ids;
     const [[holder, key]] = placesOf(structuredClone(input), parameter, ids);
     const size = Math.abs(holder[key]) >= 1 ? Math.abs(holder[key]) : Math.max(Math.abs(holder[key]), 0.1);
     const [down, up] = [-1, 1].map((sign) => {

@@ -8,6 +8,7 @@ import type { JumpTerms } from './jumps/jump-terms.js';
 import type { ProxyDerivatives } from './proxies/derivatives.js';
 import type { Pricer } from './proxies/pricer.js';
 import { ProxySums } from './proxies/sums.js';
+import type { StillNodes } from './still-nodes.js';
 import { WeightedSums } from './valuation/weighted-sums.js';
 
 export interface AccumulatorParts {
@@ -17,6 +18,7 @@ export interface AccumulatorParts {
   /** Left out if no correlation is among the parameters. */
   correlations?: CorrelationSums;
   jumpTerms: JumpTerms[];
+  stillNodes: StillNodes;
 }
 
 export class DrawnAccumulator implements Accumulator {
@@ -39,7 +41,7 @@ export class DrawnAccumulator implements Accumulator {
   }
 
   add(block: WeightedBlock): void {
-    const { pricer, sampler, jumpTerms } = this.parts;
+    const { pricer, sampler, jumpTerms, stillNodes } = this.parts;
     const { weights } = block;
     sampler.draw(block);
     this.proxySums.add(sampler.drawn, weights, this.gathering?.adjoints);
@@ -50,6 +52,7 @@ export class DrawnAccumulator implements Accumulator {
         ...this.gathering?.pathwise(),
       });
     }
+    stillNodes.add(pricer.revaluer, sampler.drawn, block, this.sums);
     if (jumpTerms.length) this.addJumps(block);
     this.gathering?.closeBlock(block, weights);
   }

@@ -31,7 +31,13 @@ export function buildBook(input: PortfolioInput): Book {
     (index) => ['model', 'positions', index, 'id'],
   );
   const horizon = horizonInYears(input.horizon, input.history?.rowsPerYear);
-  const context: BookContext = { horizon, elapsed: market.aging ? horizon : 0, market, parameters, warnings: [] };
+  const context: BookContext = {
+    horizon,
+    elapsed: market.aging ? horizon : 0,
+    market,
+    parameters,
+    warnings: [...market.curves.warnings],
+  };
   const positions = input.positions.map((position, index) => readPosition(position, index, context));
   return { ...context, positions, subBooks: subBooksOf(positions) };
 }

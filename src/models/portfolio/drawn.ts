@@ -18,6 +18,7 @@ import { strikeBoundariesOf } from './jumps/strike-boundaries.js';
 import { ProxyDerivatives } from './proxies/derivatives.js';
 import { planPricing } from './proxies/plan.js';
 import { Pricer } from './proxies/pricer.js';
+import { StillNodes } from './still-nodes.js';
 import { AMPLE_DRAWS } from './valuation/inner-draws.js';
 import { keptByOutputs } from './valuation/output-index.js';
 import { PresentValues } from './valuation/present-values.js';
@@ -30,6 +31,7 @@ export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<
   const plan = lazy(() => planPricing(valued));
   const boundaries = lazy(() => strikeBoundariesOf(book, diffusion));
   const proxyDerivativesFor = keptByOutputs(book, (index) => new ProxyDerivatives(valued, index));
+  const stillNodesFor = keptByOutputs(book, (index) => new StillNodes(book, correlation, index));
 
   const canJump = positions.some((position) => hasLiveBarrier(position, elapsed) || hasLiveStep(position, elapsed));
   const needsJumpTerms = ({ parameters }: RequestedOutputs): boolean =>
@@ -53,7 +55,14 @@ export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<
         const jumpTerms = hasJumps
           ? [barrierJumps(book, grid), new DigitalJumps(passScratch, pricer, grid, sampler.drawn, boundaries())]
           : [];
-        const parts = { pricer, sampler, proxyDerivatives, correlations, jumpTerms };
+        const parts = {
+          pricer,
+          sampler,
+          proxyDerivatives,
+          correlations,
+          jumpTerms,
+          stillNodes: stillNodesFor(outputs),
+        };
         return new DrawnAccumulator(passScratch, weightFunctions, parts);
       },
       presentValue: (stream) => valued.presentValues.ofBook(stream),

@@ -23,6 +23,10 @@ export class OutputIndex {
     });
   }
 
+  has(parameter: DeclaredParameter): boolean {
+    return this.places.has(parameter);
+  }
+
   /** Outputs that give `take` the number and the row of each requested derivative and loss. A number may come again. */
   sendTo(take: (output: number, row: Float64Array) => void): ValuationOutputs {
     const { parameters, contributions } = this.requested;
