@@ -5,10 +5,17 @@ import { logPriceAtExpiry } from '../pricing/black-scholes.js';
 import { intrinsicSampler } from '../pricing/tail-sampling.js';
 import { blackScholesInputs } from './black-scholes-inputs.js';
 import { optionFields, signOf, strikeField, typeField } from './fields.js';
-import { defineInstrument, type Instrument, type ParametersFor } from './instrument.js';
+import {
+  defineInstrument,
+  type Instrument,
+  type ParametersFor,
+  type PositionContext,
+  type Terms,
+} from './instrument.js';
+import { marketPriceField, withImpliedVolatility } from './market-price.js';
 
 const schema = z
-  .strictObject({ type: typeField('european'), ...optionFields, strike: strikeField })
+  .strictObject({ type: typeField('european'), ...optionFields, strike: strikeField, price: marketPriceField })
   .describe('A European call or put.');
 
 export function vanillaOption(
@@ -38,8 +45,15 @@ export function vanillaOption(
   };
 }
 
+function create(
+  { right, maturity }: Terms<typeof schema>,
+  context: PositionContext,
+): Instrument<ParametersFor<typeof schema>> {
+  return vanillaOption(context.underlyingIn('asset', maturity), signOf(right), maturity);
+}
+
 export const european = defineInstrument({
   schema,
-  create: ({ right, maturity }, context) =>
-    vanillaOption(context.underlyingIn('asset', maturity), signOf(right), maturity),
+  imply: (terms, context) => withImpliedVolatility(terms, create, context),
+  create,
 });

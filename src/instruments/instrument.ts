@@ -56,6 +56,8 @@ export interface Instrument<Parameters = PricingParameters> {
   notional?: number;
   /** What `closedForm` takes for one scenario, if that is far more than Black's formula. It is only for planning. */
   nanoseconds?: number;
+  /** What it takes once on each thread, such as to solve an exercise boundary. It too is only for planning. */
+  nanosecondsToPrepare?: number;
   /**
    * The value of all that it pays after today. A payment before the market's time is carried forward to it, which
    * `market.discount` does. At maturity this is the payoff. With a `barrier`, it is the value given no hit so far.

@@ -9,7 +9,11 @@ export const LARGEST_RATE = 2;
 export const price = amount.min(1e-30, 'A price must be above 0.');
 export const years = z.number().min(0).max(LONGEST_TIME);
 export const annualRate = z.number().min(-LARGEST_RATE).max(LARGEST_RATE, 'Rates are decimals, at most 2: 5% is 0.05.');
-export const annualVolatility = z.number().min(0).max(10, 'Volatilities are decimals, at most 10: 20% is 0.2.');
+export const MOST_VOLATILITY = 10;
+export const annualVolatility = z
+  .number()
+  .min(0)
+  .max(MOST_VOLATILITY, 'Volatilities are decimals, at most 10: 20% is 0.2.');
 export const rateVolatility = z
   .number()
   .min(0)

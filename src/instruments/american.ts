@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import type { Underlying } from '../market/underlying.js';
+import { americanValue } from '../pricing/american/american.js';
+import { costOfAmerican } from '../pricing/american/cost.js';
+import { blackScholesInputs } from './black-scholes-inputs.js';
+import { optionFields, signOf, strikeField, typeField } from './fields.js';
+import {
+  defineInstrument,
+  type Instrument,
+  type ParametersFor,
+  type PositionContext,
+  type Terms,
+} from './instrument.js';
+import { marketPriceField, withImpliedVolatility } from './market-price.js';
+
+const schema = z
+  .strictObject({ type: typeField('american'), ...optionFields, strike: strikeField, price: marketPriceField })
+  .describe('A call or put that may be exercised at any time from the horizon to its expiry.');
+
+function create(terms: Terms<typeof schema>, context: PositionContext): Instrument<ParametersFor<typeof schema>> {
+  const { right, maturity } = terms;
+  const underlying = context.underlyingIn('asset', maturity);
+  const sign = signOf(right);
+  return {
+    factors: underlying.optionFactors,
+    maturity,
+    curve: underlying.curve,
+    payoffKnownAt: maturity,
+    ...costOf(terms, underlying, maturity - context.elapsed),
+    closedForm: (market, { strike, impliedVolatility }) =>
+      americanValue(sign, blackScholesInputs(market, underlying, maturity, impliedVolatility), strike),
+  };
+}
+
+/** At the horizon, if the market is then as it is today. */
+function costOf(
+  { right, impliedVolatility }: Terms<typeof schema>,
+  { asset, curve, foreignCurve, optionFactors }: Underlying,
+  timeToExpiry: number,
+): Pick<Instrument, 'nanoseconds' | 'nanosecondsToPrepare'> {
+  if (timeToExpiry <= 0) return {};
+  const terms = {
+    timeToExpiry,
+    rate: curve.zeroRate(timeToExpiry),
+    dividendYield: asset.dividendYield.value + (foreignCurve?.zeroRate(timeToExpiry) ?? 0),
+    volatility: impliedVolatility ?? asset.volatility.value,
+  };
+  const moves = (kind: string): boolean => optionFactors.some((factor) => factor.kind === kind && factor.isRandom);
+  const movingRates = moves('rate') ? (foreignCurve ? 2 : 1) : 0;
+  return costOfAmerican(signOf(right), terms, movingRates + Number(moves('volatility')));
+}
+
+export const american = defineInstrument({
+  schema,
+  imply: (terms, context) => withImpliedVolatility(terms, create, context),
+  create,
+});

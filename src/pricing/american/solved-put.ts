@@ -1,0 +1,51 @@
+// A put's exercise region does not depend on its price, so it is solved once and kept.
+import { LRUCache } from 'lru-cache';
+import { type PremiumSum, premiumSumOf } from './premium.js';
+import { type ExerciseRegion, solveRegion } from './region.js';
+import { commonRule, ruleForPrice, steepnessOf } from './rules.js';
+import type { UnitPut } from './unit-put.js';
+
+/** What prices a put at any log price. */
+export interface PutPricing {
+  /** Whether it is exercised at once. */
+  isExercisedAt(logPrice: number): boolean;
+  /** The same object for as long as its numbers are the same. */
+  premiumSumAt(logPrice: number): PremiumSum;
+}
+
+export class SolvedPut implements PutPricing {
+  readonly region: ExerciseRegion;
+  private readonly highestExercised: number;
+  private readonly lowestExercised: number;
+  private commonSum?: PremiumSum;
+
+  constructor(readonly put: UnitPut) {
+    this.region = solveRegion(put);
+    const { upper, lower, opensAt } = this.region;
+    this.highestExercised = opensAt === 1 ? upper.levelAt(1) : -Infinity;
+    this.lowestExercised = lower?.levelAt(1) ?? -Infinity;
+  }
+
+  isExercisedAt(logPrice: number): boolean {
+    return logPrice >= this.lowestExercised && logPrice <= this.highestExercised;
+  }
+
+  premiumSumAt(logPrice: number): PremiumSum {
+    const { put, region } = this;
+    if (this.commonSum) return this.commonSum;
+    const rule = commonRule(steepnessOf(put));
+    if (!rule) return premiumSumOf(region, ruleForPrice(put, region, logPrice));
+    return (this.commonSum = premiumSumOf(region, rule));
+  }
+}
+
+/** About 3 KB each. What is dropped is solved again to the same bits. */
+const MOST_KEPT = 20_000;
+const kept = new LRUCache<string, SolvedPut>({ maxSize: MOST_KEPT, sizeCalculation: () => 1 });
+
+export function solvedPut(put: UnitPut): SolvedPut {
+  const key = `${put.rate} ${put.dividendYield} ${put.volatility}`;
+  let solved = kept.get(key);
+  if (!solved) kept.set(key, (solved = new SolvedPut(put)));
+  return solved;
+}
