@@ -44,6 +44,12 @@ const measureOutputs = {
   sensitivities: z.array(sensitivitySchema).optional().describe('Partial derivatives, in the order asked for.'),
   contributions: z.array(contributionSchema).optional().describe("Euler's contributions, which add up to the measure."),
   groups: z.array(groupSchema).optional().describe('The contributions by group, each parent before its children.'),
+  remainder: z
+    .object(estimateFields('money'))
+    .optional()
+    .describe(
+      'The measure less its contributions as they were estimated, before this was shared among them. It is 0 but for sampling error.',
+    ),
 };
 
 const [firstForm, ...otherForms] = measureForms.map((form) => z.object({ ...form.shape, ...measureOutputs }));

@@ -57,6 +57,19 @@ export function weightAt({ edges, heights, kernels }: Weighting, loss: number): 
   return weight;
 }
 
+/** The weighting whose weight is the first's less the second's. */
+export function differenceOf(first: Weighting, second: Weighting): Weighting {
+  const edges = [...new Set([...first.edges, ...second.edges])].sort((a, b) => a - b);
+  const heights = [-Infinity, ...edges].map(
+    (loss) => first.heights[stepOf(first.edges, loss)] - second.heights[stepOf(second.edges, loss)],
+  );
+  const negated = second.kernels.map(({ coefficients: [c0, c1, c2], ...kernel }): Kernel => ({
+    ...kernel,
+    coefficients: [-c0, -c1, -c2],
+  }));
+  return weightingOf(edges, heights, [...first.kernels, ...negated]);
+}
+
 /** The integral of `weightAt`, up to a constant. */
 export function influenceAt({ edges, heights, integrals, kernels }: Weighting, loss: number): number {
   const step = stepOf(edges, loss);

@@ -105,7 +105,11 @@ test('a large name that never defaulted in the run is warned of, and no contribu
     measures: [shortfall(0.99)],
     contributions: true,
   });
-  expect(result.warnings).toEqual([{ code: 'unseen-tail', message: expect.stringContaining('"giant"') }]);
+  // Its contribution is a conditional mean, which counts the default that the measure has missed.
+  expect(result.warnings).toEqual([
+    { code: 'unseen-tail', message: expect.stringContaining('"giant"') },
+    { code: 'large-remainder', message: expect.stringContaining('-1000') },
+  ]);
   expect(result.measures[0].contributions.every(({ estimate }) => estimate >= 0)).toBe(true);
 });
 

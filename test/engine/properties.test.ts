@@ -60,7 +60,11 @@ test('contributions and groups add up, CVaR is at least VaR, and the result is p
     fc.property(anyRequest, (request) => {
       const result = compute(request);
       expect(resultSchema.parse(JSON.parse(JSON.stringify(result)))).toEqual(JSON.parse(JSON.stringify(result)));
-      for (const { estimate, contributions, groups, sensitivities } of result.measures) {
+      for (const { estimate, contributions, groups, remainder, sensitivities } of result.measures) {
+        // The remainder is shared out before the sums below, so it alone shows that the parts explain the measure.
+        expect(remainder.estimate).toBeNear(0, {
+          within: 1e-7 * (1 + sum(contributions.map((part) => Math.abs(part.estimate)))),
+        });
         const levels = [1, 2, 3]
           .map((depth) => groups.filter((group) => group.depth === depth))
           .filter(({ length }) => length);

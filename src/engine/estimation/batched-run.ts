@@ -17,6 +17,8 @@ import { summarise } from './summary.js';
 
 export interface PendingGradients {
   formulas: Replicated<ByUse<GradientFormula[]>>;
+  /** For each batch, those of the bias from smoothing. */
+  biasFormulas: GradientFormula[][];
   /** Each with, for every batch, the weight functions whose sums the second pass must make. */
   corrections: (DifferentiatedTerm & { weightFunctions: EstimatorWeightFunction[][] })[];
 }
@@ -41,11 +43,12 @@ export function estimateFromBatches(
       ...contributions,
       ...pointEstimates,
     ]);
+    const biasFormulas = batches.map((batch) => estimator.biasFormulas(batch));
     const corrections = estimator.differentiated.map((correction, c) => {
-      const terms = all.flatMap((formula) => formula[c]);
+      const terms = [...all, ...biasFormulas.flat()].flatMap((formula) => formula[c]);
       return { ...correction, weightFunctions: batches.map((batch) => weightFunctionsOf(terms, batch)) };
     });
-    return { formulas: { estimate, replicates }, corrections };
+    return { formulas: { estimate, replicates }, biasFormulas, corrections };
   }
 
   const values = { estimate: estimator.values(), replicates: byBatch.map((own) => estimator.values(own)) };
@@ -55,7 +58,7 @@ export function estimateFromBatches(
 /** `sums` are the second pass's, correction by correction and within each batch by batch. */
 export function completeGradients(
   job: JobSetup,
-  { formulas, corrections }: PendingGradients,
+  { formulas, biasFormulas, corrections }: PendingGradients,
   sums: readonly Float64Array[],
 ): MeasureGradient[] {
   const batchCount = formulas.replicates.length;
@@ -74,8 +77,13 @@ export function completeGradients(
     corrections.length > 1
       ? evaluateGradients(job, formulas.estimate.sensitivities, sumsByCorrection, biasCoefficients)
       : undefined;
-  return gradientsByMeasure(
+  const gradients = gradientsByMeasure(
     { estimate: evaluate(formulas.estimate), replicates: formulas.replicates.map(evaluate) },
     innerBiases,
   );
+  gradients.forEach(({ contributions: byAuto }, m) => {
+    const own = biasFormulas.map((byMeasure) => byMeasure[m]);
+    if (own[0].flat().length) byAuto.differences = evaluateGradients(job, own, sumsByCorrection, coefficients);
+  });
+  return gradients;
 }

@@ -1,6 +1,7 @@
 // What a run comes to, as plain data, before it is written out as a result.
 import type { ErrorEstimator } from '../../estimators/errors/confidence.js';
 import type { Replicated } from '../../estimators/errors/replicates.js';
+import type { SmoothedReplicates } from '../../estimators/gradients/smoothing-bias.js';
 import type { Warning } from '../../problems/problem.js';
 import type { Result, Run } from '../result.js';
 
@@ -21,10 +22,14 @@ export interface LossEstimates {
 }
 
 /** Each vector has a number for every requested output. */
+export interface ReplicatedGradient extends SmoothedReplicates {
+  estimate: Float64Array;
+}
+
 export interface MeasureGradient {
-  sensitivities: Replicated<Float64Array>;
+  sensitivities: ReplicatedGradient;
   /** The same object as `sensitivities`, unless they come from another estimator. */
-  contributions: Replicated<Float64Array>;
+  contributions: ReplicatedGradient;
   /** `kernel` reports an estimate with a wider bandwidth than its interval is built on. */
   pointEstimates?: Float64Array;
   /** What a nested model's bias correction took out of the sensitivities. */

@@ -26,10 +26,16 @@ export function mapUses<From, To>(byUse: ByUse<From>, convert: (value: From, use
 
 export function gradientSettingsOf(
   { outputs, settings }: JobSetup,
-  { whole, kernelPilot }: LossSample,
+  { whole, kernelPilot, planLines }: LossSample,
   samples: number,
 ): ByUse<GradientSettings> {
-  const auto: GradientSettings = { method: 'auto', samples, isDependent: settings.isDependent };
+  const auto: GradientSettings = {
+    method: 'auto',
+    samples,
+    isDependent: settings.isDependent,
+    // Batching wants each batch's estimate at its own VaR, and lines are planned for the pooled one.
+    planLines: settings.confidenceMethod === 'batching' ? undefined : planLines,
+  };
   if (!outputs.parameters.length || settings.gradientMethod === 'auto') return { sensitivities: auto };
 
   const asked = { ...auto, method: settings.gradientMethod };

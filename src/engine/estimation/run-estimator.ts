@@ -63,4 +63,14 @@ export class RunEstimator {
       ),
     );
   }
+
+  /** For each measure, what the smoothing of `auto` changes of one batch's gradient. */
+  biasFormulas(batch: number): GradientFormula[] {
+    return this.estimators.map((own) =>
+      this.differentiated.map(({ place }) => {
+        const { sensitivities, contributions = sensitivities } = this.settings[place];
+        return own[place].gradientBias(contributions, batch);
+      }),
+    );
+  }
 }

@@ -3,6 +3,7 @@ import type { Quantile } from '../../estimators/components/quantile.js';
 import type { ErrorEstimator } from '../../estimators/errors/confidence.js';
 import type { Replicated, Subsample } from '../../estimators/errors/replicates.js';
 import type { KernelPilot } from '../../estimators/gradients/kernel.js';
+import type { LinePlanner } from '../../estimators/gradients/lines.js';
 import type { CorrectionCoefficients } from '../../estimators/nested-bias.js';
 import type { SampleProperties } from '../../estimators/sample/properties.js';
 import type { Warning } from '../../problems/problem.js';
@@ -14,6 +15,8 @@ export interface LossSample extends CorrectionCoefficients {
   properties: SampleProperties;
   /** Left out where the kernel estimator cannot be asked for. */
   kernelPilot?: KernelPilot;
+  /** Left out unless the loss is a function of independent normals. */
+  planLines?: LinePlanner;
 }
 
 /** An interval that does not come from the replicates. */

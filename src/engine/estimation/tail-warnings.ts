@@ -5,7 +5,7 @@ import type { MeasureDefinition } from '../../estimators/measures/definition.js'
 import { type Distribution, tieRange } from '../../estimators/sample/distribution.js';
 import type { Warning } from '../../problems/problem.js';
 import type { JobSetup } from '../setup/job-setup.js';
-import type { QuantileInterval, ScenarioSource } from './source.js';
+import type { LossSample, QuantileInterval, ScenarioSource } from './source.js';
 
 /** An interval takes the replicates to be normal. These are the usual rules of thumb for a count to be nearly so. */
 const FEWEST_IN_TAIL = { inAll: 10, perBatch: 5 };
@@ -98,22 +98,22 @@ function doubtsOnValue({ settings }: JobSetup, quantiles: readonly Quantile[]): 
 function doubtsOnGradient(
   { settings }: JobSetup,
   quantiles: readonly Quantile[],
-  pooled: Distribution,
+  { whole: { distribution: pooled }, planLines }: LossSample,
 ): QuantileCode[] {
   const isDrawn = settings.source.kind === 'drawn';
   // Such a VaR is always an atom, and its gradient always smoothed.
   if (isDrawn && settings.isDiscrete) return [];
   if (quantiles.some(({ isAtom }) => isAtom)) return ['atom-at-var'];
   const isNearLargest = quantiles.some(({ loss, bandwidth }) => pooled.highest - loss < bandwidth);
-  return isDrawn && isNearLargest ? ['bounded-near-var'] : [];
+  // Lines do not smooth, so they need no losses beyond VaR.
+  return isDrawn && isNearLargest && !planLines ? ['bounded-near-var'] : [];
 }
 
 /** `quantiles` has, for each measure, the VaRs that it is made of. */
 export function quantileWarnings(job: JobSetup, source: ScenarioSource, quantiles: readonly Quantile[][]): Warning[] {
-  const pooled = source.samples[0].whole.distribution;
   return job.measures.flatMap((_, m) => {
     const codes = doubtsOnValue(job, quantiles[m]);
-    if (job.outputCount) codes.push(...doubtsOnGradient(job, quantiles[m], pooled));
+    if (job.outputCount) codes.push(...doubtsOnGradient(job, quantiles[m], source.samples[0]));
     return codes.map((code) => ({ code, message: `${subjectOf(job, m)} ${QUANTILE_WARNINGS[code]}` }));
   });
 }

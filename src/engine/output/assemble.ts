@@ -50,7 +50,9 @@ export function assembleResult(job: JobSetup, estimates: LossEstimates, gradient
       warnings.push(...report.warnings);
     }
     if (!gradient || !outputs.contributions || isProbability) return result;
-    return { ...result, ...reportContributions(job, groups, intervals, value, gradient.contributions) };
+    const report = reportContributions(job, groups, intervals, m, value, gradient.contributions);
+    warnings.push(...report.warnings);
+    return { ...result, ...report.fields };
   });
 
   if (intervals.hasNull && !warnings.some(({ code }) => EXPLAINS_NULL.has(code))) warnings.push({ ...NOT_ESTIMABLE });

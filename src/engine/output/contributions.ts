@@ -1,6 +1,10 @@
 // Euler's contributions of the parts, and their sums over groups.
+import { criticalValue } from '../../estimators/errors/confidence.js';
 import type { Replicated } from '../../estimators/errors/replicates.js';
+import { countSmoothingBias, outputsOf } from '../../estimators/gradients/smoothing-bias.js';
 import { addScaled, sum } from '../../numerics/vectors.js';
+import type { Warning } from '../../problems/problem.js';
+import type { ReplicatedGradient } from '../estimation/estimates.js';
 import type { MeasureResult } from '../result.js';
 import type { Group } from '../setup/groups.js';
 import type { JobSetup } from '../setup/job-setup.js';
@@ -8,6 +12,10 @@ import type { Intervals, ReportedEstimate } from './intervals.js';
 
 /** A contribution whose replicates agree with it to this share of its size is known exactly, but for rounding. */
 const EXACT = 1e-10;
+/** The remainder is too large if its interval at this level leaves out 0, which chance does in one run of 100,000… */
+const REMAINDER_LEVEL = 1 - 1e-5;
+/** …by more than this share of the contributions' sizes. That is a hundred times what a proxy's fit may leave. */
+const REMAINDER_ROUNDING = 1e-6;
 
 /**
  * Makes each vector of contributions add up to its total, in place; the first is the estimate and the others its
@@ -31,23 +39,42 @@ function sumAt(vector: Float64Array, places: readonly number[]): number {
   return total;
 }
 
+function isTooLarge({ estimate, standardError }: ReportedEstimate, intervals: Intervals, rounding: number): boolean {
+  const errors = criticalValue({ ...intervals.errorEstimator, level: REMAINDER_LEVEL });
+  return estimate !== null && Math.abs(estimate) > errors * (standardError ?? 0) + rounding;
+}
+
+function remainderWarning(measure: number, { estimate }: ReportedEstimate): Warning {
+  const message = `The contributions to measure ${measure} leave ${estimate?.toPrecision(4)} of it unexplained, which is more than sampling error. That is shared among them by size, so their intervals may miss.`;
+  return { code: 'large-remainder', message };
+}
+
 export function reportContributions(
-  { model, outputs }: JobSetup,
+  { model, outputs, settings }: JobSetup,
   groups: readonly Group[],
   intervals: Intervals,
+  measure: number,
   value: Replicated<number>,
-  gradient: Replicated<Float64Array>,
-): Pick<MeasureResult, 'contributions' | 'groups'> {
-  const ofParts = (vector: Float64Array): Float64Array => vector.subarray(outputs.parameters.length);
-  const estimate = ofParts(gradient.estimate);
-  const replicates = gradient.replicates.map(ofParts);
+  gradient: ReplicatedGradient,
+): { fields: Pick<MeasureResult, 'contributions' | 'groups' | 'remainder'>; warnings: Warning[] } {
+  const estimate = gradient.estimate.subarray(outputs.parameters.length);
+  const ofParts = outputsOf(gradient, outputs.parameters.length);
+  const { replicates } = ofParts;
+  const remainders = value.replicates.map((total, r) => total - sum(replicates[r]));
+  const remainder = intervals.report(intervals.coordinateOf(value.estimate - sum(estimate), remainders));
+  const rounding = REMAINDER_ROUNDING * sum(estimate.map(Math.abs)) + settings.resolution;
+  const warnings = isTooLarge(remainder, intervals, rounding) ? [remainderWarning(measure, remainder)] : [];
   shareRemainders([estimate, ...replicates], [value.estimate, ...value.replicates]);
+  countSmoothingBias(ofParts, criticalValue(intervals.errorEstimator));
+
   function reportSum(members: readonly number[]): ReportedEstimate {
     const sums = replicates.map((replicate) => sumAt(replicate, members));
     return intervals.report(intervals.coordinateOf(sumAt(estimate, members), sums));
   }
-  return {
+  const fields = {
     contributions: model.parts?.map(({ id }, place) => ({ id, ...reportSum([place]) })),
     groups: groups.map(({ group, depth, members }) => ({ group, depth, ...reportSum(members) })),
+    remainder,
   };
+  return { fields, warnings };
 }

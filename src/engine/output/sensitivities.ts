@@ -1,4 +1,5 @@
-import type { Coordinate } from '../../estimators/errors/confidence.js';
+import { type Coordinate, criticalValue } from '../../estimators/errors/confidence.js';
+import { countSmoothingBias, outputsOf } from '../../estimators/gradients/smoothing-bias.js';
 import { quote, type Warning } from '../../problems/problem.js';
 import type { MeasureGradient } from '../estimation/estimates.js';
 import type { MeasureResult } from '../result.js';
@@ -18,9 +19,11 @@ export function reportSensitivities(
   { outputs, region }: JobSetup,
   intervals: Intervals,
   measure: number,
-  { sensitivities: { estimate, replicates }, pointEstimates, innerBias }: MeasureGradient,
+  { sensitivities: gradient, pointEstimates, innerBias }: MeasureGradient,
   hasError: boolean,
 ): { sensitivities: Sensitivities; inRegion: RegionComponent[]; warnings: Warning[] } {
+  const { estimate, replicates } = gradient;
+  countSmoothingBias(outputsOf(gradient, 0, outputs.parameters.length), criticalValue(intervals.errorEstimator));
   const coordinateAt = (place: number): Coordinate =>
     intervals.coordinateOf(estimate[place], hasError ? replicates.map((replicate) => replicate[place]) : []);
   const sensitivities = outputs.parameters.map(({ name: parameter }, place) => ({

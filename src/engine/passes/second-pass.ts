@@ -1,5 +1,8 @@
-// The second pass draws the scenarios that have a weight again, and lets the model add up their derivatives.
+// The second pass draws the scenarios that have a weight again, and lets the model add up their derivatives. So it does
+// for the points at which the lines of conditional Monte Carlo cross their level.
 import { Pivot } from '../../estimators/gradients/glr.js';
+import { LineSampler } from '../../estimators/gradients/line-sampler.js';
+import { LineWalker } from '../../estimators/gradients/lines.js';
 import type { EstimatorWeightFunction } from '../../estimators/gradients/weighted-sums.js';
 import type { CorrectionTerm } from '../../estimators/nested-bias.js';
 import type { WeightedBlock } from '../../models/model.js';
@@ -40,7 +43,7 @@ function writePicks(out: Float64Array, picked: ReadonlySet<number>, block: Block
 }
 
 /** For each weight function: its sum for every requested output, and then the sum of its weights. */
-export function sumBatch(runner: ScenarioRunner, batch: BatchToWeigh): Float64Array {
+export function sumBatch(runner: ScenarioRunner, batch: BatchToWeigh, lineSampler?: LineSampler): Float64Array {
   const { model, outputs, outputCount } = runner.job;
   const { weightFunctions, correction } = batch;
   return withScratch((scratch) => {
@@ -77,6 +80,21 @@ export function sumBatch(runner: ScenarioRunner, batch: BatchToWeigh): Float64Ar
       for (const accumulator of accumulators) accumulator.add(weighted);
     });
 
+    const alongLines = weightFunctions.flatMap(({ lines }, row) => (lines ? [{ ...lines, row }] : []));
+    if (lineSampler && alongLines.length) {
+      // A crossing has no probability, so it adds nothing to the terms for jumps.
+      masses.fill(0);
+      new LineWalker(scratch, simulators[0], lineSampler).walk(alongLines, batch.stream, (block, crossings) => {
+        weights.fill(0);
+        crossings.forEach(({ set, weight }, s) => {
+          weightRows[alongLines[set].row][s] = weight;
+          losses[s] = alongLines[set].level;
+        });
+        addUpWeights();
+        accumulators[0].add({ ...block, losses, masses, weights });
+      });
+    }
+
     // A loss is the mean over the replicas of the inner simulation, and so are its derivatives.
     const width = outputCount + 1;
     const sums = new Float64Array(weightFunctions.length * width);
@@ -95,6 +113,10 @@ export function sumBatches(job: JobSetup, proposal: Proposal, batches: readonly 
   const corrections = [...new Set(batches.map(({ correction }) => correction))];
   return withScratch((scratch) => {
     const runner = new ScenarioRunner(scratch, job, proposal, corrections);
-    return batches.map((batch) => sumBatch(runner, batch));
+    const hasLines = batches.some(({ weightFunctions }) => weightFunctions.some(({ lines }) => lines));
+    const lineSampler = hasLines
+      ? new LineSampler(scratch, job.settings.sampler, job.model.dimension, proposal)
+      : undefined;
+    return batches.map((batch) => sumBatch(runner, batch, lineSampler));
   });
 }

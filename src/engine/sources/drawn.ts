@@ -1,6 +1,7 @@
 // Scenarios drawn in independent batches, as the first pass leaves them.
 import { criticalValue, type ErrorEstimator } from '../../estimators/errors/confidence.js';
 import type { KernelPilot } from '../../estimators/gradients/kernel.js';
+import type { LineRequest } from '../../estimators/gradients/lines.js';
 import { type EstimatorWeightFunction, WeightedSums } from '../../estimators/gradients/weighted-sums.js';
 import { Distribution, massesByIndex } from '../../estimators/sample/distribution.js';
 import type { SampleProperties } from '../../estimators/sample/properties.js';
@@ -12,6 +13,7 @@ import { type Plan, purposeOf } from '../passes/plan.js';
 import { type BatchToWeigh, sumBatches } from '../passes/second-pass.js';
 import { SCENARIOS_PER_WORD, selectedLosses, selectScenarios } from '../passes/selection.js';
 import { streamOf } from '../passes/streams.js';
+import { planLines } from '../planning/lines.js';
 import type { JobSetup } from '../setup/job-setup.js';
 import { drawnReport } from './drawn-report.js';
 
@@ -36,12 +38,14 @@ export function drawnSource(job: JobSetup, drawn: DrawnBatches): ScenarioSource 
     degreesOfFreedom: plan.batches - 1,
   };
   const properties = propertiesOf(job, plan, errorEstimator);
+  const hasSurfaces = !job.settings.isDiscrete && !job.settings.isNested && !job.settings.isDependent;
   const samples = plan.corrections.map(({ coefficient, biasCoefficient }, place) => ({
     coefficient,
     biasCoefficient,
     whole: { distribution: new Distribution(batches.map(({ byCorrection }) => byCorrection[place].sample)), scope: {} },
     properties,
     kernelPilot: kernelPilotOf(job, drawn, place),
+    planLines: hasSurfaces ? (request: LineRequest) => planLines(job, plan, request) : undefined,
   }));
   // Batches that agree on today's value report it as it is, which their mean would round.
   const presentValues = batches.flatMap(({ presentValue }) => presentValue ?? []);
@@ -60,16 +64,14 @@ export function drawnSource(job: JobSetup, drawn: DrawnBatches): ScenarioSource 
 }
 
 function propertiesOf({ settings }: JobSetup, plan: Plan, errorEstimator: ErrorEstimator): SampleProperties {
-  const { directions, mixture } = plan.proposal;
-  const isOneSided = mixture.filter(({ shift }) => shift.some(Boolean)).length === 1;
   return {
     cutoff: plan.cutoff,
     criticalValue: criticalValue(errorEstimator),
     // The noise of an inner simulation blurs the separate values.
     discrete: settings.isDiscrete && !plan.nested,
     isNested: plan.nested !== undefined,
-    isSmooth:
-      !settings.isDiscrete && settings.sampler === 'sobol' && isOneSided && directions.length >= MANY_DIRECTIONS,
+    softensKinks:
+      !settings.isDiscrete && settings.sampler === 'sobol' && plan.proposal.directions.length >= MANY_DIRECTIONS,
   };
 }
 

@@ -1,6 +1,7 @@
 // A measure is a sum of components: the integral of its distortion's continuous part, a VaR for each jump, or an
 // exceedance probability. A component is set up on the pooled sample. It can then be estimated on that sample or on any
 // distribution made from it: one batch, all batches but one, or a resample.
+import type { LinePlanner } from '../gradients/lines.js';
 import type { GradientTerm } from '../gradients/weighted-sums.js';
 import type { Distribution } from '../sample/distribution.js';
 import type { SampleProperties } from '../sample/properties.js';
@@ -15,6 +16,8 @@ export interface GradientSettings {
   isDependent: boolean;
   /** For `kernel`: the bandwidth at a loss. */
   kernelBandwidth?: (loss: number) => number;
+  /** For `auto`, where the loss is a function of independent normals. */
+  planLines?: LinePlanner;
 }
 
 export interface Component {
@@ -27,6 +30,8 @@ export interface Component {
   linearisedValue?(batch: number): number;
   /** The same for the gradient, with scopes; undefined if the method has no such form. */
   linearisedGradient?(batch: number, settings: GradientSettings): GradientTerm[] | undefined;
+  /** Where the gradient is smoothed: what that changes of a batch's estimate, with scopes. See smoothing-bias.ts. */
+  gradientBias?(batch: number, settings: GradientSettings): GradientTerm[];
 }
 
 /** Remembers a function's value for as long as its argument lives. */

@@ -8,16 +8,16 @@
 // Hong and Liu (2009), "Simulating sensitivities of conditional value at risk", Management Science 55, 281–293.
 // He (2020), "Sensitivity estimation of conditional value at risk using randomized quasi-Monte Carlo",
 // arXiv:1908.07232.
-import { type Weighting, weightingOf } from '../../models/weighting.js';
+import { differenceOf, type Weighting, weightingOf } from '../../models/weighting.js';
 import { lazy } from '../../numerics/lazy.js';
 import { normalCdf } from '../../numerics/special.js';
 import { range } from '../../numerics/vectors.js';
 import { glrWeights } from '../gradients/glr.js';
-import { softenKink } from '../gradients/softened-kink.js';
+import { softeningWidth, softenKink } from '../gradients/softened-kink.js';
 import type { Distortion } from '../measures/definition.js';
 import { Distribution, massAt, tieRange } from '../sample/distribution.js';
 import type { SampleProperties } from '../sample/properties.js';
-import { type Component, memoised } from './component.js';
+import { type Component, type GradientSettings, memoised } from './component.js';
 import { examineQuantile } from './quantile.js';
 
 /**
@@ -45,24 +45,33 @@ export function distortionIntegral(
     distortionWeighting(distortion, distribution, distribution === pooled && properties.effectiveSize !== undefined),
   );
   const kinkToSoften = lazy(() => {
-    if (!properties.isSmooth || distortion.kinks?.length !== 1) return undefined;
-    const quantile = examineQuantile(pooled, distortion.kinks[0], properties);
-    return quantile.isAtom ? undefined : quantile;
+    if (!properties.softensKinks || distortion.kinks?.length !== 1) return undefined;
+    const { isAtom, survival } = examineQuantile(pooled, distortion.kinks[0], properties);
+    return isAtom ? undefined : { survival, width: softeningWidth(pooled, survival, properties) };
   });
+  function softenedOn(distribution: Distribution, { method }: GradientSettings): Weighting | undefined {
+    const kink = method === 'auto' ? kinkToSoften() : undefined;
+    return (
+      kink && softenKink(weightingOn(distribution), distribution, distribution.quantile(kink.survival), kink.width)
+    );
+  }
   return {
     value: (distribution) => weightedLoss(weightingOn(distribution), distribution),
-    gradient(distribution, { method }) {
+    gradient(distribution, settings) {
       const sharp = weightingOn(distribution);
       // GLR estimates the sum of the weights as well. Dividing by it, times its true value g(1), cancels much of the
       // noise.
-      if (method === 'glr') {
+      if (settings.method === 'glr') {
         return [{ weightFunction: glrWeights(sharp, distribution), coefficient: distortion.g(1), isRatio: true }];
       }
-      const kink = method === 'auto' ? kinkToSoften() : undefined;
-      const weighting = kink
-        ? softenKink(sharp, distribution, distribution.quantile(kink.survival), kink.bandwidth)
-        : sharp;
+      const weighting = softenedOn(distribution, settings) ?? sharp;
       return [{ weightFunction: { pathwise: weighting, jumps: weighting }, coefficient: 1 }];
+    },
+    gradientBias(batch, settings) {
+      const own = new Distribution([pooled.samples[batch]]);
+      const softened = softenedOn(own, settings);
+      const change = softened && differenceOf(softened, weightingOn(own));
+      return change ? [{ weightFunction: { pathwise: change, jumps: change }, only: batch, coefficient: 1 }] : [];
     },
   };
 }

@@ -3,25 +3,31 @@
 //
 // Value      Σ mᵢ·1{Lᵢ > t}.
 // Gradient   f(t)·E[D | L = t] (Hong). The methods estimate it as follows, with uᵢ = (Lᵢ − t)/δ for a bandwidth δ.
-//              auto      Σ mᵢ·K(uᵢ)·Dᵢ/δ with the fourth-order kernel K(u) = φ(u)·(3 − u²)/2. That is what the local
-//                        quadratic fit comes to for evenly spread losses.
-//              kernel    The same with K = φ.
+//              auto      Conditional Monte Carlo along lines, as in var-gradient.ts. Where they do not suit the loss,
+//                        Σ mᵢ·K(uᵢ)·Dᵢ/δ with the fourth-order kernel K(u) = φ(u)·(3 − u²)/2, which is what the local
+//                        quadratic fit comes to for evenly spread losses. Its bias is measured against half the bandwidth.
+//              kernel    That sum with K = φ.
 //              batching  Σ mᵢ·K(uᵢ)/δ for the density, times Hong's estimate of the conditional mean.
 //              glr       The likelihood ratio on the indicator itself.
 //            A jump of the loss counts by whether it crosses t, which needs no kernel.
 //
 // Hong (2009), "Estimating quantile sensitivities", Operations Research 57(1), 118–130.
-import { weightingOf } from '../../models/weighting.js';
+import { differenceOf, type Weighting, weightingOf } from '../../models/weighting.js';
 import { mean } from '../../numerics/vectors.js';
+import { NARROWER } from '../gradients/bandwidth.js';
 import { glrWeights } from '../gradients/glr.js';
 import { miniBatchesFor } from '../gradients/hong-batching.js';
 import { gaussianWeights } from '../gradients/kernel.js';
 import { kernelMoments } from '../gradients/local-fit.js';
-import { type GradientTerm, NO_WEIGHT, unitStep } from '../gradients/weighted-sums.js';
+import { type GradientTerm, NO_WEIGHT, onLines, unitStep } from '../gradients/weighted-sums.js';
 import { type Distribution, tieRange } from '../sample/distribution.js';
 import type { SampleProperties } from '../sample/properties.js';
-import { atLeastAcrossSteps, type Component, type GradientSettings } from './component.js';
+import { atLeastAcrossSteps, type Component, type GradientSettings, memoised } from './component.js';
 import { examineQuantile } from './quantile.js';
+
+function fourthOrderKernel(centre: number, bandwidth: number): Weighting {
+  return weightingOf([], [0], [{ centre, bandwidth, coefficients: [1.5 / bandwidth, 0, -0.5 / bandwidth] }]);
+}
 
 export function exceedance(threshold: number, pooled: Distribution, properties: SampleProperties): Component {
   const value = (distribution: Distribution): number => distribution.above(threshold);
@@ -30,17 +36,22 @@ export function exceedance(threshold: number, pooled: Distribution, properties: 
   if (survival === 0 || survival === 1 || properties.exhaustive) {
     return { value, gradient: () => [{ weightFunction: { pathwise: NO_WEIGHT, jumps: NO_WEIGHT }, coefficient: 1 }] };
   }
-  // A density curves far more than a conditional mean, so it cannot afford the wider bandwidth of a smooth tail.
-  const { bandwidth } = examineQuantile(pooled, survival, { ...properties, isSmooth: false });
+  const { bandwidth, sparsity } = examineQuantile(pooled, survival, properties);
   const jumps = unitStep(tieRange(threshold)[1], bandwidth);
-  const fourthOrder = weightingOf(
-    [],
-    [0],
-    [{ centre: threshold, bandwidth, coefficients: [1.5 / bandwidth, 0, -0.5 / bandwidth] }],
-  );
+  const fourthOrder = fourthOrderKernel(threshold, bandwidth);
+  const lessNarrower = {
+    pathwise: differenceOf(fourthOrder, fourthOrderKernel(threshold, NARROWER * bandwidth)),
+    jumps: NO_WEIGHT,
+  };
+  const alongLines = memoised(({ method, planLines }: GradientSettings): GradientTerm[] => {
+    const planned =
+      method === 'auto' ? planLines?.({ level: threshold, survival, density: 1 / sparsity, nearby: [] }) : undefined;
+    return (planned ?? []).map((lines) => ({ weightFunction: onLines(lines, bandwidth), coefficient: 1 }));
+  });
 
   function gradient(distribution: Distribution, settings: GradientSettings): GradientTerm[] {
     const { method, samples, isDependent, kernelBandwidth } = settings;
+    if (alongLines(settings).length) return alongLines(settings);
     if (method === 'glr') return [{ weightFunction: glrWeights(jumps, pooled), coefficient: 1 }];
     if (method === 'batching') {
       const moments = distribution.samples.map((sample) => kernelMoments(sample, threshold, bandwidth));
@@ -56,5 +67,12 @@ export function exceedance(threshold: number, pooled: Distribution, properties: 
       : fourthOrder;
     return [{ weightFunction: { pathwise, jumps }, coefficient: 1 }];
   }
-  return { value, gradient };
+  return {
+    value,
+    gradient,
+    gradientBias: (batch, settings) =>
+      settings.method === 'auto' && !properties.discrete && !alongLines(settings).length
+        ? [{ weightFunction: lessNarrower, only: batch, coefficient: 1 }]
+        : [],
+  };
 }

@@ -106,6 +106,11 @@ export class MeasureEstimator {
     });
   }
 
+  /** What smoothing changes of one batch's gradient. */
+  gradientBias(settings: GradientSettings, batch: number): GradientTerm[] {
+    return this.components.flatMap((component) => component.gradientBias?.(batch, settings) ?? []);
+  }
+
   private batchToLinearise({ batch }: Subsample): number | undefined {
     return this.method === 'batching' ? undefined : batch;
   }

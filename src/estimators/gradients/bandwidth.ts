@@ -7,11 +7,8 @@ import type { SampleProperties } from '../sample/properties.js';
 import type { TailProbability } from '../sample/tail-probability.js';
 import { isRough } from './local-fit.js';
 
-/**
- * Sobol's noise falls much faster than 1/bandwidth as the kernel widens. So where there is little curvature to fear,
- * the bandwidth may rise to ℓ·min(factor·√ε, most). Larger values trade bias for variance.
- */
-const SMOOTH_TAIL = { factor: 10, most: 0.75 };
+/** A fit's bias is measured against the fit with this share of its bandwidth, which has a sixteenth of a smooth bias. */
+export const NARROWER = 1 / 2;
 /** While the density has a step or a spike under the kernel, the bandwidth shrinks by this factor, to about a sixth. */
 const NARROWING = { factor: 0.7, mostTimes: 5 };
 /** A fit of three coefficients needs a few scenarios for each. The bandwidth grows in small steps until it has them. */
@@ -22,13 +19,13 @@ export function bandwidthAt(
   loss: number,
   survival: number,
   tail: TailProbability,
-  { isSmooth, discrete, cutoff }: SampleProperties,
+  { discrete, cutoff }: SampleProperties,
+  shareOfTail = (relativeError: number): number => relativeError ** 0.25,
 ): number {
   const nearerTail = Math.max(Math.min(survival, 1 - survival), tail.scenarioMass);
   const tailLength = pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2);
   const relativeError = Math.min(tail.error / nearerTail, 1);
-  const wider = isSmooth ? Math.min(SMOOTH_TAIL.factor * Math.sqrt(relativeError), SMOOTH_TAIL.most) : 0;
-  let bandwidth = tailLength * Math.max(relativeError ** 0.25, wider);
+  let bandwidth = tailLength * shareOfTail(relativeError);
 
   for (let count = 0; count < NARROWING.mostTimes && !discrete && isRough(pooled, loss, bandwidth); count++) {
     bandwidth *= NARROWING.factor;

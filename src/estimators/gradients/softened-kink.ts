@@ -5,12 +5,30 @@ import { type Weighting, weightAt, weightingOf } from '../../models/weighting.js
 import { inverseNormal } from '../../numerics/special.js';
 import { dot, range } from '../../numerics/vectors.js';
 import { countAtLeast, type Distribution, massAt } from '../sample/distribution.js';
+import type { SampleProperties } from '../sample/properties.js';
+import { tailProbabilityAt } from '../sample/tail-probability.js';
+import { bandwidthAt } from './bandwidth.js';
 import { localFit } from './local-fit.js';
 
 /** More steps are nearer to a smooth rise, and make each look-up of a weight longer. */
 const STEPS = 8;
 /** In bandwidths. Together the steps climb as Φ does. */
 const STEP_PLACES = range(STEPS).map((k) => inverseNormal((k + 0.5) / STEPS));
+
+/**
+ * The width is ℓ·min(factor·√ε, most), in the terms of bandwidth.ts, and no less than the fit's bandwidth. Only the odd
+ * part of what the fit misses biases the result, so it affords more than the fit does. `npm run validate -- softening`
+ * measures the gain and the coverage that these give.
+ */
+const WIDTH = { factor: 10, most: 0.75 };
+
+export function softeningWidth(pooled: Distribution, survival: number, properties: SampleProperties): number {
+  const loss = pooled.quantile(survival);
+  const tail = tailProbabilityAt(pooled, loss, survival, properties);
+  return bandwidthAt(pooled, loss, survival, tail, properties, (error) =>
+    Math.max(error ** 0.25, Math.min(WIDTH.factor * Math.sqrt(error), WIDTH.most)),
+  );
+}
 
 /** `sharp` has one height above `loss` and another below. */
 export function softenKink(sharp: Weighting, distribution: Distribution, loss: number, bandwidth: number): Weighting {

@@ -3,13 +3,16 @@
 import type { WeightFunction } from '../../models/model.js';
 import { type Weighting, weightingOf } from '../../models/weighting.js';
 import { addScaled } from '../../numerics/vectors.js';
+import type { Lines } from './lines.js';
 
-/** A weight function, with the two rules by which a scenario's weight can depend on more than its loss. */
+/** A weight function, with the three rules by which a scenario's weight can depend on more than its loss. */
 export interface EstimatorWeightFunction extends WeightFunction {
   /** Hong's estimator: equal weights go to the scenario at the quantile of each run of `size` scenarios. */
   miniBatches?: { survival: number; size: number };
   /** GLR: the weights are a score times the integral of `pathwise` from this loss to the scenario's. */
   glrOrigin?: number;
+  /** Conditional Monte Carlo: the pathwise weights go to the points at which these cross their level. */
+  lines?: Lines;
 }
 
 /** Every batch, one batch, or every batch but one. */
@@ -37,6 +40,11 @@ export function unitStep(loss: number, scale: number): Weighting {
   const from = loss + width;
   const to = loss + 2 * width;
   return weightingOf([from, to], [0, 1 / (to - from), 0]);
+}
+
+/** Its sum is ∂P(L > level)/∂θ, and the sum of its weights is the density. `scale` is any typical size of the losses. */
+export function onLines(lines: Lines, scale: number): EstimatorWeightFunction {
+  return { pathwise: NO_WEIGHT, jumps: unitStep(lines.level, scale), lines };
 }
 
 function isInScope({ only, except }: Scope, batch: number): boolean {

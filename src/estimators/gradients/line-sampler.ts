@@ -1,0 +1,136 @@
+// Draws the lines of conditional Monte Carlo. Their directions come from what the pilot found of the tail.
+import { BLOCK } from '../../numerics/block.js';
+import type { Scratch } from '../../numerics/scratch.js';
+import { normalCdf, normalPdf } from '../../numerics/special.js';
+import { addScaled, clamp, dot, range, sum } from '../../numerics/vectors.js';
+import { orthonormalise } from '../../sampling/directions.js';
+import { NormalSampler, PLAIN, type Proposal, shiftInModel } from '../../sampling/proposal.js';
+import type { SamplerName, Stream } from '../../sampling/stream.js';
+
+/**
+ * Beside each way into the tail, lines run along this many of the pilot's directions, for where the surface turns away
+ * from those. With no more normals than this, the directions span them all.
+ */
+const PRINCIPAL_DIRECTIONS = 3;
+/** Directions with this cosine count as one. A plane 3 from 0, crossed so far off square, has twice the mean square. */
+const SAME_DIRECTION = 0.96;
+
+export interface LineDirections {
+  /** Unit vectors. They need not be orthogonal. */
+  directions: Float64Array[];
+  /** How many of them, the first, are ways into the tail. */
+  ways: number;
+}
+
+export interface Line {
+  /** Lines and scenarios with one index share whatever the model draws for itself. */
+  index: number;
+  /** The place of its direction. */
+  direction: number;
+  /** Its nearest point to 0. */
+  origin: Float64Array;
+  /** The squared length of the origin's part in the span of the directions. */
+  squaresInSpan: number;
+  /** A uniform that is independent of the origin. */
+  offset: number;
+}
+
+function padded(vector: Float64Array, dimension: number): Float64Array {
+  const full = new Float64Array(dimension);
+  full.set(vector);
+  return full;
+}
+
+/** Each shift of importance sampling points square at one part of the tail's edge. */
+export function lineDirections(proposal: Proposal, dimension: number): LineDirections {
+  const shifts = proposal.mixture
+    .toSorted((a, b) => b.share - a.share)
+    .flatMap((component) => orthonormalise([padded(shiftInModel(proposal, component), dimension)]));
+  const axes = range(dimension <= PRINCIPAL_DIRECTIONS ? dimension : 0).map((axis) =>
+    new Float64Array(dimension).fill(1, axis, axis + 1),
+  );
+  const principal = orthonormalise([...proposal.directions.map((own) => padded(own, dimension)), ...axes]);
+  const directions: Float64Array[] = [];
+  function addIfNew(candidate: Float64Array): void {
+    if (directions.every((known) => Math.abs(dot(known, candidate)) < SAME_DIRECTION)) directions.push(candidate);
+  }
+  shifts.forEach(addIfNew);
+  const ways = directions.length;
+  principal.slice(0, PRINCIPAL_DIRECTIONS).forEach(addIfNew);
+  return { directions, ways };
+}
+
+/** It lasts as long as its scratch memory. */
+export class LineSampler {
+  readonly directions: Float64Array[];
+  /** An orthonormal basis of the directions' span. */
+  readonly span: Float64Array[];
+  /**
+   * The origins' standard deviation within the span. Where few directions move the loss, the estimate is so sure that a
+   * rare corner of the surface would be most of its error. A spread over 1 makes those common.
+   */
+  private readonly spread: number;
+  private readonly cosines: number[][];
+  /** For each direction but the first, the normal of the mirror that swaps the two. */
+  private readonly mirrors: (Float64Array | undefined)[];
+  private readonly sampler: NormalSampler;
+  private readonly indices: Uint32Array;
+
+  constructor(
+    scratch: Scratch,
+    sampler: SamplerName,
+    readonly dimension: number,
+    proposal: Proposal,
+  ) {
+    const directions = lineDirections(proposal, dimension).directions;
+    this.directions = directions;
+    this.span = orthonormalise(directions);
+    this.spread = proposal.directions.length > PRINCIPAL_DIRECTIONS ? 1 : 1 + 1 / Math.max(this.span.length, 2);
+    this.cosines = directions.map((one) => directions.map((other) => dot(one, other)));
+    this.mirrors = directions.map((own) => orthonormalise([own.map((entry, i) => entry - directions[0][i])]).at(0));
+    const axes = orthonormalise([...this.span, ...proposal.directions.map((own) => padded(own, dimension))]);
+    this.sampler = new NormalSampler(scratch, sampler, dimension, { ...PLAIN, directions: axes });
+    this.indices = scratch.words(BLOCK);
+  }
+
+  /** The lines with the block of indices from `first` on, for each direction as far as its count. */
+  draw(stream: Stream, first: number, counts: readonly number[]): Line[] {
+    const { dimension, indices, sampler } = this;
+    for (let s = 0; s < BLOCK; s++) indices[s] = first + s;
+    sampler.draw({ stream, indices });
+    const origins = new Float64Array(dimension * sum(counts.map((count) => clamp(count - first, 0, BLOCK))));
+    const lines: Line[] = [];
+    for (let s = 0; s < BLOCK; s++) {
+      for (let direction = 0; direction < counts.length; direction++) {
+        if (first + s >= counts[direction]) continue;
+        const point = origins.subarray(lines.length * dimension, (lines.length + 1) * dimension);
+        for (let row = 0; row < dimension; row++) point[row] = sampler.normals[row * BLOCK + s];
+        lines.push(this.lineFrom(point, first + s, direction));
+      }
+    }
+    return lines;
+  }
+
+  /** ρⱼ/φ(tⱼ) at the point t of a line: how densely lines along direction j pass through it, over the normal density. */
+  densityOfLines(j: number, { direction, origin, squaresInSpan }: Line, t: number): number {
+    const { spread, span } = this;
+    const along = dot(origin, this.directions[j]) + t * this.cosines[j][direction];
+    const squaresAcross = squaresInSpan + t * t - along * along;
+    return Math.exp(((1 - spread ** -2) * squaresAcross) / 2) / spread ** (span.length - 1) / normalPdf(along);
+  }
+
+  /** Turns a draw of the normals into an origin, in place. The sampler's first coordinate is the one that is dropped. */
+  private lineFrom(origin: Float64Array, index: number, direction: number): Line {
+    const along = dot(origin, this.directions[0]);
+    addScaled(origin, -along, this.directions[0]);
+    const mirror = this.mirrors[direction];
+    if (mirror) addScaled(origin, -2 * dot(origin, mirror), mirror);
+    let squaresInSpan = 0;
+    for (const axis of this.span) {
+      const coordinate = dot(origin, axis);
+      addScaled(origin, (this.spread - 1) * coordinate, axis);
+      squaresInSpan += (this.spread * coordinate) ** 2;
+    }
+    return { index, direction, origin, squaresInSpan, offset: normalCdf(along) };
+  }
+}
