@@ -49,16 +49,21 @@ export function pastRatesOf(
   warnings: Warning[],
 ): number[][] {
   const nodes = panel.series.map((_, index) => Float64Array.from(timeline.read({ panel, index })));
-  warnings.push(...checkUnit(curve, nodes, panel.source));
+  warnings.push(...checkUnit(curve, nodes, timeline.rowsPerYear, panel.source));
   const unit = curve.percent ? 100 : 1;
   return Array.from({ length: timeline.length }, (_, row) => nodes.map((values) => values[row] / unit));
 }
 
-function checkUnit({ id, percent }: PublicCurve, nodes: Float64Array[], { path, title }: Source): Warning[] {
+function checkUnit(
+  { id, percent }: PublicCurve,
+  nodes: Float64Array[],
+  rowsPerYear: number,
+  { path, title }: Source,
+): Warning[] {
   const at = [...path, 'percent'];
   const rates = `The rates of ${quote(id)} in the ${title}`;
   if (!percent) {
-    const evidence = evidenceOfPercents(nodes);
+    const evidence = evidenceOfPercents(nodes, rowsPerYear);
     if (!evidence || (percent === false && !evidence.isSure)) return [];
     const orFalse = evidence.isSure ? '' : '; or false, if they really are decimals';
     const detail = `${rates} look like percents: one is typically ${evidence.value}. Give the curve "percent": true${orFalse}.`;

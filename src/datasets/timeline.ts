@@ -20,6 +20,7 @@ export class Timeline {
   /** Undefined for one table that has no dates. */
   readonly dates?: string[];
   readonly length: number;
+  readonly rowsPerYear: number;
   readonly warnings: Warning[] = [];
   /** The rows on or before the valuation date. Later ones are not read. */
   private readonly needed: number;
@@ -28,7 +29,8 @@ export class Timeline {
   private readonly inlinePlaces?: Int32Array;
 
   /** `dates` are those of any series that the request gives inline. */
-  constructor(panels: readonly Panel[], { dates, missing }: Pick<HistoryInput, 'dates' | 'missing'>, asOf?: string) {
+  constructor(panels: readonly Panel[], { dates, missing, rowsPerYear }: HistoryInput, asOf?: string) {
+    this.rowsPerYear = rowsPerYear;
     for (const panel of panels) {
       if (missing !== 'drop') refuseUnlabelled(panel);
       this.warnings.push(...unlabelledWarnings(panel), ...unreadDatesWarnings(panel));

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { type Measure, measureForms } from '../estimators/measures/registry.js';
+import { filterReportSchema } from '../scenarios/filters/schema.js';
+import { dataUsedSchema, fittedSchema } from '../scenarios/history/findings.js';
 
 const numbers = z.array(z.number());
 const matrix = z.array(numbers);
@@ -161,22 +163,9 @@ const findingsSchema = z.object({
     })
     .optional()
     .describe('How an indefinite correlation was repaired.'),
-  fitted: z
-    .object({
-      returns: count.describe('The number of returns in the fit.'),
-      assets: z
-        .array(
-          z.object({
-            id: z.string().describe("The asset's id."),
-            spot: z.number().describe('Its price today, in money.'),
-            volatility: z.number().describe('Its annual volatility, as a decimal.'),
-          }),
-        )
-        .describe('The values used, whether given or fitted.'),
-      correlation: matrix.optional().describe('The correlations of the log returns, if they were fitted.'),
-    })
-    .optional()
-    .describe('What was taken from the price history.'),
+  fitted: fittedSchema.optional(),
+  filter: z.array(filterReportSchema).optional().describe('The filter of each series.'),
+  data: dataUsedSchema.optional(),
 });
 
 export const resultSchema = z.object({
@@ -196,6 +185,17 @@ export const resultSchema = z.object({
       probabilities: numbers.describe('The probability of each bin; what lies outside the edges is in none.'),
     })
     .describe('A histogram of the loss, for plotting.'),
+  worst: z
+    .array(
+      z.object({
+        scenario: z
+          .union([z.string(), z.number()])
+          .describe('The date on which its move ends, or else its number, from 1.'),
+        loss: z.number().describe('Its loss, in money.'),
+      }),
+    )
+    .optional()
+    .describe('The ten largest losses of given or replayed scenarios, the largest first.'),
   model: findingsSchema.optional().describe('What was worked out about the model.'),
   run: runSchema.describe('How the result was computed.'),
   warnings: z

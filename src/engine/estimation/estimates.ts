@@ -16,6 +16,7 @@ export interface LossEstimates {
   values: MeasureValue[];
   errorEstimator: ErrorEstimator;
   presentValue?: number;
+  worst?: Result['worst'];
   histogram: Result['distribution'];
   run: Pick<Run, 'samples' | 'batches' | 'sampler' | 'importanceSampling' | 'nested' | 'tolerance'>;
   warnings: Warning[];

@@ -7,7 +7,7 @@ import type { LinePlanner } from '../../estimators/gradients/lines.js';
 import type { CorrectionCoefficients } from '../../estimators/nested-bias.js';
 import type { SampleProperties } from '../../estimators/sample/properties.js';
 import type { Warning } from '../../problems/problem.js';
-import type { Run } from '../result.js';
+import type { Result, Run } from '../result.js';
 
 /** The losses of one term of the bias correction. Only drawn scenarios of a nested model have more than one. */
 export interface LossSample extends CorrectionCoefficients {
@@ -43,6 +43,7 @@ export interface ScenarioSource {
    */
   tailSampling?: { scenarios: number; batches: number };
   presentValue?: number;
+  worst?: Result['worst'];
   /** A better interval for a plain VaR than the symmetric one, if the source has one. */
   intervalOfVar?(quantile: Quantile): QuantileInterval | undefined;
   /** What only this source has to tell. `values` has, for each measure, its value on each of `samples`. */

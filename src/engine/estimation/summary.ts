@@ -29,6 +29,7 @@ export function summarise(estimator: RunEstimator, { estimate, replicates }: Rep
     values,
     errorEstimator: source.errorEstimator,
     presentValue: source.presentValue,
+    worst: source.worst,
     histogram: histogramOf(job.measures, source.samples[0].whole.distribution),
     run: { samples: source.scenarioCount, batches: source.replicateCount, ...report.run },
     warnings: [

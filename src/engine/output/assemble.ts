@@ -65,6 +65,7 @@ export function assembleResult(job: JobSetup, estimates: LossEstimates, gradient
     measures,
     regions: withoutUndefined({ measures: regionOf(measuresInRegion, errorEstimator), sensitivities }),
     distribution: estimates.histogram,
+    worst: estimates.worst,
     model: Object.keys(findings).length ? findings : undefined,
     run: runOf(job, estimates),
     warnings,

@@ -26,6 +26,7 @@ import { batchTarget } from '../planning/batching.js';
 import type { JobSetup } from '../setup/job-setup.js';
 import { resampleCount } from '../setup/workload.js';
 import { GivenSample } from './given-sample.js';
+import { worstOf } from './worst.js';
 
 const STUDENTISED = {
   /** Each end of a 95% interval then has one resample beyond it. */
@@ -135,6 +136,7 @@ export function givenSource(scratch: Scratch, job: JobSetup, given: GivenScenari
     errorEstimator,
     tailSampling: { scenarios: pooled.size, batches: isBootstrap ? 1 : replicateCount },
     presentValue: sample.presentValue,
+    worst: worstOf(sample.losses, given),
     intervalOfVar,
     resampledInterval,
     report: () => ({ run: { sampler: 'given' }, warnings: clusters ? [clusteringWarning(job, given)] : [] }),

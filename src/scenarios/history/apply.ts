@@ -29,7 +29,7 @@ export function applyHistory<Input extends HistoryRequest>(given: Input): Applie
   }
   const warnings = checkUse(given, settings);
   const past = readPast(given);
-  const today = todayOf(given, past);
+  const today = todayOf(given, past, settings.rowsPerYear);
   const { asOf } = past;
   const { latest } = today;
   if (settings.use === 'latest') {

@@ -63,8 +63,13 @@ function jumpsIn({ kind, values, rows }: CheckedSeries): number[] {
     if (isUndone) i++;
   }
   if (large.length === 0) return large;
+  const usual = usualSizeOf(moves);
+  return large.filter((i) => Math.abs(moves[i]) > TIMES_USUAL * usual);
+}
+
+/** The mean size of the moves, which one wrong value does not change much. It is 0 if they are too few to tell. */
+export function usualSizeOf(moves: Float64Array): number {
   const sizes = moves.map(Math.abs).sort();
   const ordinary = sizes.subarray(0, -Math.max(2, Math.ceil(TRIMMED * sizes.length)));
-  const usual = ordinary.length > 0 ? mean(ordinary) : 0;
-  return large.filter((i) => Math.abs(moves[i]) > TIMES_USUAL * usual);
+  return ordinary.length > 0 ? mean(ordinary) : 0;
 }

@@ -1,7 +1,8 @@
 // Whether a history of rates is in percents or in decimals. The size of its moves tells where its level cannot: 0.45 may
 // be Japan's 0.45% or Turkey's 45%, but only the first moves by 0.02 a day.
 import { LARGEST_RATE } from '../../market/units.js';
-import { mean } from '../../numerics/vectors.js';
+import { usualSizeOf } from './jumps.js';
+import { movesOf } from './levels.js';
 
 /** As decimals, few currencies have had rates above this. As percents, few have stayed under it at every tenor. */
 const HIGH_RATE = 0.25;
@@ -9,15 +10,16 @@ const HIGH_RATE = 0.25;
 const CONCEIVABLE = { lowest: -0.1, highest: 1 };
 /** As a decimal this is a whole point, which no rate moves by in an average row. */
 const LARGE_MOVE = 0.01;
+/**
+ * The mean size of a move, times √rowsPerYear, over a month of moves at least. As a decimal this is half a point a day,
+ * week after week; Treasury bills in percents passed it even while they paid nothing.
+ */
+const RESTLESS = { move: 0.08, fewestMoves: 20 };
 /** As a percent this is a third of a basis point, which is less than Treasury bills moved by while they paid nothing. */
 const SMALL_MOVE = 0.003;
 
 /** The history of each node, with NaN for a gap. */
 type Rates = readonly Float64Array[];
-
-function sizesOfMoves(values: Float64Array): Float64Array {
-  return values.subarray(1).map((value, row) => Math.abs(value - values[row]));
-}
 
 function withoutGaps(rates: Rates): Float64Array[] {
   return rates.map((values) => values.filter((value) => !Number.isNaN(value))).filter(({ length }) => length > 0);
@@ -31,11 +33,13 @@ export interface Evidence {
 }
 
 /** That rates which were given as decimals are percents. The value is a typical one of some node. */
-export function evidenceOfPercents(rates: Rates): Evidence | undefined {
+export function evidenceOfPercents(rates: Rates, rowsPerYear: number): Evidence | undefined {
   const suspects = withoutGaps(rates).flatMap((values) => {
     const median = values.slice().sort()[values.length >> 1];
     const isOutside = median < CONCEIVABLE.lowest || median > CONCEIVABLE.highest;
-    return isOutside || (median > HIGH_RATE && mean(sizesOfMoves(values)) > LARGE_MOVE) ? [median] : [];
+    const move = usualSizeOf(movesOf(values));
+    const isRestless = values.length > RESTLESS.fewestMoves && move * Math.sqrt(rowsPerYear) > RESTLESS.move;
+    return isOutside || isRestless || (median > HIGH_RATE && move > LARGE_MOVE) ? [median] : [];
   });
   if (suspects.length === 0) return undefined;
   const value = Math.max(...suspects);
@@ -50,5 +54,5 @@ export function evidenceOfDecimals(rates: Rates): Evidence | undefined {
     ...series.map((values) => values.reduce((most, rate) => Math.max(most, Math.abs(rate)), 0)),
   );
   if (value === 0 || value >= HIGH_RATE) return undefined;
-  return { value, isSure: !series.some((values) => mean(sizesOfMoves(values)) > SMALL_MOVE) };
+  return { value, isSure: !series.some((values) => usualSizeOf(movesOf(values)) > SMALL_MOVE) };
 }

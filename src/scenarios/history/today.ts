@@ -15,7 +15,7 @@ export interface Today {
   warnings: Warning[];
 }
 
-export function todayOf({ assets, curves, holidays }: HistoryRequest, past: Past): Today {
+export function todayOf({ assets, curves, holidays }: HistoryRequest, past: Past, rowsPerYear: number): Today {
   const { asOf, dates, series } = past;
   const latest = series.map((one) => {
     const row = lastValuedRow(one.values);
@@ -35,14 +35,17 @@ export function todayOf({ assets, curves, holidays }: HistoryRequest, past: Past
     latest: dates && latest.map(({ id, row, value }) => ({ id, date: dates[row], value })),
     warnings: [
       ...staleWarnings(series, dates, asOf === undefined ? undefined : { asOf, holidays }),
-      ...unitWarnings(past),
+      ...unitWarnings(past, rowsPerYear),
     ],
   };
 }
 
-function unitWarnings({ curves }: Past): Warning[] {
+function unitWarnings({ curves }: Past, rowsPerYear: number): Warning[] {
   return curves.flatMap(({ input, nodes }) => {
-    const typical = evidenceOfPercents(nodes.map(({ values }) => values))?.value;
+    const typical = evidenceOfPercents(
+      nodes.map(({ values }) => values),
+      rowsPerYear,
+    )?.value;
     if (typical === undefined) return [];
     const message = `The past rates of ${quote(input.id)} look like percents, but were read as decimals: ${typical} is ${Number((100 * typical).toPrecision(8))}%. If they are percents, divide them by 100.`;
     return [{ code: 'suspicious-unit', message }];
