@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Underlying } from '../market/underlying.js';
-import { americanValue } from '../pricing/american/american.js';
+import { americanValue, USUAL_ERROR } from '../pricing/american/american.js';
 import { costOfAmerican } from '../pricing/american/cost.js';
 import { blackScholesInputs } from './black-scholes-inputs.js';
 import { optionFields, signOf, strikeField, typeField } from './fields.js';
@@ -26,6 +26,7 @@ function create(terms: Terms<typeof schema>, context: PositionContext): Instrume
     maturity,
     curve: underlying.curve,
     payoffKnownAt: maturity,
+    priceError: USUAL_ERROR * terms.strike,
     ...costOf(terms, underlying, maturity - context.elapsed),
     closedForm: (market, { strike, impliedVolatility }) =>
       americanValue(sign, blackScholesInputs(market, underlying, maturity, impliedVolatility), strike),

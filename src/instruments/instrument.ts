@@ -54,6 +54,11 @@ export interface Instrument<Parameters = PricingParameters> {
   payoffKnownAt?: number;
   /** The size of the amounts that make up its value, to judge rounding by. By default, its first asset's spot, or 1. */
   notional?: number;
+  /**
+   * For a value that a numerical method finds, and that may have a sharp bend, as at an exercise boundary: its usual error,
+   * in money. Its proxy is then fitted alone, and need be no closer than this.
+   */
+  priceError?: number;
   /** What `closedForm` takes for one scenario, if that is far more than Black's formula. It is only for planning. */
   nanoseconds?: number;
   /** What it takes once on each thread, such as to solve an exercise boundary. It too is only for planning. */

@@ -82,6 +82,14 @@ export function sizeOf({ quantity, multiplier, currency }: Position): number {
   return quantity.value * multiplier * currency.rate;
 }
 
+/** That of Black's formula on the tape. */
+const USUAL_NANOSECONDS = 30;
+
+/** What its closed form takes for one scenario, roughly. */
+export function nanosecondsToValue({ instrument }: Position): number {
+  return instrument.nanoseconds ?? USUAL_NANOSECONDS;
+}
+
 function isNested(terms: PositionInput, instrument: Instrument, path: Path): boolean {
   const valuation = 'valuation' in terms ? terms.valuation : undefined;
   const refuseValuation = (lack: string, other: string): never =>

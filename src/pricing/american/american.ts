@@ -11,6 +11,9 @@ import { BY_LOG_PRICE, PremiumKernel, type PremiumSum } from './premium.js';
 import { type PutPricing, solvedPut } from './solved-put.js';
 import { canExerciseEarly, LEAST_TOTAL_VOLATILITY, TERMS, type Term, type UnitPut } from './unit-put.js';
 
+/** As a share of the strike. Few prices err by more, as the "americans" study of `npm run validate` shows. */
+export const USUAL_ERROR = 5e-7;
+
 /** A unit put and its log price, in each scenario. */
 type UnitPuts = Record<Term | 'logPrice', Real>;
 
