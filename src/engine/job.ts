@@ -62,6 +62,7 @@ export function prepareJob(request: SeededRequest): Job {
     measures,
     twist: lazy(() => (settings.importance ? model.twistTowards?.(measures.flatMap(aimsOf)) : undefined)),
     outputs,
+    greeks: request.greeks ? space.select(request.sensitivities?.wrt ?? 'all', ['greeks']) : undefined,
     outputCount: parameters.length + parts.length,
     region: regionOf(request, space, outputs),
   };

@@ -93,6 +93,10 @@ export const inlineRequestSchema = z.strictObject({
   measures: z.array(measureSchema).min(1).max(100).describe('The risk measures. The result has them in this order.'),
   sensitivities: sensitivitiesSchema.optional().describe('Partial derivatives of each measure.'),
   contributions: z.boolean().default(false).describe('Split each measure over the positions and their groups.'),
+  greeks: z
+    .boolean()
+    .optional()
+    .describe("The derivatives of a portfolio's value today, for `sensitivities.wrt` or else for all parameters."),
   sampling: samplingSchema
     .prefault({})
     .describe('How scenarios are drawn. The defaults are the best choice for the model.'),

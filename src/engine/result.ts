@@ -168,8 +168,18 @@ const findingsSchema = z.object({
   data: dataUsedSchema.optional(),
 });
 
+const greekSchema = z.object({
+  parameter: z.string().describe("The parameter's name."),
+  value: z
+    .number()
+    .nullable()
+    .describe('The derivative, in money for one unit of the parameter; null if it is not finite.'),
+  standardError: z.number().optional().describe('Its standard error, if it comes from a position that is simulated.'),
+});
+
 export const resultSchema = z.object({
   presentValue: z.number().optional().describe("A portfolio's value today, in money."),
+  greeks: z.array(greekSchema).optional().describe('The derivatives of `presentValue`, in the order asked for.'),
   measures: z
     .array(z.discriminatedUnion('type', [firstForm, ...otherForms]))
     .describe('The measures, in the order asked for, each with the fields of its request.'),

@@ -176,6 +176,17 @@ export interface Twist {
   designPoints: { normals: Float64Array; weight: number }[];
 }
 
+/** A simulated greek is the mean of this many independent estimates, whose spread gives its error. */
+export const GREEK_REPLICATES = 16;
+
+/** The derivatives of today's value. */
+export interface Greeks {
+  /** For all the replicates, roughly. */
+  nanoseconds: number;
+  /** One row if they are exact. Otherwise an estimate from each stream. */
+  of(parameters: readonly Parameter[], streams: readonly Stream[]): Float64Array[];
+}
+
 /** Building one checks the request and is cheap. Slow preparation waits for the first `open`, and is then kept. */
 export interface Model {
   /** The normals that the engine draws for a scenario. 0 if the scenarios are given, or the model draws its own. */
@@ -188,6 +199,8 @@ export interface Model {
   cost: Cost;
   scenarios: Scenarios;
   loss: LossTraits;
+  /** Left out if the model has no value today. */
+  greeks?: Greeks;
   /** Called once the run is over, so it may use what `open` prepared. */
   describe(outputs: RequestedOutputs): { warnings?: Warning[]; findings?: ModelFindings };
   open(scratch: Scratch, inner?: InnerDraws): Simulator;

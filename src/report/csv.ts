@@ -7,7 +7,7 @@ type Cell = string | number | null;
 
 const HEADER = 'kind,measure,measureName,name,estimate,standardError,lower,upper,message\r\n';
 
-export function resultCsv({ presentValue, measures, warnings }: Result): string {
+export function resultCsv({ presentValue, greeks = [], measures, warnings }: Result): string {
   const rows: Cell[][] = [];
   measures.forEach((measure, index) => {
     const add = (kind: string, name: string | null, { estimate, standardError, interval }: Estimate): void => {
@@ -28,6 +28,9 @@ export function resultCsv({ presentValue, measures, warnings }: Result): string 
     for (const item of measure.groups ?? []) add('group', item.group, item);
   });
   if (presentValue !== undefined) rows.push(['presentValue', null, null, null, presentValue, null, null, null, null]);
+  for (const { parameter, value, standardError = null } of greeks) {
+    rows.push(['greek', null, null, parameter, value, standardError, null, null, null]);
+  }
   for (const { code, message } of warnings) rows.push(['warning', null, null, code, null, null, null, null, message]);
   return (
     HEADER + stringify(rows, { record_delimiter: '\r\n', quoted_match: /[\r\n]/, cast: { string: escapeFormulas } })

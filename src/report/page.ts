@@ -5,7 +5,14 @@ import { contributionsSection, distributionSection, regionsSection, sensitivitie
 import { describeSampling } from './format.js';
 import { html, type Html } from './html.js';
 import { loadPlotting } from './plotting.js';
-import { groupsSection, measuresSection, modelSection, runSection, warningsSection } from './sections.js';
+import {
+  greeksSection,
+  groupsSection,
+  measuresSection,
+  modelSection,
+  runSection,
+  warningsSection,
+} from './sections.js';
 import { STYLE } from './style.js';
 
 export interface ReportedJob {
@@ -66,6 +73,7 @@ async function resultBody(result: Result, jobId: string | undefined): Promise<Ht
     contributionsSection(result),
     groupsSection(result),
     sensitivitiesSection(result),
+    greeksSection(result),
     regionsSection(result),
     modelSection(result),
     runSection(result, jobId),

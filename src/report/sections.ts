@@ -11,12 +11,14 @@ import {
   percent,
   shorten,
 } from './format.js';
+import { greeksTable } from './greeks.js';
 import { figuresOf, groupTree } from './group-tree.js';
 import { html, type Html } from './html.js';
 
 // These keep the tables readable, however large the book. The JSON has every figure.
 const MOST_GROUPS = 20;
 const MOST_GROUPED_MEASURES = 3;
+const MOST_GREEKS = 40;
 const MOST_FITTED = 20;
 const LONGEST_GROUP_NAME = 80;
 
@@ -88,6 +90,17 @@ export function groupsSection({ measures }: Result): Html | false {
       <p class="note">Contributions by group, the largest first.</p>
       ${table(['Group', ...grouped.flatMap((measure) => [measureName(measure), 'Std. error', 'Share'])], rows)}`
   );
+}
+
+export function greeksSection(result: Result): Html | false {
+  const greeks = greeksTable(result, MOST_GREEKS);
+  if (!greeks) return false;
+  const rows = greeks.rows.map(([name, ...figures]) => row([shorten(name, LONGEST_GROUP_NAME), ...figures]));
+  return html`<h2>${greeks.title}</h2>
+    <p class="note">
+      What today's value gains for one unit of each parameter. For a rate, a basis point is 0.0001 of that.
+    </p>
+    ${table(['Parameter', ...greeks.headings], rows)}`;
 }
 
 export function modelSection({ model }: Result): Html | false {

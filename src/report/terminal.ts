@@ -15,6 +15,7 @@ import {
   shorten,
   escapeControls,
 } from './format.js';
+import { greeksTable } from './greeks.js';
 import { figuresOf, groupTree } from './group-tree.js';
 
 /** A table fits on one screen. */
@@ -23,12 +24,15 @@ const MOST_ROWS = 20;
 /** Leaves room on the line for the three columns of figures. */
 const LONGEST_NAME = 40;
 
-export function resultTable({ presentValue, measures, run, warnings }: Result): string {
+export function resultTable(result: Result): string {
+  const { presentValue, measures, run, warnings } = result;
+  const greeks = greeksTable(result, MOST_ROWS);
   const table = (title: string, items: Named[]): string => layOut(title, items, run.confidenceLevel);
   const summary = measures.map((measure) => ({ ...measure, name: measureName(measure) }));
   const blocks = [
     table('Measure', summary),
     ...measures.flatMap((measure) => detailsOf(measure).map(([title, items]) => table(title, items))),
+    ...(greeks ? [aligned([greeks.title, ...greeks.headings], greeks.rows)] : []),
     [
       ...(presentValue === undefined ? [] : [`Present value: ${formatNumber(presentValue)}`]),
       `${describeSampling(run)}, seed ${run.seed}, ${formatDuration(run.elapsedMs)}. Positive figures are losses.`,
@@ -65,8 +69,14 @@ function layOut(title: string, items: Named[], level: number): string {
   const heading = [title, 'Estimate', 'Std. error', `${percent(level)} interval`];
   const body = items.map((item) => {
     const { estimate, standardError, interval } = formatEstimate(item);
-    return [shorten(escapeControls(item.name), LONGEST_NAME), estimate, standardError, interval];
+    return [item.name, estimate, standardError, interval];
   });
+  return aligned(heading, body);
+}
+
+/** Each row is a name, which may be a user's text, and then figures. */
+function aligned(heading: string[], rows: string[][]): string {
+  const body = rows.map(([name, ...figures]) => [shorten(escapeControls(name), LONGEST_NAME), ...figures]);
   const widths = heading.map((_, index) => Math.max(...[heading, ...body].map((row) => stringWidth(row[index]))));
   const line = (cells: string[]): string =>
     cells

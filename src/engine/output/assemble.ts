@@ -7,6 +7,7 @@ import { groupsOf } from '../setup/groups.js';
 import type { JobSetup } from '../setup/job-setup.js';
 import { ENGINE_VERSION } from '../version.js';
 import { reportContributions } from './contributions.js';
+import { reportGreeks } from './greeks.js';
 import { Intervals } from './intervals.js';
 import { missingEllipsoidWarnings, type RegionComponent, regionOf } from './regions.js';
 import { requestWarnings } from './request-warnings.js';
@@ -55,13 +56,16 @@ export function assembleResult(job: JobSetup, estimates: LossEstimates, gradient
     return { ...result, ...report.fields };
   });
 
-  if (intervals.hasNull && !warnings.some(({ code }) => EXPLAINS_NULL.has(code))) warnings.push({ ...NOT_ESTIMABLE });
+  const greeks = reportGreeks(job);
+  const hasNull = intervals.hasNull || greeks?.some(({ value }) => value === null);
+  if (hasNull && !warnings.some(({ code }) => EXPLAINS_NULL.has(code))) warnings.push({ ...NOT_ESTIMABLE });
   const { errorEstimator } = intervals;
   const sensitivities = request.sensitivities && regionOf(sensitivitiesInRegion.flat(), errorEstimator);
   if (sensitivities && request.confidence.region)
     warnings.push(...missingEllipsoidWarnings(sensitivities, errorEstimator));
   return withoutUndefined({
     presentValue: estimates.presentValue,
+    greeks,
     measures,
     regions: withoutUndefined({ measures: regionOf(measuresInRegion, errorEstimator), sensitivities }),
     distribution: estimates.histogram,

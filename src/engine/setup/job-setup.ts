@@ -1,5 +1,6 @@
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import type { Model, RequestedOutputs, Twist } from '../../models/model.js';
+import type { Parameter } from '../../schemas/parameters.js';
 import type { InlineRequest } from '../request.js';
 import type { Settings } from './settings.js';
 
@@ -15,6 +16,8 @@ export interface JobSetup {
   /** Under importance sampling, how the model twists its own draws, if it does. It is worked out when first needed. */
   twist: () => Twist | undefined;
   outputs: RequestedOutputs;
+  /** The parameters to differentiate today's value by, if that is asked for. */
+  greeks?: Parameter[];
   /** The length of a gradient: the parameters and then, if contributions are wanted, the parts. */
   outputCount: number;
   /** The places, among the parameters, of those in the sensitivities' region. */

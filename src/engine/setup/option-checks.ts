@@ -12,6 +12,9 @@ export function checkOptions(request: InlineRequest, model: Model): void {
   if (request.sampling.nested && scenarios.kind !== 'nested') {
     refuseOption(request.sampling, 'nested', 'nothing in the model is valued by an inner simulation');
   }
+  if (request.greeks && !model.greeks) {
+    refuse(['greeks'], `"greeks" are the derivatives of today's value, which only a "portfolio" has. Leave it out.`);
+  }
   if (scenarios.kind === 'given') checkGiven(request, scenarios.count);
   else checkDrawn(request, model);
   checkGradientMethod(request, model);

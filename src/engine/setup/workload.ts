@@ -190,9 +190,12 @@ export function workloadOf(job: JobSetup): Workload {
     nanosecondsToPrepare +
     effort.nanoseconds +
     (outputCount ? DERIVATIVE_COST.perBatch : 1) * effort.replicates * nanosecondsPerBatch +
-    NANOSECONDS.perSum * sums;
+    NANOSECONDS.perSum * sums +
+    (job.greeks ? (model.greeks?.nanoseconds ?? 0) : 0);
   const bytes =
-    simulatorBytesOf(job) + COPYING_FACTOR * (keptBytes + sumBytes) + BYTES_PER_REPORTED_ESTIMATE * estimates;
+    simulatorBytesOf(job) +
+    COPYING_FACTOR * (keptBytes + sumBytes) +
+    BYTES_PER_REPORTED_ESTIMATE * (estimates + (job.greeks?.length ?? 0));
   return {
     samples: effort.samples,
     items: model.parts?.length ?? 0,
