@@ -1,162 +1,172 @@
-// Gathers the rows of data into columns, and leaves out notes, totals and repeated headers.
-import { quote } from '../problems/problem.js';
-import { countFilled } from './cells.js';
-import { addsUp, isCommentOrHeading, isNamedSummary, isTotal, firstText, mayBeNote, mayBeTotal } from './footer.js';
+// Gathers the rows of data into columns, and leaves out notes, headings, totals and repeated headers.
+import { Blocks, isOtherHeader, repeatsHeader } from './blocks.js';
+import { kindOf } from './cells.js';
+import { type Grid, type ReadContext, refuseFile, type Row } from './context.js';
 import type { Header } from './header.js';
-import { type Body, ColumnPacker } from './packer.js';
+import { LeftOut } from './left-out.js';
+import { gapMarks, isCommentOrHeading, isLoneText, mayBeNote } from './notes.js';
+import { type Body, ColumnPacker, withoutRows } from './packer.js';
 import type { Profile } from './profile.js';
-import { type Grid, LISTED_ROWS, listRows, type ReadContext, refuseFile, type Row } from './context.js';
-
-/** Enough of a row that was left out to recognise it by. */
-const QUOTED_CHARACTERS = 40;
+import { type PlacedSuspect, siftTotals } from './sift.js';
+import { isMisplacedSummary, type Suspect, suspectOf } from './totals.js';
 
 /** A longer run of rows that look like notes is taken for data. This also bounds the rows that are held back. */
 const MOST_FOOTER_ROWS = 200;
 
-/** A report ends with a few totals at most, so a longer run of rows that look like totals is taken for data. */
-const MOST_TOTALS = 5;
-
 export function readBody(grid: Grid, header: Header, profile: Profile, context: ReadContext): Body {
-  const titles = grid.head.filter(({ number }) => number < header.firstDataRow);
-  const reader = new BodyReader(header, titles, profile, context);
+  const above = grid.head.filter(({ number }) => number < header.firstDataRow);
+  const reader = new BodyReader(header, above, profile, context);
   grid.scan(header.firstDataRow, (row) => reader.take(row));
   return reader.finish();
 }
 
+interface HeldRow {
+  row: Row;
+  /** Whether an empty row, a note or a total comes before it. */
+  setApart: boolean;
+  /** If it may be a total. Otherwise it may be a note. */
+  suspect?: Suspect;
+}
+
 /**
- * Takes the rows in order. One that may be a note or a total is held back until what follows shows whether it is a
- * footer.
+ * Takes the rows in order. One that may be a note is held back until what follows shows whether it is. One that may be a
+ * total is packed with the data, and judged at the end.
  */
 class BodyReader {
   private readonly packer: ColumnPacker;
-  /** Rows that are a footer if no data follows. */
-  private held: { row: Row; kind: 'note' | 'total' }[] = [];
+  private readonly blocks: Blocks;
+  private readonly leftOut: LeftOut;
+  private readonly suspects: PlacedSuspect[] = [];
+  private held: HeldRow[] = [];
+  private firstKept: Row | undefined;
   private lastKept: Row | undefined;
-  private lastRowNumber: number | undefined;
+  private lastRowNumber = Infinity;
   private nextTableRow: number | undefined;
-  private readonly leftOut = { count: 0, examples: [] as string[] };
 
   constructor(
     private readonly header: Header,
-    /** Everything above the data. */
-    private readonly titles: Row[],
+    above: Row[],
     private readonly profile: Profile,
     private readonly context: ReadContext,
   ) {
-    this.packer = new ColumnPacker(header.names.length, gapMarks(titles, context), context.maxBytes);
+    this.packer = new ColumnPacker(header.names.length, gapMarks(above, context), context.maxBytes);
+    this.blocks = new Blocks(header, above, profile, this.packer);
+    this.leftOut = new LeftOut(context);
   }
 
   take(row: Row): void {
     const { lastRow } = this.context.options;
     if (this.nextTableRow !== undefined || row.number > (lastRow ?? Infinity)) return;
-    const setApart = this.held.length > 0 || row.number > (this.lastRowNumber ?? Infinity) + 1;
+    const setApart = this.held.length > 0 || row.number > this.lastRowNumber + 1;
     this.lastRowNumber = row.number;
 
-    if (this.header.rows.some(({ cells }) => cells.every((name, index) => name === (row.cells[index] ?? '')))) {
-      this.passHeader(row);
-    } else if (lastRow !== undefined) this.keep(row);
-    else if (isTotal(row, this.lastKept, this.profile)) this.leaveOut(row);
-    else if (mayBeTotal(row, this.lastKept, this.profile)) this.held.push({ row, kind: 'total' });
-    else if (mayBeNote(row, setApart, this.profile)) this.held.push({ row, kind: 'note' });
+    if (repeatsHeader(row, this.header)) return this.passHeader(row);
+    if (lastRow !== undefined) return this.keep(row);
+    if (isMisplacedSummary(row, this.profile)) return this.leftOut.add(row);
+    const suspect = suspectOf(row, this.lastKept, this.profile);
+    if (suspect && hasNumbers(row)) this.held.push({ row, setApart, suspect });
+    else if (mayBeNote(row, setApart, this.profile)) this.held.push({ row, setApart });
+    else if (suspect) this.held.push({ row, setApart, suspect });
     else {
       this.release();
-      this.keep(row);
+      this.nextTableRow ??= this.blocks.titleOfOtherSeries(row);
+      if (this.nextTableRow === undefined) this.keep(row);
     }
     if (this.held.length > MOST_FOOTER_ROWS) this.release();
   }
 
-  /** The header comes again on each page of a report, or, under a new title, over another table. */
+  /** The header comes again on each page of a report, and under the title of each block. */
   private passHeader(header: Row): void {
-    const isNewTitle = (row: Row): boolean =>
-      countFilled(row.cells) === 1 &&
-      !/\bpage\b|^[-=_]+$/i.test(firstText(row)) &&
-      !this.titles.some((title) => firstText(title) === firstText(row));
-    const title = this.held.findIndex(({ row }) => isNewTitle(row));
-    if (title >= 0 && this.lastKept) {
-      this.nextTableRow = this.held.splice(title)[0].row.number;
-      return;
-    }
-    for (const { row, kind } of this.held.splice(0)) {
-      if (kind === 'note' || isNamedSummary(row)) this.leaveOut(row);
-      else this.keep(row);
-    }
-    this.leaveOut(header);
+    const notes = this.dropNotes();
+    if (this.nextTableRow !== undefined) return;
+    this.blocks.startUnderHeader(notes);
+    this.leftOut.add(header);
+  }
+
+  /** No data follows the rows that were held back, so the notes among them are notes. */
+  private dropNotes(): Row[] {
+    this.stopAtOtherTable((later) => later.some(({ row }) => hasNumbers(row)));
+    return this.held.splice(0).flatMap(({ row, suspect }) => {
+      if (suspect) this.pack(row, suspect);
+      else this.leftOut.add(row);
+      return suspect ? [] : [row];
+    });
   }
 
   /** Data has followed the rows that were held back, so they are not a footer. */
   private release(): void {
     if (this.held.length === 0) return;
-    for (const { row } of this.held.splice(0)) {
-      if (isCommentOrHeading(row, this.profile)) this.leaveOut(row);
+    this.stopAtOtherTable(() => true);
+    if (this.nextTableRow !== undefined) return void this.dropNotes();
+    for (const { row, setApart, suspect } of this.held.splice(0)) {
+      if (suspect) this.pack(row, suspect);
+      else if (isCommentOrHeading(row, this.profile)) this.leftOut.add(row);
+      else if (setApart && isLoneText(row, this.profile)) this.passHeading(row);
       else this.keep(row);
     }
+  }
+
+  private stopAtOtherTable(holdsData: (later: HeldRow[]) => boolean): void {
+    const at = this.held.findIndex(({ row, setApart }) => setApart && isOtherHeader(row, this.profile));
+    if (at >= 0 && this.lastKept && holdsData(this.held.slice(at + 1))) {
+      this.nextTableRow = this.held.splice(at)[0].row.number;
+    }
+  }
+
+  private passHeading(row: Row): void {
+    this.blocks.startUnderHeading(row);
+    this.leftOut.add(row);
   }
 
   private keep(row: Row): void {
-    const width = this.header.names.length;
-    if (row.cells.length > width && row.cells.slice(width).some(Boolean)) {
-      refuseFile(
-        'invalid-table',
-        `Row ${row.number} has ${row.cells.length} cells, and the header has ${width}. Put quotation marks around ` +
-          'cells that hold the separator, such as "1,234.5"; or set ?delimiter=, ?headerRow= or ?lastRow=.',
-      );
-    }
-    this.packer.add(row);
+    this.checkWidth(row);
+    this.pack(row);
+    this.firstKept ??= row;
     this.lastKept = row;
   }
 
-  private leaveOut(row: Row): void {
-    if (this.leftOut.count++ < LISTED_ROWS)
-      this.leftOut.examples.push(`${row.number} (${quote(firstText(row).slice(0, QUOTED_CHARACTERS))})`);
+  private pack(row: Row, suspect?: Suspect): void {
+    if (suspect) this.suspects.push({ ...suspect, index: this.packer.rows });
+    this.packer.add(row);
+  }
+
+  private checkWidth({ number, cells }: Row): void {
+    const width = this.header.names.length;
+    if (cells.length <= width || !cells.slice(width).some(Boolean)) return;
+    refuseFile(
+      'invalid-table',
+      `Row ${number} has ${cells.length} cells, and the header has ${width}. Put quotation marks around ` +
+        'cells that hold the separator, such as "1,234.5"; or set ?delimiter=, ?headerRow= or ?lastRow=.',
+    );
   }
 
   finish(): Body {
-    const manyTotals = this.held.filter(({ kind }) => kind === 'total').length > MOST_TOTALS;
-    for (const { row, kind } of this.held) {
-      if (kind === 'note' || (!manyTotals && this.endsAsTotal(row))) this.leaveOut(row);
-      else this.keep(row);
+    this.dropNotes();
+    const { header, profile, blocks, suspects, leftOut, firstKept } = this;
+    const all = this.packer.finish();
+    const dropped = new Set<number>();
+    // A first row that has only a name is a heading if other rows are. Otherwise it is data with gaps.
+    if (blocks.headings.length > 0 && firstKept?.number === all.rowNumbers[0] && isLoneText(firstKept, profile)) {
+      this.passHeading(firstKept);
+      dropped.add(0);
     }
-    const body = this.packer.finish();
+    const names = header.names.map(([name]) => name);
+    siftTotals(suspects, all, { names, profile, blockStarts: blocks.starts }).forEach((verdict, place) => {
+      const suspect = suspects[place];
+      if (verdict === 'data') return this.checkWidth(suspect.row);
+      dropped.add(suspect.index);
+      leftOut.add(suspect.row, suspect.labelAt);
+      if (verdict === 'doubtful') leftOut.doubt(suspect.row, suspect.labelAt, 'a total');
+    });
+    if (blocks.headings.length === 1 && dropped.size === 0) leftOut.doubt(blocks.headings[0], -1, 'a heading');
+
+    const body = withoutRows(all, dropped);
     if (body.rowNumbers.length === 0) refuseFile('invalid-table', 'The file has no rows of data. Check the export.');
-    this.report(body);
-    return body;
-  }
-
-  /** Whether a row at the end is a total: it is the sum of the rows above, or is named like a summary. */
-  private endsAsTotal(row: Row): boolean {
-    if (addsUp(row, this.packer.finish().packedColumns)) return true;
-    if (!isNamedSummary(row)) return false;
-    const doubt = `Row ${row.number}, ${quote(firstText(row))}, is not the sum of the rows above, but is left out as a summary.`;
-    this.context.doubts.push(`${doubt} If it is data, send the file with ?lastRow=${row.number}.`);
-    return true;
-  }
-
-  private report({ rowNumbers }: Body): void {
-    const { guesses, doubts } = this.context;
-    const { count, examples } = this.leftOut;
-    if (count > 0) {
-      const message = `Left out as notes, totals or repeated headers: ${listRows(examples, count)}.`;
-      guesses.push({ option: 'lastRow', message });
-    }
-    const spanned = rowNumbers[rowNumbers.length - 1] - (this.header.rows.at(-1)?.number ?? rowNumbers[0] - 1);
-    if (this.header.names.length === 1 && spanned > rowNumbers.length + count) {
-      guesses.push({ option: 'gap', message: 'Empty rows in a table of one column are skipped, not taken for gaps.' });
-    }
-    if (this.nextTableRow !== undefined) {
-      doubts.push(
-        `Another table starts at row ${this.nextTableRow}, and is left out. Choose with ?headerRow= and ?lastRow=.`,
-      );
-    }
-    guesses.push(...doubts.map((message) => ({ option: 'lastRow' as const, message })));
+    leftOut.report(body, header, this.nextTableRow);
+    return { ...body, blockTitles: blocks.titlesOf(body.rowNumbers) };
   }
 }
 
-/** Kenneth French's files say in their title which numbers stand for gaps. */
-function gapMarks(titles: Row[], { options, guesses }: ReadContext): string[] {
-  if (options.gap !== undefined) return [options.gap];
-  const text = titles.map(({ cells }) => cells.join(' ')).join('\n');
-  const sentence = /missing (?:data|values) are \w+ (?:by|as|with) (.{1,80})/i.exec(text);
-  const marks = sentence?.[1].match(/-\d+(?:\.\d+)?/g) ?? [];
-  if (marks.length) guesses.push({ option: 'gap', message: `As the title says, ${marks.join(' and ')} mark gaps.` });
-  return marks;
+function hasNumbers({ cells }: Row): boolean {
+  return cells.some((cell) => kindOf(cell) === 'number');
 }

@@ -34,9 +34,9 @@ export function cleanText(text: string): string {
   return text.replace(INVISIBLE, '').replaceAll('\u00a0', ' ').normalize('NFC');
 }
 
-/** The cell without its STORED_NUMBER mark. */
+/** The cell without the mark of a stored number. */
 export function writtenText(cell: string): string {
-  return cell.startsWith(STORED_NUMBER) ? cell.slice(1) : cell;
+  return cell.startsWith(STORED_NUMBER) ? cell.replaceAll(STORED_NUMBER, '') : cell;
 }
 
 export function countFilled(cells: readonly string[]): number {
@@ -48,10 +48,20 @@ export function normalizeName(text: string): string {
   return text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
 }
 
+/** A name's words and numbers, in lower case: "exDivDate2" has four. */
+export function wordsOf(name: string): string[] {
+  return (name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' ').match(/\p{L}+|\d+/gu) ?? []).map((word) => word.toLowerCase());
+}
+
 /** Whether a column's name says that it holds dates. */
 export function isDateColumnName(name: string): boolean {
   const words = name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase();
   return /date(?:time)?s?(?![a-z])|datum|yyyy|(?<![a-z])(?:day|month|period|time|timestamp|as.?of|cob|dt|fecha|data|tag)(?![a-z])|日期|日付/.test(
     words,
   );
+}
+
+/** Whether a column's name says that it tells scenarios apart. */
+export function isScenarioColumnName(name: string): boolean {
+  return isDateColumnName(name) || /scen|szenario|simulation|\b(path|trial|draw|sim)\b/i.test(name);
 }

@@ -1,13 +1,14 @@
 // Settles each column's type, decimal mark and order of dates. Its own cells decide. Where they cannot, the other
-// columns do, and if those cannot either, the file is refused as ambiguous.
-import { quote, quoteSome } from '../problems/problem.js';
-import { isGap, writtenText } from './cells.js';
+// columns do, and if those cannot either, the column is marked as ambiguous, and a job that uses it is refused.
+import { quote } from '../problems/problem.js';
+import { isGap, normalizeName, writtenText } from './cells.js';
 import { type DateForm, type DateOrder, formatClock, parseDate } from './dates.js';
+import { reportGuesses } from './guesses.js';
 import { type DecimalMark, parseNumber } from './numbers.js';
 import type { Body } from './packer.js';
 import { type Grid, type ReadContext, refuseFile } from './context.js';
-import { type Evidence, type Survey, surveyColumn } from './survey.js';
-import { type Column, dateIn, forEachCell } from './table.js';
+import { type Evidence, mostVoted, type Survey, surveyColumn } from './survey.js';
+import { BLOCK_COLUMN, cellsOf, type Column, dateIn, forEachCell } from './table.js';
 
 /** Enough of an unreadable cell to recognise it by, while the dataset's summary stays small. */
 const QUOTED_CHARACTERS = 120;
@@ -16,18 +17,19 @@ const QUOTED_CHARACTERS = 120;
 interface DraftColumn extends Survey {
   name: string;
   aliases: string[];
+  place?: number;
   packedCells: string;
 }
 
-const DATE_FORMS: Record<DateForm, string> = {
-  dmy: 'day first',
-  mdy: 'month first',
-  ymd: 'year first',
-  yyyymmdd: 'as YYYYMMDD',
-  yyyymm: 'as YYYYMM',
-  excel: "as Excel's serial numbers, in its 1900 system",
-  unix: 'as Unix time',
-};
+/** A name that says no more than that the column dates the rows. */
+const PLAIN_DATE_NAME =
+  /^\W*((as.?of|observation|scenario|cob).?)?(dates?|datum|day|time|period|fecha|data|scenario)(.?(time|stamp|period))?\W*$/i;
+
+/** A column's reading, and why it may be wrong if nothing settles it. */
+interface Reading<Choice> {
+  choice: Choice;
+  doubt?: string;
+}
 
 export function typeColumns(
   names: string[][],
@@ -35,31 +37,48 @@ export function typeColumns(
   delimiter: Grid['delimiter'],
   context: ReadContext,
 ): Column[] {
-  const isBlank = (index: number): boolean => !names[index][0] && !/[^\0]/.test(body.packedColumns[index]);
-  const kept = [...names.keys()].filter((index) => !isBlank(index));
-  const drafts = kept.map((index, place): DraftColumn => {
-    const [name, ...aliases] = names[index];
-    const packedCells = body.packedColumns[index];
-    // Numbers in a first column may be dates, but not if it is the only column, which must hold the values.
-    const survey = surveyColumn(packedCells, name, place === 0 && kept.length > 1);
-    return { ...survey, name: name || `column ${index + 1}`, aliases, packedCells };
-  });
-
-  const fileMark = agreed(drafts.filter(({ type }) => type === 'number').map(({ decimal }) => decimal));
-  const fileOrder = agreed(drafts.filter(({ type }) => type === 'date').map(({ order }) => order));
-  const columns = drafts.map((draft) => {
-    const { name, aliases, type, gaps, packedCells } = draft;
-    const decimal = context.options.decimal ?? decimalOf(draft, fileMark, delimiter, body);
-    const dateForm = draft.numericDates ?? context.options.dateOrder ?? orderOf(draft, fileOrder, body);
-    return withRangeAndBadCells({ name, aliases, type, decimal, dateForm, gaps, packedCells }, draft, body);
+  const drafts = draftColumns(names, body);
+  const ofType = (type: Column['type']): DraftColumn[] => drafts.filter((draft) => draft.type === type);
+  const fileMark = agreed(ofType('number').map(({ decimal }) => decimal));
+  const fileOrder = agreed(ofType('date').map(({ order }) => order));
+  const { decimal: givenMark, dateOrder: givenOrder } = context.options;
+  const columns = drafts.map((draft): Column => {
+    const { name, aliases, place, type, gaps, packedCells } = draft;
+    const mark = givenMark ? { choice: givenMark } : decimalOf(draft, fileMark, delimiter, body);
+    const form = draft.numericDates ?? givenOrder;
+    const order: Reading<DateForm> = form ? { choice: form } : orderOf(draft, fileOrder, body);
+    if (order.doubt && isOwnDates(draft, drafts)) refuseFile('ambiguous', order.doubt);
+    const column = { name, aliases, place, type, decimal: mark.choice, dateForm: order.choice, gaps, packedCells };
+    if (mark.doubt ?? order.doubt) return { ...column, ambiguous: { decimal: mark.doubt, dateOrder: order.doubt } };
+    return withRangeAndBadCells(column, draft, body);
   });
   reportGuesses(drafts, columns, context);
   return columns;
 }
 
-function mostVoted<Choice extends string>({ votes }: Evidence<Choice>): Choice | undefined {
-  const [[choice, count]] = (Object.entries(votes) as [Choice, number][]).sort((a, b) => b[1] - a[1]);
-  return count > 0 ? choice : undefined;
+function draftColumns(names: string[][], { packedColumns, blockTitles }: Body): DraftColumn[] {
+  const isBlank = (index: number): boolean => !names[index][0] && !/[^\0]/.test(packedColumns[index]);
+  const kept = [...names.keys()].filter((index) => !isBlank(index));
+  const drafts = kept.map((index, at): DraftColumn => {
+    const [name, ...aliases] = names[index];
+    const packedCells = packedColumns[index];
+    // Numbers in a first column may be dates, but not if it is the only column, which must hold the values.
+    const survey = surveyColumn(packedCells, name, at === 0 && kept.length > 1);
+    const place = index === at ? undefined : index + 1;
+    return { ...survey, name: name || `column ${index + 1}`, aliases, place, packedCells };
+  });
+  if (blockTitles === undefined || drafts.some(({ name }) => normalizeName(name) === BLOCK_COLUMN)) return drafts;
+  const titles = { name: BLOCK_COLUMN, aliases: [], place: names.length + 1, packedCells: blockTitles };
+  return [...drafts, { ...surveyColumn('', '', false), ...titles, type: 'text', gaps: 0 }];
+}
+
+/** Whether these are the dates of the rows themselves, which nearly every job on the table will need. */
+function isOwnDates(draft: DraftColumn, drafts: DraftColumn[]): boolean {
+  if (draft !== drafts.find(({ type }) => type === 'date')) return false;
+  if (draft === drafts[0] && drafts.every(({ type }) => type !== 'text')) return true;
+  // A list may have the day of its export in every row.
+  const varies = new Set(cellsOf(draft)).size > 1;
+  return varies && (PLAIN_DATE_NAME.test(draft.name) || /^column \d+$/.test(draft.name));
 }
 
 /** The one choice that every column with evidence makes. */
@@ -73,30 +92,30 @@ function decimalOf(
   fileMark: DecimalMark | undefined,
   delimiter: Grid['delimiter'],
   body: Body,
-): DecimalMark {
+): Reading<DecimalMark> {
   const mark = mostVoted(draft.decimal) ?? fileMark;
   const { ambiguous } = draft.decimal;
-  if (mark || !ambiguous || draft.type !== 'number') return mark ?? 'point';
+  if (mark || !ambiguous || draft.type !== 'number') return { choice: mark ?? 'point' };
   // A locale that writes a thousand as 1.000 does not separate cells with commas.
-  if (delimiter === 'comma' && !draft.packedCells.includes(',')) return 'point';
+  if (delimiter === 'comma' && !draft.packedCells.includes(',')) return { choice: 'point' };
   const { text, index } = ambiguous;
-  return refuseFile(
-    'ambiguous',
+  const doubt =
     `The numbers in column ${quote(draft.name)} can be read in two ways. ${quote(text)} in row ${body.rowNumbers[index]} ` +
-      `is ${parseNumber(text, 'point')} with ?decimal=point and ${parseNumber(text, 'comma')} with ?decimal=comma. ` +
-      'Send the file again with one of them.',
-  );
+    `is ${parseNumber(text, 'point')} with ?decimal=point and ${parseNumber(text, 'comma')} with ?decimal=comma. ` +
+    'Send the file again with one of them.';
+  return { choice: 'point', doubt };
 }
 
-function orderOf(draft: DraftColumn, fileOrder: DateOrder | undefined, body: Body): DateOrder {
+function orderOf(draft: DraftColumn, fileOrder: DateOrder | undefined, body: Body): Reading<DateOrder> {
   const order = draft.order.votes.ymd > 0 && inSequence(draft, 'ymd') ? 'ymd' : (mostVoted(draft.order) ?? fileOrder);
-  if (draft.type !== 'date') return order ?? 'dmy';
+  const choice = order ?? 'dmy';
   // 24-01-15 could also have the year first. That counts as ambiguous only if year first alone puts the rows in order.
-  if (draft.shortYears && order === 'dmy' && !inSequence(draft, 'dmy') && inSequence(draft, 'ymd')) {
-    refuseOrder(draft, 0, ['dmy', 'ymd'], body);
+  const mayStartWithYear = draft.type === 'date' && draft.shortYears && order === 'dmy';
+  if (mayStartWithYear && !inSequence(draft, 'dmy') && inSequence(draft, 'ymd')) {
+    return { choice, doubt: twoOrders(draft, 0, ['dmy', 'ymd'], body) };
   }
-  if (!order && draft.order.ambiguous) refuseOrder(draft, draft.order.ambiguous.index, ['dmy', 'mdy'], body);
-  return order ?? 'dmy';
+  const { ambiguous } = draft.order;
+  return order || !ambiguous ? { choice } : { choice, doubt: twoOrders(draft, ambiguous.index, ['dmy', 'mdy'], body) };
 }
 
 /** Whether every cell is a date in that order, and they only rise or only fall. */
@@ -112,16 +131,15 @@ function inSequence({ packedCells }: DraftColumn, order: DateOrder): boolean {
   return directions.size <= 1 && !directions.has(NaN);
 }
 
-function refuseOrder({ name, packedCells }: DraftColumn, index: number, orders: DateOrder[], body: Body): never {
+function twoOrders({ name, packedCells }: DraftColumn, index: number, orders: DateOrder[], body: Body): string {
   const text = packedCells.split('\0', index + 1)[index];
   const readings = orders.map((order) => {
     const timestamp = parseDate(text, order);
     return `${timestamp ? formatClock(timestamp.clock) : 'no date'} with ?dateOrder=${order}`;
   });
-  refuseFile(
-    'ambiguous',
+  return (
     `The dates in column ${quote(name)} can be read in two ways. ${quote(text)} in row ${body.rowNumbers[index]} ` +
-      `is ${readings.join(' and ')}. Send the file again with one of them.`,
+    `is ${readings.join(' and ')}. Send the file again with one of them.`
   );
 }
 
@@ -150,32 +168,4 @@ function withRangeAndBadCells(column: Column, draft: DraftColumn, { rowNumbers }
   if (column.type === 'date' && first <= last)
     column.dateRange = { first: formatClock(first), last: formatClock(last) };
   return column;
-}
-
-function reportGuesses(drafts: DraftColumn[], columns: Column[], { options, guesses }: ReadContext): void {
-  const report = (
-    option: 'decimal' | 'dateOrder',
-    text: string,
-    applies: (draft: DraftColumn, column: Column) => unknown,
-  ): void => {
-    const names = columns.filter((column, index) => applies(drafts[index], column)).map(({ name }) => name);
-    if (names.length > 0) guesses.push({ option, message: `${text}, in ${quoteSome(names)}.` });
-  };
-  for (const mark of options.decimal ? [] : (['point', 'comma'] as const)) {
-    report('decimal', `The decimal mark is a ${mark}`, ({ decimal }, column) => {
-      const doubtful = decimal.ambiguous && decimal.votes[mark] === 0;
-      const marked = decimal.ambiguous ?? decimal.votes[mark] > 0;
-      return column.type === 'number' && column.decimal === mark && (mark === 'comma' ? marked : doubtful);
-    });
-  }
-  report('decimal', 'Percentages are divided by 100', (_, { type, packedCells }) => {
-    return type === 'number' && packedCells.includes('%');
-  });
-  for (const [form, words] of Object.entries(DATE_FORMS)) {
-    report('dateOrder', `Dates are read ${words}`, ({ numericDates, order }, { type, dateForm }) => {
-      const guessed = numericDates ?? (!options.dateOrder && (order.ambiguous ?? mostVoted(order)));
-      return type === 'date' && dateForm === form && guessed;
-    });
-  }
-  report('dateOrder', 'Two-digit years run from 1969 to 2068', ({ type, shortYears }) => type === 'date' && shortYears);
 }

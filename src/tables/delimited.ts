@@ -121,11 +121,18 @@ function detectDelimiter(text: string): Delimiter {
   const sample = text.slice(0, Math.min(startOfLine(text, HEAD_ROWS + 1), SAMPLE_CHARACTERS));
   const lines = sampleRows(sample, 'none').map(({ cells }) => cells[0]);
   if (isOneColumn(lines)) return 'none';
-  const scores = CANDIDATES.map((delimiter) => scoreOf(sampleRows(sample, delimiter)));
+  const splits = CANDIDATES.map((delimiter) => sampleRows(sample, delimiter));
+  // One that splits every row alike outranks one that misses the header, and so only splits lists inside cells.
+  const someIsEven = splits.some(isEven);
+  const scores = splits.map((rows) => (someIsEven && rows[0]?.cells.length === 1 ? 0 : scoreOf(rows)));
   const best = Math.max(...scores);
   // A delimiter must score as if it split half the lines. Spaces also split prose, so they must score far more.
   if (best > lines.length / 2) return CANDIDATES[scores.indexOf(best)];
   return scoreOf(sampleRows(sample, 'space')) > 2 * lines.length ? 'space' : 'none';
+}
+
+function isEven(rows: Row[]): boolean {
+  return rows.length > 1 && rows.every(({ cells }) => cells.length > 1 && cells.length === rows[0].cells.length);
 }
 
 /** Under a header with no comma, the comma of 12,5 or 1,234.5 is part of the number. */

@@ -1,11 +1,8 @@
-// Finds the header under any titles, and names the columns.
-import { countFilled, normalizeName, kindOf, isDateColumnName, writtenText } from './cells.js';
-import { CURRENCY_CODES } from './numbers.js';
-import { fitOf, isValue, type Profile } from './profile.js';
+// Finds the header: the rows between any titles and the data that say something about each column.
+import { countFilled, kindOf, isDateColumnName, writtenText } from './cells.js';
+import { isUnitRow, nameColumns } from './names.js';
+import { fitOf, isLabel, isValue, type Profile } from './profile.js';
 import { type Grid, listRows, type ReadContext, refuseFile, type Row } from './context.js';
-
-/** A longer header cell is cut, so that names stay fit for summaries and messages. */
-const LONGEST_NAME = 256;
 
 export interface Header {
   /** From the top; none if the file starts with its data. */
@@ -15,25 +12,18 @@ export interface Header {
   firstDataRow: number;
 }
 
-/** Enough for a group, a name and a unit. Rows above those are taken for titles. */
-const MOST_HEADER_ROWS = 3;
-
 /** How far below a line such as "Rows, 250" the header is looked for. */
 const MOST_DETAIL_ROWS = 40;
 
-/** A cell of a row of units under the names, such as "(m)", "USD", "%" or "yyyy-mm-dd". */
-const UNIT = new RegExp(
-  `^(|[[(].*[\\])]|${CURRENCY_CODES}|%|\\p{Sc}|-|units?|bps?|percent|years?|days?|text|number|[ymd/.-]{6,})$`,
-  'iu',
-);
-
 export function findHeader(grid: Grid, profile: Profile, { options, guesses }: ReadContext): Header {
   const { head } = grid;
-  const rows = options.headerRow === undefined ? detectRows(head, profile) : statedRows(head, options.headerRow);
-  const last = rows.at(-1);
+  const found = options.headerRow === undefined ? detectRows(head, profile) : statedRows(head, options.headerRow);
+  const below = rowsAboutSeries(head, found.at(-1), profile);
+  const last = below.at(-1) ?? found.at(-1);
   const firstData = last ? head.find(({ number }) => number > last.number) : firstOfBareData(head, profile, options);
   if (!firstData) refuseFile('invalid-table', 'The file has a header and no rows of data. Check the export.');
 
+  const rows = options.headerRow === undefined ? [...found, ...below] : found;
   if (options.headerRow === undefined) {
     const where = listRows(rows.map(({ number }) => number));
     const above = (rows[0] ?? firstData) === head[0] ? '' : ' What is above it is left out.';
@@ -41,9 +31,15 @@ export function findHeader(grid: Grid, profile: Profile, { options, guesses }: R
       ? `The header is in ${where}.`
       : `The data starts in row ${firstData.number} with no header, so the columns are "column 1" and so on.`;
     guesses.push({ option: 'headerRow', message: message + above });
+  } else if (below.length > 0) {
+    const message = `Left out as being about the series: ${listRows(below.map(({ number }) => number))}.`;
+    guesses.push({ option: 'headerRow', message });
   }
-  const names = last ? namesOf(rows) : profile.kinds.map(() => ['']);
-  if (last && lacksIndexName(grid, last)) {
+  if (!last) return { rows, names: profile.kinds.map(() => ['']), firstDataRow: firstData.number };
+
+  const titles = options.headerRow === undefined ? head.filter(({ number }) => number < rows[0].number) : [];
+  const names = nameColumns(rows, titles, profile);
+  if (lacksIndexName(grid, last)) {
     guesses.push({ option: 'headerRow', message: 'The header is a cell short, so the first column holds row names.' });
     names.unshift(['']);
   }
@@ -63,44 +59,62 @@ function firstOfBareData(head: Row[], profile: Profile, { headerRow }: ReadConte
 }
 
 /** Whether a row fills most of the columns, as a header does and a title does not. The corner cell may be empty. */
-function isWide({ cells }: Row, { filled }: Profile): boolean {
-  return countFilled(cells) > filled / 2 || (filled === 2 && cells.length > 1 && !cells[0]);
+function isWide({ cells }: Row, { filled, dateColumns }: Profile): boolean {
+  const namesEachSeries = dateColumns > 1 && countFilled(cells) === dateColumns && cells.length >= 2 * dateColumns - 1;
+  return countFilled(cells) > filled / 2 || (filled === 2 && cells.length > 1 && !cells[0]) || namesEachSeries;
 }
 
-/** Whether a row has words where the data has numbers or dates. */
-function isLabel(row: Row, profile: Profile): boolean {
-  const { matches, mismatches, dated } = fitOf(row, profile);
-  return !dated && mismatches > 0 && mismatches > matches;
-}
-
-/**
- * The header is the last wide row of labels above the data, with any rows of group names above it and of units below.
- */
+/** The header is the last wide row of labels above the data, with the rows of labels that are right above it. */
 function detectRows(head: Row[], profile: Profile): Row[] {
   if (!profile.kinds.some(isValue)) {
     return [head.find(({ cells }) => countFilled(cells) >= profile.filled) ?? head[0]];
   }
   const labels = head.map((row) => isLabel(row, profile));
-  const isDetail = (index: number): boolean => isExportDetail(head, labels, index);
-  const firstData = head.findIndex((row, index) => !labels[index] && fitOf(row, profile).matches && !isDetail(index));
+  const firstData = findFirstData(head, labels, profile);
   if (firstData < 0) return [head[0]];
 
   let last = head.findLastIndex((row, index) => index < firstData && labels[index] && isWide(row, profile));
   if (last < 0) return namesAreNumbers(head[firstData], profile) ? [head[firstData]] : [];
   if (countFilled(head[last].cells) <= 2 && profile.filled > 2 && namesAreNumbers(head[firstData], profile)) {
-    return [head[firstData]];
+    if (profile.dateColumns < 2) return [head[firstData]];
   }
-  const continues = (index: number): boolean =>
-    index > 0 && labels[index - 1] && head[index - 1].number + 1 === head[index].number;
-  while (continues(last) && isDataWithBadCell(head[last], head[last - 1], profile)) last--;
+  const followsOn = (index: number): boolean => index > 0 && head[index - 1].number + 1 === head[index].number;
+  while (followsOn(last) && labels[last - 1] && isDataWithBadCell(head[last], head[last - 1], profile)) last--;
 
+  const isHeading = (index: number): boolean =>
+    (labels[index] || profile.isDated) && headsColumns(head[index], profile);
   let first = last;
-  while (last - first + 1 < MOST_HEADER_ROWS && continues(first) && isHeading(head[first - 1], profile)) first--;
+  while (followsOn(first) && isHeading(first - 1)) first--;
   // pandas writes the name of the index on a row of its own, under a header of several rows.
   const indexName = labels[last + 1] && first < last && countFilled(head[last + 1].cells) === 1;
   const next = head[last + 1].cells;
   const blankUnits = next.length > 1 && next.every((cell) => /^-*$/.test(cell));
   return head.slice(first, last + (indexName || blankUnits ? 2 : 1));
+}
+
+/** The index of the first row of values, or −1. Where the rows are dated or numbered, no label is below it. */
+function findFirstData(head: Row[], labels: boolean[], profile: Profile): number {
+  const holdsValues = (row: Row, index: number): boolean =>
+    !labels[index] && fitOf(row, profile).matches > 0 && !isExportDetail(head, labels, index);
+  const { first, kinds } = profile;
+  const firstKeyed = isValue(kinds[first])
+    ? head.findIndex((row, index) => holdsValues(row, index) && isValue(kindOf(row.cells[first] ?? '')))
+    : -1;
+  const lastLabel = head.findLastIndex(
+    (row, index) => index < firstKeyed && labels[index] && fitOf(row, profile).mismatches > 1,
+  );
+  return head.findIndex((row, index) => index > lastLabel && holdsValues(row, index));
+}
+
+/** The rows under a header that have a caption where the dates belong, such as "Comment" or "Decimals". */
+function rowsAboutSeries(head: Row[], header: Row | undefined, profile: Profile): Row[] {
+  if (!header || !profile.isDated) return [];
+  const below = head.slice(head.indexOf(header) + 1);
+  const end = below.findIndex((row) => !isLabel(row, profile));
+  const isAboutSeries = ({ cells }: Row): boolean =>
+    countFilled(cells) > 1 || Boolean(cells[profile.first]?.endsWith(':'));
+  const labels = below.slice(0, Math.max(end, 0));
+  return labels.slice(0, labels.findLastIndex(isAboutSeries) + 1);
 }
 
 /**
@@ -118,7 +132,7 @@ function isExportDetail(head: Row[], labels: boolean[], index: number): boolean 
   });
 }
 
-/** Whether a row that looks like data is a header of numbers, such as "Date, 7203, 6758" or pandas's ", 0, 1, 2". */
+/** Whether a row that looks like data is a header of numbers, such as "Day, 7203, 6758" or pandas's ", 0, 1, 2". */
 function namesAreNumbers(row: Row, profile: Profile): boolean {
   const { mismatches, dated } = fitOf(row, profile);
   const texts = row.cells.map(writtenText);
@@ -132,61 +146,16 @@ function namesAreNumbers(row: Row, profile: Profile): boolean {
  * table has one column of numbers, and data must not be lost as a header.
  */
 function isDataWithBadCell(row: Row, above: Row, profile: Profile): boolean {
-  const { mismatches, dated } = fitOf(row, profile);
-  if (mismatches > 1 || dated === false || isUnits(row) || countFilled(above.cells) < countFilled(row.cells))
-    return false;
+  const { mismatches, matches, dated } = fitOf(row, profile);
+  if (mismatches > 1 || matches > 0 || dated === false || isUnitRow(row)) return false;
+  if (countFilled(above.cells) < countFilled(row.cells)) return false;
   return profile.filled > 1 ? !above.cells[0].endsWith(':') : /\d/.test(row.cells.join(''));
 }
 
-/** A row of group names has cells over the later columns; a title has only its first. */
-function isHeading({ cells }: Row, profile: Profile): boolean {
-  const later = cells.slice(1);
-  return later.some(Boolean) && cells.length >= profile.kinds.findLastIndex((kind) => kind !== 'gap') + 1;
-}
-
-function isUnits({ cells }: Row): boolean {
-  return cells.slice(1).every((cell) => UNIT.test(cell)) && (cells.length > 1 || /^[[(]/.test(cells[0]));
-}
-
-/**
- * Each column's name and aliases. In a header of several rows, names come from the row with the most distinct cells,
- * and are joined with the other rows' cells if they are not unique.
- */
-function namesOf(rows: Row[]): string[][] {
-  const width = Math.max(...rows.map(({ cells }) => cells.length));
-  const texts = rows.map(({ cells }) =>
-    Array.from({ length: width }, (_, index) =>
-      writtenText(cells[index] ?? '')
-        .replace(/\s+/g, ' ')
-        .slice(0, LONGEST_NAME),
-    ),
-  );
-  if (rows.length === 1) return texts[0].map((name) => [name]);
-
-  const indexName = countFilled(texts[texts.length - 1].slice(1)) === 0 ? texts.pop()?.[0] : undefined;
-  const distinct = texts.map((cells, level) => {
-    const count = new Set(
-      cells
-        .slice(Math.min(width - 1, 1))
-        .filter(Boolean)
-        .map(normalizeName),
-    ).size;
-    // A row of units loses a tie with a row of names.
-    return level > 0 && isUnits(rows[level]) ? count - 0.5 : count;
-  });
-  const mainLevel = distinct.lastIndexOf(Math.max(...distinct));
-  const main = texts[mainLevel];
-  const unique = new Set(main.filter(Boolean).map(normalizeName)).size === countFilled(main);
-  // A group's name is written once, over the first of its columns.
-  for (const cells of texts.slice(0, mainLevel)) {
-    for (let index = 1; index < width; index++) if (main[index]) cells[index] ||= cells[index - 1];
-  }
-  return main.map((name, index) => {
-    const parts = texts.map((cells) => cells[index]).filter(Boolean);
-    const joined = parts.join(' ');
-    if (index === 0 && indexName) return [indexName];
-    return [...new Set([name && (unique || index === 0) ? name : joined, joined, ...parts])];
-  });
+/** A row of the header has cells over the later columns. A title has only its first, or ends short of them. */
+function headsColumns({ cells }: Row, { kinds, dateColumns }: Profile): boolean {
+  const spansTable = cells.length > kinds.findLastIndex((kind) => kind !== 'gap');
+  return cells.slice(1).some(Boolean) && (spansTable || !cells[0] || dateColumns > 1);
 }
 
 /** R's write.table gives no header cell to the row names. With commas, an unquoted 1,234 would look the same. */

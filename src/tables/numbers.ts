@@ -5,6 +5,9 @@ export type DecimalMark = 'point' | 'comma';
 /** Starts a cell that a workbook stores as a number, which no decimal mark can change. Never part of a cell's text. */
 export const STORED_NUMBER = '\u0001';
 
+/** Starts one that it also shows as a percentage: 0.45 is shown as 45%. */
+export const STORED_PERCENT = STORED_NUMBER + STORED_NUMBER;
+
 /** Room for any number with its currency and separators. Longer cells are spared the patterns. */
 const LONGEST_NUMBER = 64;
 
@@ -25,7 +28,7 @@ const DIGITS = { point: digitsPattern('.', ','), comma: digitsPattern(',', '.') 
 export function parseNumber(cell: string, mark: DecimalMark): number {
   if (cell.length > LONGEST_NUMBER) return NaN;
   if (PLAIN[mark].test(cell)) return Number(mark === 'comma' ? cell.replace(',', '.') : cell);
-  if (cell.startsWith(STORED_NUMBER)) return Number(cell.slice(1));
+  if (cell.startsWith(STORED_NUMBER)) return Number(cell.slice(cell.lastIndexOf(STORED_NUMBER) + 1));
   if (GROUPED[mark].test(cell)) return Number(cell.replace(mark === 'comma' ? /\./g : /,/g, '').replace(',', '.'));
   if (isPlainlyNoNumber(cell)) return NaN;
 
@@ -66,4 +69,8 @@ export function decimalMarkOf(cell: string): DecimalMark | 'same' | 'ambiguous' 
   if (Number.isNaN(withPoint)) return Number.isNaN(withComma) ? undefined : 'comma';
   if (Number.isNaN(withComma)) return 'point';
   return withPoint === withComma ? 'same' : 'ambiguous';
+}
+
+export function isPercent(cell: string): boolean {
+  return cell.includes('%') || cell.includes(STORED_PERCENT);
 }

@@ -8,6 +8,8 @@ const FEWEST_ROWS_PER_CHUNK = 16;
 export interface Body {
   packedColumns: string[];
   rowNumbers: Uint32Array;
+  /** One more column, if the rows are in blocks with titles. */
+  blockTitles?: string;
 }
 
 /**
@@ -21,7 +23,8 @@ export class ColumnPacker {
   private readonly chunks: string[][];
   private waiting: Row[] = [];
   private rowNumbers = new Uint32Array(1024);
-  private rows = 0;
+  /** How many have been added. */
+  rows = 0;
 
   constructor(
     width: number,
@@ -55,6 +58,17 @@ export class ColumnPacker {
     };
   }
 
+  /** One column's cells, from a row at which this or `finish` was last called. */
+  cellsFrom(row: number, column: number): string[] {
+    if (this.waiting.length > 0) this.pack();
+    const cells: string[][] = [];
+    for (let chunk = this.chunks[column].length - 1, first = this.rows; first > row; chunk--) {
+      cells.unshift(this.chunks[column][chunk].split(CELL_END));
+      first -= cells[0].length;
+    }
+    return cells.flat();
+  }
+
   private pack(): void {
     const isMarked = (cell: string): boolean => this.gapMarks.length > 0 && this.gapMarks.includes(writtenText(cell));
     this.chunks.forEach((chunks, index) => {
@@ -63,4 +77,13 @@ export class ColumnPacker {
     });
     this.waiting = [];
   }
+}
+
+export function withoutRows(body: Body, dropped: Set<number>): Body {
+  if (dropped.size === 0) return body;
+  const isKept = (_: unknown, index: number): boolean => !dropped.has(index);
+  return {
+    packedColumns: body.packedColumns.map((packed) => packed.split(CELL_END).filter(isKept).join(CELL_END)),
+    rowNumbers: body.rowNumbers.filter(isKept),
+  };
 }

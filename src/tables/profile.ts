@@ -13,6 +13,12 @@ export interface Profile {
   kinds: CellKind[];
   /** How many cells a typical row fills. */
   filled: number;
+  /** The index of the first column that is not empty. */
+  first: number;
+  /** Whether that column holds dates. */
+  isDated: boolean;
+  /** How many columns of dates have a column of numbers right after them. */
+  dateColumns: number;
 }
 
 /** How well one row agrees with the profile. */
@@ -34,14 +40,28 @@ export function profileOf(head: Row[]): Profile {
   const full = head.filter((_, index) => counts[index] > 1);
   const candidates = full.length > 1 ? full : head;
   const withValues = candidates.filter(({ cells }) => cells.some((cell) => isValue(kindOf(cell))));
-  const rows = withValues.length >= candidates.length / ROWS_PER_ROW_WITH_VALUES ? withValues : candidates;
+  const isAllText = withValues.length < candidates.length / ROWS_PER_ROW_WITH_VALUES;
+  const rows = isAllText ? candidates : fromFirstDate(withValues);
   const sample = rows.slice(Math.max(0, (rows.length - SAMPLE_ROWS) >> 1)).slice(0, SAMPLE_ROWS);
   const width = Math.max(...sample.map(({ cells }) => cells.length));
   const kinds = Array.from({ length: width }, (_, index) =>
     commonKind(sample.map(({ cells }) => kindOf(cells[index] ?? ''))),
   );
   const filled = sample.map(({ cells }) => countFilled(cells)).sort((a, b) => a - b);
-  return { kinds, filled: filled[filled.length >> 1] };
+  const first = Math.max(
+    0,
+    kinds.findIndex((kind) => kind !== 'gap'),
+  );
+  const isDated = kinds[first] === 'date';
+  const dateColumns = kinds.filter((kind, index) => kind === 'date' && kinds[index + 1] === 'number').length;
+  return { kinds, filled: filled[filled.length >> 1], first, isDated, dateColumns };
+}
+
+/** If most rows start with a date once one has, those before it are about the series, whatever values they hold. */
+function fromFirstDate(rows: Row[]): Row[] {
+  const dated = rows.filter(({ cells }) => kindOf(cells.find(Boolean) ?? '') === 'date');
+  const rest = rows.slice(rows.indexOf(dated[0]));
+  return dated.length > Math.max(1, rest.length / 2) ? rest : rows;
 }
 
 export function isValue(kind: CellKind | undefined): boolean {
@@ -68,4 +88,22 @@ export function fitOf({ cells }: Row, { kinds }: Profile): RowFit {
     if (index === dateColumn) fit.dated = kind === 'date';
   });
   return fit;
+}
+
+/** A caption for a row of numbers that are about the columns. */
+const CAPTION = /:$|^(unit )?(multiplier|decimals|scale|notional|quantity|weight)s?$/i;
+
+/**
+ * Whether a row has words where the data has numbers or dates. It may also have a number for each column, as in
+ * "Decimals, 4, 4", if its one word stands where the data has its date.
+ */
+export function isLabel(row: Row, profile: Profile): boolean {
+  const { matches, mismatches, dated } = fitOf(row, profile);
+  if (dated || mismatches === 0) return false;
+  const { first, kinds, isDated } = profile;
+  const caption = row.cells[first] ?? '';
+  // "2024-02-30" is a mistyped date.
+  const isCaption = isValue(kinds[first]) && /^\D/.test(caption) && kindOf(caption) === 'text';
+  const hasItemWords = row.cells.some((cell, index) => cell && kinds[index] === 'text');
+  return mismatches > matches || (isCaption && !hasItemWords && (isDated || CAPTION.test(caption)));
 }

@@ -9,6 +9,7 @@ import type { ReadOptions } from './options.js';
 import { profileOf } from './profile.js';
 import { type Grid, type ReadContext, refuseFile } from './context.js';
 import type { Table } from './table.js';
+import { unitOf } from './units.js';
 import { workbookGrid } from './workbook.js';
 
 export { type ReadOptions, readOptionsSchema } from './options.js';
@@ -39,8 +40,10 @@ export async function readTable(bytes: Uint8Array, options: ReadOptions, limits:
   const profile = profileOf(sample.length > 0 ? sample : grid.head);
   const header = findHeader(grid, profile, context);
   const body = readBody(grid, header, profile, context);
+  const columns = typeColumns(header.names, body, grid.delimiter, context);
+  if (sheet && columns.some((column) => unitOf(column)?.unit.fraction)) sheet.marksPercents = true;
   return {
-    columns: typeColumns(header.names, body, grid.delimiter, context),
+    columns,
     rowNumbers: body.rowNumbers,
     guesses: context.guesses,
     doubts: context.doubts,

@@ -20,6 +20,7 @@ const columnSchema = z.object({
     })
     .optional()
     .describe("Cells that are neither gaps nor of the column's type. A job that uses one is refused."),
+  ambiguous: z.string().optional().describe('Why it can be read in two ways. A job that uses its values is refused.'),
   dateRange: dateRange.optional().describe('The range of a column of dates.'),
 });
 
@@ -45,11 +46,12 @@ export function describeTable({ columns, rowNumbers, guesses, sheet }: Table): T
   const ranges = columns.flatMap((column) => column.dateRange ?? []);
   return {
     rows: rowNumbers.length,
-    columns: columns.map(({ name, type, gaps, unreadable, dateRange }) => ({
+    columns: columns.map(({ name, type, gaps, unreadable, ambiguous, dateRange }) => ({
       name,
       type,
       gaps,
       ...(unreadable && { unreadable }),
+      ...(ambiguous && { ambiguous: Object.values(ambiguous).join(' ') }),
       ...(dateRange && { dateRange }),
     })),
     ...(ranges.length > 0 && { dateRange: ranges.find(({ first, last }) => first !== last) ?? ranges[0] }),

@@ -86,3 +86,8 @@ function numericDateForm(packedCells: string, name: string, isFirst: boolean): N
     return named ? dates > others : dates > 0 && others === 0;
   });
 }
+
+export function mostVoted<Choice extends string>({ votes }: Evidence<Choice>): Choice | undefined {
+  const [[choice, count]] = (Object.entries(votes) as [Choice, number][]).sort((a, b) => b[1] - a[1]);
+  return count > 0 ? choice : undefined;
+}

@@ -8,6 +8,9 @@ import type { ReadOptions } from './options.js';
 /** Separates the cells of a column. Never part of a cell's text. */
 export const CELL_END = '\u0000';
 
+/** The name of the column that is added for the titles of a table's blocks. */
+export const BLOCK_COLUMN = 'block';
+
 export interface Guess {
   /** The option that overrides it. */
   option: keyof ReadOptions;
@@ -18,6 +21,8 @@ export interface Column {
   name: string;
   /** Its cells in each row of a header of several rows. */
   aliases: string[];
+  /** Its place in the file from 1, if that is not its place in the table: empty columns are left out. */
+  place?: number;
   /** What most of its cells are. */
   type: 'number' | 'date' | 'text' | 'empty';
   decimal: DecimalMark;
@@ -25,6 +30,8 @@ export interface Column {
   gaps: number;
   /** The cells that are neither gaps nor of the column's type. They are refused only if a job uses them. */
   unreadable?: { count: number; firstRow: number; firstText: string };
+  /** Why its numbers or its dates can be read in two ways. A job that uses them is refused with this. */
+  ambiguous?: { decimal?: string; dateOrder?: string };
   /** ISO 8601. */
   dateRange?: { first: string; last: string };
   /** One string, which costs far less than a string for each cell. */
@@ -38,7 +45,8 @@ export interface Table {
   guesses: Guess[];
   /** Rows that were left out and may have been data. Every job on the table repeats these as warnings. */
   doubts: string[];
-  sheet?: { name: string; all: string[] };
+  /** Without `marksPercents`, it is not known which of the sheet's numbers were shown as percentages. */
+  sheet?: { name: string; all: string[]; marksPercents?: true };
 }
 
 export function cellsOf({ packedCells }: Pick<Column, 'packedCells'>): string[] {

@@ -2,7 +2,7 @@
 import { quote, quoteSome, RequestError } from '../problems/problem.js';
 import { cleanCell, cleanText, normalizeName, kindOf } from './cells.js';
 import { formatClock } from './dates.js';
-import { STORED_NUMBER } from './numbers.js';
+import { STORED_NUMBER, STORED_PERCENT } from './numbers.js';
 import { type Grid, HEAD_ROWS, type ReadContext, refuseFile, type Row } from './context.js';
 import type { Table } from './table.js';
 import { readSheets, type Sheet } from './xlsx/read-sheets.js';
@@ -69,6 +69,7 @@ function cellOf(value: CellValue | undefined): string {
   if (typeof value === 'number') return Number.isFinite(value) ? STORED_NUMBER + String(value) : String(value);
   if (typeof value === 'string') return cleanCell(cleanText(value));
   if (typeof value === 'boolean') return String(value);
+  if ('percent' in value) return STORED_PERCENT + String(value.percent);
   // A workbook stores a time as a fraction of a day, which is seldom exact.
   return Number.isNaN(value.getTime()) ? '#VALUE!' : formatClock(Math.round(value.getTime() / 1000) * 1000);
 }

@@ -10,9 +10,6 @@ describe('what is ambiguous is refused with the option that settles it', () => {
   test.each([
     ['d,x\n01/02/2024,1\n03/04/2024,2\n', 'dateOrder', { dmy: '2024-02-01', mdy: '2024-01-02' }],
     ['d,x\n24-01-30,1\n24-01-31,1\n24-02-01,2\n', 'dateOrder', { dmy: '2030-01-24', ymd: '2024-01-30' }],
-    ['d;x\n1,234;a\n12,500;b\n', 'decimal', { point: 1234, comma: 1.234 }],
-    ['d,x\n"1,234",a\n7,b\n', 'decimal', { point: 1234, comma: 1.234 }],
-    ['d\tx\n1.234\ta\n', 'decimal', { point: 1.234, comma: 1234 }],
     [iconv.encode('d,x\nГазпром,1\n', 'windows-1251'), 'encoding', { 'windows-1251': 'Газпром' }],
   ])('%j', async (file, option, readings) => {
     const { code, message } = await failureOf(read(file));
@@ -22,6 +19,25 @@ describe('what is ambiguous is refused with the option that settles it', () => {
       expect(message).toContain(`?${option}=${choice}`);
       expect((await contentOf(file, { [option]: choice })).d[0]).toBe(value);
     }
+  });
+
+  test.each([
+    ['d;x\n1,234;a\n12,500;b\n', 'decimal', { point: 1234, comma: 1.234 }],
+    ['d,x\n"1,234",a\n7,b\n', 'decimal', { point: 1234, comma: 1.234 }],
+    ['d\tx\n1.234\ta\n', 'decimal', { point: 1.234, comma: 1234 }],
+    ['x,d\na,01/02/2024\nb,03/04/2024\n', 'dateOrder', { dmy: '2024-02-01', mdy: '2024-01-02' }],
+  ])("%j is not the table's own dates, so it is only marked", async (file, option, readings) => {
+    const { columns, guesses } = describeTable(await read(file));
+    expect(guesses).toContainEqual({ option, message: expect.stringContaining('Nothing settles "d"') });
+    for (const [choice, value] of Object.entries(readings)) {
+      expect(columns.find(({ name }) => name === 'd')?.ambiguous).toContain(`?${option}=${choice}`);
+      expect((await contentOf(file, { [option]: choice })).d[0]).toBe(value);
+    }
+  });
+
+  test("a long table's dates are its own", async () => {
+    const { code } = await failureOf(read('Ticker,Date,Close\nA,01/02/2024,1\nA,01/03/2024,2\n'));
+    expect(code).toBe('ambiguous');
   });
 
   test('another column, or commas between the cells, may settle it', async () => {

@@ -34,6 +34,10 @@ test.each([
   ['[$-409]mmmm d, yyyy;@', '2000-01-01T12:00:00'],
   ['yyyy&quot;年&quot;m&quot;月&quot;', '2000-01-01T12:00:00'],
   ['m/d/yy h:mm:ss.00 AM/PM', '2000-01-01T12:00:00'],
+  ['yyyymmdd', '2000-01-01T12:00:00'],
+  ['ddmmmyy', '2000-01-01T12:00:00'],
+  ['yyyymmdd hhmmss', '2000-01-01T12:00:00'],
+  ['0.0%', 36526.5],
   ['0.0 &quot;d&quot;', 36526.5],
   ['#,##0.00;[Red](#,##0.00)', 36526.5],
   ['0.00E+00', 36526.5],
@@ -51,6 +55,20 @@ test.each(['1', 'true'])('dates count from 1904 where that is %s', async (flag) 
     parts['xl/workbook.xml'] = parts['xl/workbook.xml'].replace('<sheets>', `<workbookPr date1904="${flag}"/><sheets>`);
   });
   expect(await valueIn(file)).toBe('1905-01-01');
+});
+
+test('a row or a cell with no address is the one after the last', async () => {
+  const text = (value) => `<c t="str"><v>${value}</v></c>`;
+  const rows = [
+    `<row>${text('a')}${text('b')}${text('c')}</row>`,
+    '<row><c><v>1</v></c><c/><c><v>3</v></c></row>',
+    '<row/>',
+    '<row><c r="B4"><v>5</v></c><c><v>6</v></c></row>',
+    '<row r="9"><c><v>7</v></c><c><v>8</v></c><c><v>2</v></c></row>',
+  ];
+  const file = workbook({ A: rows.join('') });
+  expect(await contentOf(file)).toEqual({ a: [1, null, 7], b: [null, 5, 8], c: [3, 6, 2] });
+  expect([...(await read(file)).rowNumbers]).toEqual([2, 4, 9]);
 });
 
 test('a sheet that is a chart is passed over', async () => {

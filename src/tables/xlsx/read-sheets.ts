@@ -1,9 +1,9 @@
 // The sheets of an xlsx workbook (ECMA-376, SpreadsheetML), from the parts of its archive. Libraries that read
 // workbooks unpack the archive themselves, with no limit on what it unpacks to, so only the XML is left to a library.
 import { refuseFile } from '../context.js';
-import { readDateStyles } from './date-styles.js';
 import { type Extent, readSheet, type SharedParts, type SheetCells } from './sheet.js';
 import { readSharedStrings, unescapeText } from './strings.js';
+import { readNumberStyles } from './styles.js';
 import { walkXml } from './xml.js';
 
 export interface Sheet extends SheetCells {
@@ -39,7 +39,7 @@ export function readSheets(parts: Map<string, Uint8Array>, maxBytes: number): Sh
   const stylesPart = linked('styles');
   const shared: SharedParts = {
     strings: stringsPart ? readSharedStrings(stringsPart) : [],
-    dateStyles: stylesPart ? readDateStyles(stylesPart) : [],
+    styles: stylesPart ? readNumberStyles(stylesPart) : [],
     from1904,
   };
 

@@ -1,9 +1,10 @@
 // The cells of one worksheet.
 import { DAY_MS, EXCEL_DAYS_TO_1970 } from '../dates.js';
 import { StringCollector, unescapeText } from './strings.js';
+import type { NumberStyle } from './styles.js';
 import { walkXml } from './xml.js';
 
-export type CellValue = string | number | boolean | Date;
+export type CellValue = string | number | boolean | Date | { percent: number };
 
 export interface SheetCells {
   /** Row 1 and column A are at index 0. An empty row or cell is a hole. */
@@ -15,7 +16,7 @@ export interface SheetCells {
 /** What all the sheets of a workbook refer to. */
 export interface SharedParts {
   strings: string[];
-  dateStyles: boolean[];
+  styles: NumberStyle[];
   /** Whether dates count from 1904, as on old Macs, and not from 1900. */
   from1904: boolean;
 }
@@ -29,6 +30,9 @@ export interface Extent {
 
 /** A <c> element, as it is written. */
 interface RawCell {
+  row: number;
+  column: number;
+  /** For messages. */
   address: string;
   type: string;
   style?: string;
@@ -37,18 +41,22 @@ interface RawCell {
 
 const DAYS_FROM_1900_TO_1904 = 1462;
 
+/** 31 December 9999. A larger number under a date's format is something else, such as 20240131. */
+const LAST_SERIAL = 2_958_465;
+
 /** `checkExtent` is called before the sheet grows, and may throw. */
 export function readSheet(part: Uint8Array, shared: SharedParts, checkExtent: (extent: Extent) => void): SheetCells {
   const rows: SheetCells['rows'] = [];
   const extent: Extent = { rows: 0, columns: 0, lastRow: 0 };
   const inlineString = new StringCollector();
   let previous = { row: 0, column: 0 };
+  let rowNumber = 0;
   let cell: RawCell | undefined;
   let inData = false;
   let inValue = false;
 
   const add = (raw: RawCell): void => {
-    const { row, column } = parseAddress(raw.address);
+    const { row, column } = raw;
     if (row < previous.row || (row === previous.row && column <= previous.column)) {
       throw new Error(`cell ${raw.address} is out of order`);
     }
@@ -67,10 +75,25 @@ export function readSheet(part: Uint8Array, shared: SharedParts, checkExtent: (e
       if (element === 'sheetData') inData = true;
       else if (!inData) return;
       else if (element === 'row') {
-        extent.lastRow = Math.max(extent.lastRow, Number(attribute('r')) || 0);
+        rowNumber = Number(attribute('r')) || Math.max(rowNumber, previous.row) + 1;
+        extent.lastRow = Math.max(extent.lastRow, rowNumber);
         checkExtent(extent);
       } else if (element === 'c') {
-        cell = { address: attribute('r') ?? '', type: attribute('t') || 'n', style: attribute('s'), text: '' };
+        // A row or a cell with no address is the one after the last.
+        const given = attribute('r');
+        const next = {
+          row: Math.max(rowNumber, previous.row, 1),
+          column: previous.row >= rowNumber ? previous.column + 1 : 1,
+        };
+        const { row, column } = given === undefined ? next : parseAddress(given);
+        cell = {
+          row,
+          column,
+          address: given ?? `${column} of row ${row}`,
+          type: attribute('t') || 'n',
+          style: attribute('s'),
+          text: '',
+        };
       } else if (element === 'v') inValue = true;
       else inlineString.open(element);
     },
@@ -119,8 +142,9 @@ function valueOf({ address, type, style, text }: RawCell, shared: SharedParts): 
     case 'n': {
       const number = Number(text);
       if (Number.isNaN(number)) invalid();
-      const isDate = style ? (shared.dateStyles[Number(style)] ?? invalid()) : false;
-      if (!isDate) return number;
+      const shown = style ? (shared.styles[Number(style)] ?? invalid()) : 'plain';
+      if (shown === 'percent') return { percent: number };
+      if (shown === 'plain' || number > LAST_SERIAL) return number;
       const serial = shared.from1904 ? number + DAYS_FROM_1900_TO_1904 : number;
       return new Date(Math.floor((serial - EXCEL_DAYS_TO_1970) * DAY_MS));
     }

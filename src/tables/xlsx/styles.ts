@@ -1,4 +1,5 @@
-// A workbook stores a date as a number. Only the number format of the cell's style says that it is a date.
+// A workbook stores a date as a number. Only the number format of the cell's style says that it is a date, or that
+// 0.45 is shown as 45%.
 import { walkXml } from './xml.js';
 
 /** The ids of the built-in formats of dates and times, with the East Asian and Thai ones. */
@@ -10,32 +11,38 @@ const BUILT_IN_DATE_IDS = [
   { first: 71, last: 81 },
 ];
 
+const BUILT_IN_PERCENT_IDS = [9, 10];
+
 /** A lower id is a built-in format's, whatever code the file gives it. */
 const FIRST_CUSTOM_ID = 100;
 
-/** The codes for years, eras, months, days, weekdays, hours, minutes, seconds and halves of the day. */
-const DATE_CODE = /^(y|yy|yyyy|e|ee|eeee|m{1,5}|d{1,4}|a{3,5}|hh?|ss?|[ap]m?)$/;
+/** The codes for years, eras, months, days, weekdays, hours, minutes, seconds and halves of the day, which may run together. */
+const DATE_CODE = /^([ymdhs]+(t[hms]+)?|e|ee|eeee|a{3,5}|[ap]m?)$/;
 
-/** For each cell style, by its index: whether it shows a number as a date or a time. */
-export function readDateStyles(part: Uint8Array): boolean[] {
-  const customIsDate = new Map<number, boolean>();
-  const isDate = (id: number): boolean =>
-    BUILT_IN_DATE_IDS.some(({ first, last }) => id >= first && id <= last) ||
-    (id >= FIRST_CUSTOM_ID && customIsDate.get(id) === true);
+export type NumberStyle = 'date' | 'percent' | 'plain';
 
-  const namedStyles: boolean[] = [];
-  const cellStyles: boolean[] = [];
-  let list: boolean[] | undefined;
+/** How each cell style, by its index, shows a number. */
+export function readNumberStyles(part: Uint8Array): NumberStyle[] {
+  const customFormats = new Map<number, NumberStyle>();
+  const styleOf = (id: number): NumberStyle => {
+    if (BUILT_IN_DATE_IDS.some(({ first, last }) => id >= first && id <= last)) return 'date';
+    if (BUILT_IN_PERCENT_IDS.includes(id)) return 'percent';
+    return id >= FIRST_CUSTOM_ID ? (customFormats.get(id) ?? 'plain') : 'plain';
+  };
+
+  const namedStyles: NumberStyle[] = [];
+  const cellStyles: NumberStyle[] = [];
+  let list: NumberStyle[] | undefined;
   walkXml(part, {
     open(element, attribute) {
       if (element === 'numFmt') {
-        customIsDate.set(Number(attribute('numFmtId')), isDateFormat(attribute('formatCode') ?? ''));
+        customFormats.set(Number(attribute('numFmtId')), styleOfFormat(attribute('formatCode') ?? ''));
       } else if (element === 'cellStyleXfs') list = namedStyles;
       else if (element === 'cellXfs') list = cellStyles;
       else if (element === 'xf') {
         // A style with no format of its own takes that of the named style that it is based on.
         const id = attribute('numFmtId');
-        list?.push(id ? isDate(Number(id)) : (namedStyles[Number(attribute('xfId'))] ?? false));
+        list?.push(id ? styleOf(Number(id)) : (namedStyles[Number(attribute('xfId'))] ?? 'plain'));
       }
     },
     close(element) {
@@ -43,6 +50,12 @@ export function readDateStyles(part: Uint8Array): boolean[] {
     },
   });
   return cellStyles;
+}
+
+function styleOfFormat(format: string): NumberStyle {
+  if (isDateFormat(format)) return 'date';
+  // A percent sign in quotes or after a backslash is only text.
+  return format.replace(/\\.|"[^"]*"/g, '').includes('%') ? 'percent' : 'plain';
 }
 
 /** Whether some section of a format, such as `[$-409]d-mmm-yy;@`, has the codes of a date and no others. */
