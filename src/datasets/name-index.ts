@@ -5,6 +5,11 @@ function withoutSeparators(name: string): string {
   return normalizeName(name).replace(/^#|[\s_.-]/g, '');
 }
 
+/** Only a name's letters and digits, in lower case. */
+export function lettersOf(name: string): string {
+  return normalizeName(name).replace(/[^\p{L}\d]/gu, '');
+}
+
 /** Finds things by name: exactly if it can, else by ever looser spellings. */
 export class NameIndex<Item> {
   private readonly levels: { key: (name: string) => string; items: Map<string, Set<Item>> }[] = [];
@@ -23,8 +28,13 @@ export class NameIndex<Item> {
     }
   }
 
-  find(name: string): Item[] {
-    for (const { key, items } of this.levels) {
+  /** Without the loosest spelling, under which "1.10" is "110". */
+  findInAnyCase(name: string): Item[] {
+    return this.find(name, this.levels.slice(0, 2));
+  }
+
+  find(name: string, levels = this.levels): Item[] {
+    for (const { key, items } of levels) {
       const found = items.get(key(name));
       if (found) return [...found];
     }

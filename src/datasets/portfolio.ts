@@ -5,7 +5,7 @@ import type { PortfolioInput } from '../models/portfolio/schema.js';
 import { pointerTo } from '../problems/problem.js';
 import { correlatedNames } from '../scenarios/history/fit.js';
 import { resolveHistory } from './history.js';
-import { resolveList } from './lists.js';
+import { resolveList } from './lists/resolve-list.js';
 import { resolveMatrix } from './matrix.js';
 import { isReference } from './references.js';
 import { listedAssetSchema, type PublicAsset, type PublicPortfolio } from './request.js';
@@ -22,9 +22,12 @@ export function resolvePortfolio(
   const currencies = model.currency === undefined ? ['currency', 'foreignCurrency'] : [];
   const declared = resolveList<PublicAsset>(model.assets, 'assets', listedAssetSchema, resolution, {
     onlyIfMapped: currencies,
+    needsIds: true,
   });
+  const curves = (model.curves ?? []).map(({ id }) => id);
   const positions = resolveList(model.positions, 'positions', positionSchema, resolution, {
     onlyIfMapped: ['price', ...currencies],
+    names: { asset: declared.map(({ id }) => id), curve: curves, forwardCurve: curves },
   });
 
   const implied = impliedAssets(model, declared, positions);

@@ -36,10 +36,14 @@ const long = z
 const listSchema = z
   .strictObject({
     dataset,
-    columns: textRecord(columnName)
+    columns: textRecord(z.union([columnName, z.literal(false)]))
       .optional()
-      .describe('The column for each field. A field that is not here takes the column of its own name.'),
-    defaults: textRecord(z.union([z.string(), z.number(), z.array(z.number()), textRecord(z.number())]))
+      .describe(
+        'The column for each field, or false for none. A field that is not here takes the column of its own name. `side` is a column of long and short.',
+      ),
+    defaults: textRecord(
+      z.union([z.string(), z.number(), z.array(z.union([z.number(), z.string()])), textRecord(z.number())]),
+    )
       .optional()
       .describe("The value of a field that has no column, or a gap in its column, in the field's own unit."),
     where,

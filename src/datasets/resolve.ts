@@ -1,10 +1,11 @@
 // Turns a request that refers to datasets into the engine's, with all its data inline.
+import type { ListReading } from '../engine/list-reading.js';
 import type { InlineRequest } from '../engine/request.js';
 import { obligorSchema } from '../models/credit/schema.js';
 import { factorSchema } from '../models/delta-gamma/schema.js';
 import { RequestError, type Warning } from '../problems/problem.js';
 import type { Table } from '../tables/table.js';
-import { resolveList } from './lists.js';
+import { resolveList } from './lists/resolve-list.js';
 import { locateError, type Relocation } from './locate.js';
 import { resolveMatrix } from './matrix.js';
 import { resolvePortfolio } from './portfolio.js';
@@ -17,18 +18,24 @@ export interface Resolved {
   request: InlineRequest;
   /** For the caller to add to the result's. */
   warnings: Warning[];
+  lists: ListReading[];
   /** Restates the engine's faults by the dataset and row that the item or value came from. */
   locate: (error: RequestError) => RequestError;
 }
 
 /** `tables` holds each dataset under the name that the request has for it. Throws a RequestError. */
-export function resolveRequest(request: JobRequest, tables: Map<string, Table>): Resolved {
-  const resolution: Resolution = { tables, warnings: [], origins: new Map() };
-  const { warnings } = resolution;
+export function resolveRequest(request: JobRequest, tables: Map<string, Table>, maxItems?: number): Resolved {
+  const resolution: Resolution = { tables, warnings: [], origins: new Map(), lists: [], maxItems };
+  const { warnings, lists } = resolution;
   const relocations: Relocation[] = [];
   const locate = (error: RequestError): RequestError => locateError(error, relocations, resolution);
   try {
-    return { request: { ...request, model: resolveModel(request.model, resolution, relocations) }, warnings, locate };
+    return {
+      request: { ...request, model: resolveModel(request.model, resolution, relocations) },
+      warnings,
+      lists,
+      locate,
+    };
   } catch (error) {
     throw error instanceof RequestError ? locate(error) : error;
   }
@@ -49,13 +56,17 @@ function resolveModel(
     case 'portfolio':
       return resolvePortfolio(model, resolution, relocations);
     case 'delta-gamma': {
-      const factors = resolveList(model.factors, 'factors', factorSchema, resolution);
+      const factors = resolveList(model.factors, 'factors', factorSchema, resolution, {
+        needsIds: isReference(model.correlation) || isReference(model.gamma),
+        elsewhere: model.gamma ? {} : { gamma: 'If it holds second derivatives, give them as the matrix `gamma`.' },
+      });
       const correlation = matrix(model.correlation, 'correlation', idsOf(factors));
       return { ...model, factors, correlation, gamma: matrix(model.gamma, 'gamma', idsOf(factors)) };
     }
     case 'credit': {
       const obligors = resolveList(model.obligors, 'obligors', obligorSchema, resolution, {
         onlyIfMapped: ['borrower'],
+        names: { sector: model.sectors },
       });
       return { ...model, obligors, correlation: matrix(model.correlation, 'correlation', model.sectors) };
     }

@@ -4,10 +4,11 @@ import { checkProbabilities, idField } from '../schemas/fields.js';
 import { type Path, quote, refuse } from '../problems/problem.js';
 import { checkFill } from '../models/scenarios/rows.js';
 import type { ScenariosInput } from '../models/scenarios/schema.js';
-import { resolveList } from './lists.js';
+import { resolveList } from './lists/resolve-list.js';
 import { longPanel } from './long-panel.js';
 import type { Panel } from './panel.js';
 import { columnPositionSchema, type PublicScenarios } from './request.js';
+import { inModelUnits, withoutTotals } from './series-checks.js';
 import { type Resolution, Source } from './source.js';
 import { readValues } from './values.js';
 import { widePanel } from './wide-panel.js';
@@ -23,7 +24,11 @@ export function resolveScenarios(model: PublicScenarios, resolution: Resolution)
   if (model.dates) refuse(['model', 'dates'], 'With `dataset`, the dates come from the dataset. Remove `dates`.');
   checkFill(model);
   const source = new Source(dataset, ['model'], resolution);
-  const given: Position[] | undefined = listed && resolveList(listed, 'positions', columnPositionSchema, resolution);
+  const given: Position[] | undefined =
+    listed &&
+    resolveList(listed, 'positions', columnPositionSchema, resolution, {
+      needsIds: !('columns' in listed && listed.columns?.column),
+    });
   const wanted = given?.map(({ id, column, series }, index) => {
     const path = ['model', 'positions', index];
     if (series) refuse([...path, 'series'], 'With `dataset`, a position takes a column. Remove `series`.');
@@ -47,9 +52,12 @@ export function resolveScenarios(model: PublicScenarios, resolution: Resolution)
   }
 
   const { kept, series, dates } = readValues(panel, { missing: model.missing, prices: isPrices }, resolution.warnings);
-  const positions = (given ?? everyPosition(panel)).map(({ id, quantity, group }, index) => {
-    return { id, quantity, ...(group !== undefined && { group }), series: series[index] };
+  const columnNames = panel.series.map((_, index) => long?.value ?? wanted?.[index].name ?? '');
+  const values = inModelUnits(panel, series, model.values, columnNames);
+  const all = (given ?? everyPosition(panel)).map(({ id, quantity, group }, index) => {
+    return { id, quantity, ...(group !== undefined && { group }), series: values[index] };
   });
+  const positions = given ? all : withoutTotals(all, source);
   // A return belongs to the later of its two rows.
   const scenarios = isPrices ? kept.slice(1) : kept;
   const numbers = scenarios.map((scenario) => panel.numbers?.[scenario] ?? scenario + (isPrices ? 0 : 1));

@@ -1,11 +1,13 @@
 // One dataset as a request reads it: columns by name, rows by condition, and faults that say where they are.
+import type { ListReading } from '../engine/list-reading.js';
 import { amount } from '../schemas/fields.js';
 import { type Path, quote, quoteSome, refuse, type Warning } from '../problems/problem.js';
 import { normalizeName, isGap, writtenText } from '../tables/cells.js';
 import { parseDate, type Timestamp } from '../tables/dates.js';
 import { parseNumber } from '../tables/numbers.js';
 import { cellsOf, type Column, dateIn, type Table } from '../tables/table.js';
-import { NameIndex } from './name-index.js';
+import { type Scale, scaled } from '../tables/units.js';
+import { ColumnIndex } from './column-index.js';
 import { ownDateColumns } from './own-dates.js';
 import type { Where } from './request.js';
 
@@ -18,50 +20,52 @@ export interface Resolution {
   warnings: Warning[];
   /** For each list that came from a dataset, by its field in the model: where an item, or a field of it, was. */
   origins: Map<string, (item: number, field?: string) => string>;
+  /** How each of those lists was read. */
+  lists: ListReading[];
+  /** The most rows that a list may have. A job that was accepted has no limit. */
+  maxItems?: number;
 }
 
-/** Vendors' names for the price that returns are taken from, the best first. */
-const PRICE_FIELDS = ['adj close', 'adjusted', 'close', 'px_last', 'last price', 'last', 'price'];
 const LARGEST = amount.maxValue ?? Infinity;
 
 export class Source {
   readonly table: Table;
   /** Such as `dataset "prices"`. */
   readonly title: string;
-  private readonly index: NameIndex<Column>;
+  readonly columns: ColumnIndex;
+  private readonly warnings: Warning[];
   private dateColumns?: Map<Column, Column>;
   private readonly cells = new Map<Column, string[]>();
 
   /** `path` leads to the object that names the dataset. */
   constructor(
-    name: string,
+    /** As the request has it, with any version. */
+    readonly name: string,
     readonly path: Path,
     { tables, warnings }: Resolution,
   ) {
     this.title = `dataset ${quote(name.replace(/@[0-9a-f]{32}$/, ''))}`;
     this.table = tables.get(name) ?? refuse([...path, 'dataset'], `There is no ${this.title}. Upload it first.`);
-    this.index = new NameIndex(
-      this.table.columns,
-      (column) => [column.name],
-      (column) => column.aliases,
-    );
-    for (const message of this.table.doubts.map((doubt) => `In ${this.title}: ${doubt}`)) {
-      if (!warnings.some((warning) => warning.message === message)) warnings.push({ code: 'rows-left-out', message });
-    }
+    this.columns = new ColumnIndex(this.table.columns);
+    this.warnings = warnings;
+    for (const doubt of this.table.doubts) this.warn('rows-left-out', `In ${this.title}: ${doubt}`);
   }
 
-  /** Under a header of tickers and fields, a ticker alone means its closing price. */
+  warn(code: string, message: string): void {
+    if (!this.warnings.some((warning) => warning.message === message)) this.warnings.push({ code, message });
+  }
+
   findColumn(name: string, path: Path): Column | undefined {
-    const found = this.index.find(name);
+    return this.onlyOne(this.columns.find(name), name, path, 'Use one of those.');
+  }
+
+  /** Refuses a name that several columns go by. */
+  onlyOne(found: Column[], name: string, path: Path, wayOut: string): Column | undefined {
     if (found.length < 2) return found[0];
-    for (const field of PRICE_FIELDS) {
-      const prices = found.filter(({ aliases }) => aliases.some((alias) => normalizeName(alias) === field));
-      if (prices.length === 1) return prices[0];
-    }
+    const choices = this.columns.list(found);
     return refuse(
       path,
-      `The ${this.title} has ${found.length} columns that go by ${quote(name)}: ${quoteSome(found.map(({ name }) => name))}. ` +
-        'Give the whole name, or rename one in the file.',
+      `The ${this.title} has ${found.length} columns that go by ${quote(name)}: ${choices}. ${wayOut}`,
     );
   }
 
@@ -78,7 +82,7 @@ export class Source {
   }
 
   columnNames(): string {
-    return quoteSome(this.table.columns.map(({ name }) => name));
+    return this.columns.list();
   }
 
   /** The indices of the rows that meet every condition. There is at least one. */
@@ -107,6 +111,8 @@ export class Source {
     const texts = new Set(wanted.map((value) => normalizeName(String(value))));
     const numbers = new Set(wanted.filter((value) => typeof value === 'number'));
     const dates = new Set(wanted.flatMap((value) => parseDate(String(value), 'ymd')?.clock ?? []));
+    if (numbers.size > 0) this.checkSettled(column, 'decimal');
+    if (wanted.some((value) => /^\d{4}-/.test(String(value)))) this.checkSettled(column, 'dateOrder');
     const verdicts = new Map<string, boolean>();
     return (cell) => {
       const verdict =
@@ -135,9 +141,11 @@ export class Source {
   }
 
   /** NaN for a gap. */
-  number(column: Column, row: number): number {
+  number(column: Column, row: number, scale?: Scale): number {
+    this.checkSettled(column, 'decimal');
     const cell = this.cell(column, row);
-    const value = parseNumber(cell, column.decimal);
+    const written = parseNumber(cell, column.decimal);
+    const value = scale ? scaled(written, cell, scale) : written;
     if (Math.abs(value) <= LARGEST || isGap(cell)) return value;
     const rule = Number.isNaN(value) ? `a number with a decimal ${column.decimal}` : `a number within ±${LARGEST}`;
     return this.refuseCell(column, row, `${quote(writtenText(cell))} is not ${rule}. Correct it, or empty the cell.`);
@@ -146,9 +154,20 @@ export class Source {
   /** Undefined for a gap. */
   timestamp(column: Column, row: number): Timestamp | undefined {
     const text = this.text(column, row);
-    const timestamp = dateIn(column, text);
+    const timestamp = this.dateIn(column, text);
     if (timestamp || isGap(text)) return timestamp;
     return this.refuseCell(column, row, `${quote(text)} is not a date like the others. Write it as they are written.`);
+  }
+
+  /** Undefined if the text is no date. */
+  dateIn(column: Column, text: string): Timestamp | undefined {
+    this.checkSettled(column, 'dateOrder');
+    return dateIn(column, text);
+  }
+
+  private checkSettled({ ambiguous }: Column, option: 'decimal' | 'dateOrder'): void {
+    const doubt = ambiguous?.[option];
+    if (doubt) refuse([...this.path, 'dataset'], `In ${this.title}: ${doubt}`, 'ambiguous');
   }
 
   /** Such as `dataset "prices", row 12, column "ACME"`. */

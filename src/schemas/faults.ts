@@ -1,6 +1,6 @@
 // Turns zod's issues into faults that give the value, the rule and the way out.
 import { z } from 'zod';
-import { type Fault, type Path, pointerTo, quote, quoteSome } from '../problems/problem.js';
+import { type Fault, type Path, pointerTo, quote } from '../problems/problem.js';
 import { didYouMean } from './spelling.js';
 import { alternativesOf, childrenOf, fieldsOf, formOf, isObject } from './walk.js';
 
@@ -46,7 +46,7 @@ export function ruleOf(issue: z.core.$ZodRawIssue): string | undefined {
     case 'unrecognized_keys':
       return `Remove it, or correct it to one of: ${Object.keys((issue.inst as z.ZodObject).shape).join(', ')}.`;
     case 'invalid_union':
-      return Array.isArray(issue.options) ? `Give one of ${quoteSome(issue.options.map(String))}.` : undefined;
+      return Array.isArray(issue.options) ? `Give one of ${issue.options.map(quote).join(', ')}.` : undefined;
     default:
       return undefined;
   }

@@ -1,0 +1,103 @@
+// A column of long and short, or of buy and sell, gives each row its sign.
+import { quote, refuse } from '../../problems/problem.js';
+import { isGap, wordsOf } from '../../tables/cells.js';
+import type { Column } from '../../tables/table.js';
+import { lettersOf } from '../name-index.js';
+import type { Source } from '../source.js';
+import { type Mapping, SIDE } from './mapping.js';
+
+/** By their letters. These mean a side under any header. */
+const LONG = /^(long|buy|bought|bot|buyto(open|close|cover)|kauf|achat|compra)$/;
+const SHORT = /^(short|sell|sold|sld|sellshort|shortsell|shortsale|sellto(open|close)|verkauf|vente|venta)$/;
+
+/** These do only under a header that says so. */
+const SIGNS = new Map([
+  ...['l', 'b', '+', '1', '+1', 'lng', 'bto', 'btc', 'purchase', 'purchased'].map((text) => [text, 1] as const),
+  ...['s', 'ss', '-1', 'sh', 'sht', 'sto', 'stc', 'sale', 'written'].map((text) => [text, -1] as const),
+]);
+
+const SIDE_NAME =
+  /^(position|trade|order)?(side|direction|dir|sign|sense?|longshort|longorshort|shortlong|buysell|buyorsell|ls|bs)(flag|ind|indicator|code)?$/;
+
+/** Under these, "short" is a length of time and "sell" is an opinion. */
+const OTHER_MEANING =
+  /^(term|tenor|horizon|period|holding|maturity|duration|bucket|dated|gains?|tax|ratings?|rec|recommendation|analysts?|consensus|opinion|signal|view|outlook|last|previous)$/;
+
+function signOfWord(text: string): number | undefined {
+  const letters = lettersOf(text);
+  return LONG.test(letters) ? 1 : SHORT.test(letters) ? -1 : undefined;
+}
+
+function signOf(text: string): number | undefined {
+  return signOfWord(text) ?? SIGNS.get(text.toLowerCase());
+}
+
+export function isSideName({ name }: Column): boolean {
+  return SIDE_NAME.test(lettersOf(name));
+}
+
+/** `isFree` says whether a column is no field's. */
+export function findSideColumn(
+  mapping: Mapping,
+  rows: number[],
+  isFree: (column: Column) => boolean,
+): Column | undefined {
+  const { source } = mapping;
+  const path = mapping.pathOf(SIDE);
+  const given = mapping.mapped.get(SIDE);
+  if (given !== undefined) return given === false ? undefined : source.column(given, path);
+
+  const { columns } = source.table;
+  let found = columns.filter((column) => isSideName(column) && rows.some((row) => signOf(source.text(column, row))));
+  if (found.length === 0) {
+    const isOfSides = (column: Column): boolean =>
+      rows.every((row) => isGap(source.text(column, row)) || signOfWord(source.text(column, row))) &&
+      rows.some((row) => !isGap(source.text(column, row)));
+    const mayBe = (column: Column): boolean =>
+      column.type === 'text' && isFree(column) && !wordsOf(column.name).some((word) => OTHER_MEANING.test(word));
+    found = columns.filter((column) => mayBe(column) && isOfSides(column));
+  }
+  const differs = (column: Column): boolean =>
+    rows.some((row) => signOf(source.text(column, row)) !== signOf(source.text(found[0], row)));
+  if (!found.slice(1).some(differs)) return found[0];
+  return refuse(
+    path,
+    `The ${source.title} has columns of sides that disagree: ${source.columns.list(found)}. Map "side" in \`columns\` to one of them, or to false.`,
+  );
+}
+
+/**
+ * Gives sizes their signs, one row at a time. Either no size has a sign of its own, or every one agrees with its side:
+ * in a file that has both kinds, a short row with a positive size may be either.
+ */
+export class Sides {
+  private firstShort: { row: number; size: number } | undefined;
+
+  constructor(
+    private readonly source: Source,
+    private readonly column: Column,
+    /** The field that takes the sign. */
+    readonly field: string,
+  ) {}
+
+  signed(size: number, row: number): number {
+    const { source, column, field } = this;
+    const text = source.text(column, row);
+    if (isGap(text) || size === 0) return size;
+    const optOut = 'or map "side" to false in `columns` if this column is not the side';
+    const sign =
+      signOf(text) ?? source.refuseCell(column, row, `${quote(text)} is no side. Write "long" or "short", ${optOut}.`);
+    const refuseSign = (cause: string): never =>
+      source.refuseCell(
+        column,
+        row,
+        `the side is ${quote(text)} and ${quote(field)} is ${size}${cause}. Make the signs agree with the sides, ${optOut}.`,
+      );
+    if (sign > 0) return size > 0 ? size : refuseSign('');
+
+    const first = (this.firstShort ??= { row, size });
+    if (first.size > 0 !== size > 0)
+      refuseSign(`, but on that side row ${source.table.rowNumbers[first.row]} has ${first.size}`);
+    return -Math.abs(size);
+  }
+}

@@ -1,0 +1,94 @@
+// A number's unit is declared once, beside its range. That says how a unit in a file's header applies to it, and which
+// values are allowed but far more likely to be a percent or a count of days.
+import { z } from 'zod';
+import { quote, type Warning } from '../problems/problem.js';
+import { alternativesOf, childrenOf, fieldsOf, innerSchemas, isObject } from './walk.js';
+
+export interface FieldUnit {
+  /** `fraction` is a decimal, such as a rate. `own` is in a unit of the caller's choice. Any other number is an amount. */
+  kind: 'fraction' | 'years' | 'own';
+  /** A value outside this range gets a warning. */
+  usual?: { above?: number; below: number };
+  /** A column headed "%" that is all at or below this may hold decimals in spite of its header. */
+  leastPercent?: number;
+  /** What else the value may have been meant as. */
+  note?: string;
+  /** How to write a count of days, if not as a fraction of a year. */
+  asDays?: (days: number) => string;
+}
+
+/** A schema that is refined or described afterwards inherits its entry. */
+const UNITS = z.registry<{ unit: FieldUnit }>();
+
+/** It goes inside any `optional` or `default`. */
+export function withUnit<Field extends z.ZodType>(field: Field, unit: FieldUnit): Field {
+  // A copy, so that other uses of the same schema keep their own unit.
+  const own = field.clone();
+  UNITS.add(own, { unit });
+  return own;
+}
+
+export function unitOfField(field: z.ZodType): FieldUnit | undefined {
+  return UNITS.get(field)?.unit ?? innerSchemas(field)?.map(unitOfField).find(Boolean);
+}
+
+/** A value outside its field's usual range, and how many more the same field has. */
+interface Doubt {
+  subject: string;
+  value: number;
+  unit: FieldUnit;
+  others: number;
+}
+
+/** One warning for each field that has unusual values, however long the list that it is in. */
+export function warnOfUnits(schema: z.ZodType, parsed: unknown): Warning[] {
+  const doubts = new Map<string, Doubt>();
+  const visit = (outer: z.ZodType, holder: unknown, field: string, owner: unknown): void => {
+    const id = isObject(holder) && typeof holder.id === 'string' ? holder.id : owner;
+    for (const { key, schema: inner, value } of childrenOf(outer, holder)) {
+      const { unit, hasRangeInside } = rangesOf(inner);
+      const name = typeof key === 'string' ? key : field;
+      if (typeof value !== 'number') {
+        if (hasRangeInside) visit(inner, value, name, id);
+      } else if (unit && isUnusual(value, unit)) {
+        const subject = id === undefined ? quote(name) : `${quote(name)} of ${quote(id)}`;
+        const known = doubts.get(name);
+        if (known) known.others++;
+        else doubts.set(name, { subject, value, unit, others: 0 });
+      }
+    }
+  };
+  visit(schema, parsed, '', undefined);
+  return [...doubts.values()].map((doubt) => ({ code: 'suspicious-unit', message: messageOf(doubt) }));
+}
+
+const knownRanges = new WeakMap<z.ZodType, { unit?: FieldUnit; hasRangeInside: boolean }>();
+
+/** A schema's unit, and whether anything in it has a usual range. Long series have none, and so are not walked. */
+function rangesOf(schema: z.ZodType): { unit?: FieldUnit; hasRangeInside: boolean } {
+  let known = knownRanges.get(schema);
+  if (!known) {
+    const inside = alternativesOf(schema)
+      .flatMap((form) => (form instanceof z.ZodArray ? [form.element as z.ZodType] : Object.values(fieldsOf(form))))
+      .map(rangesOf);
+    known = { unit: unitOfField(schema), hasRangeInside: inside.some((it) => it.unit?.usual ?? it.hasRangeInside) };
+    knownRanges.set(schema, known);
+  }
+  return known;
+}
+
+function isUnusual(value: number, { kind, usual }: FieldUnit): boolean {
+  // Nobody counts half a day.
+  if (!usual || (kind === 'years' && !Number.isInteger(value))) return false;
+  return value <= (usual.above ?? -Infinity) || value >= usual.below;
+}
+
+function messageOf({ subject, value, unit, others }: Doubt): string {
+  const short = (number: number, digits = 12): number => Number(number.toPrecision(digits));
+  const more = others > 0 ? ` The field has ${others} more like it.` : '';
+  if (unit.kind === 'years') {
+    const days = unit.asDays?.(value) ?? `${short(value / 365, 6)}, or a date`;
+    return `${subject} is ${value}, which means ${value} years. If ${value} days were meant, give ${days}.${more}`;
+  }
+  return `${subject} is ${value}, which means ${short(100 * value)}%. If ${value}% was meant, give ${short(value / 100)}.${unit.note ? ` ${unit.note}` : ''}${more}`;
+}
