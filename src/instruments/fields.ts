@@ -4,6 +4,7 @@ import { parameter } from '../market/parameters.js';
 import { timeField } from '../market/time.js';
 import { annualVolatility, currencyCode, price } from '../market/units.js';
 import { amount, groupField, idField } from '../schemas/fields.js';
+import { withUnit } from '../schemas/units.js';
 
 export function typeField<Name extends string>(name: Name): z.ZodLiteral<Name> {
   return z.literal(name).describe('The kind of position.');
@@ -24,7 +25,10 @@ export const currencyPositionFields = {
 };
 
 export const assetField = z.string().min(1).max(256).describe('The id of the underlying asset.');
-export const maturityField = timeField.describe('The expiry: a date, or years from today.');
+/** Options are seldom written for more than ten years. */
+export const maturityField = withUnit(timeField, { kind: 'years', usual: { below: 11 } }).describe(
+  'The expiry: a date, or years from today.',
+);
 export const strikeField = parameter(price.describe('The strike price, in money.'));
 
 /** A position on one asset. */

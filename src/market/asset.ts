@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { quote, refuse } from '../problems/problem.js';
 import { idField } from '../schemas/fields.js';
+import { withUnit } from '../schemas/units.js';
 import type { Currencies } from './currencies.js';
 import { type DeclaredParameter, parameter, type ParameterList } from './parameters.js';
 import type { AssetFactor } from './risk-factor.js';
@@ -18,10 +19,7 @@ export const volatilityShockSchema = z.strictObject({
     },
   ),
   correlation: parameter(
-    z
-      .number()
-      .min(-1)
-      .max(1)
+    withUnit(z.number().min(-1).max(1), { kind: 'fraction' })
       .optional()
       .describe("Its correlation with the asset's driver, from −1 to 1. By default, that of its history."),
     {
@@ -54,11 +52,15 @@ export const assetSchema = z
         .describe('The annual volatility, as a decimal. With `history` it defaults to that of `prices`.'),
     ),
     drift: parameter(
-      annualRate.default(0).describe("The price's expected growth up to the horizon, as an annual decimal."),
+      withUnit(annualRate, { kind: 'fraction', usual: { above: -1, below: 1 } })
+        .default(0)
+        .describe("The price's expected growth up to the horizon, as an annual decimal."),
       { onlyIfDrawn: true },
     ),
     dividendYield: parameter(
-      annualRate.default(0).describe('The yield used in pricing derivatives, as an annual decimal.'),
+      withUnit(annualRate, { kind: 'fraction', usual: { above: -0.5, below: 0.5 } })
+        .default(0)
+        .describe('The yield used in pricing derivatives, as an annual decimal.'),
     ),
     volatilityShock: volatilityShockSchema
       .optional()

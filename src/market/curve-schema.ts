@@ -1,15 +1,12 @@
 // A curve as the request gives it, and the checks that its schema cannot make.
 import { z } from 'zod';
-import { type Path, quote, refuse, type Warning } from '../problems/problem.js';
+import { type Path, quote, refuse } from '../problems/problem.js';
 import { idField } from '../schemas/fields.js';
 import { type Tenor, tenorField, yearsOf } from './tenor.js';
-import { annualRate, currencyCode, LONGEST_TIME, rateVolatility } from './units.js';
+import { annualRate, currencyCode, interestRate, LONGEST_TIME, rateVolatility } from './units.js';
 
 /** A curve with a node for each month of thirty years. Its bootstrap's derivative grows as the cube of this. */
 const MOST_NODES = 400;
-
-/** Few currencies have had rates or volatilities outside these, while percents and relative volatilities mostly are. */
-const USUAL = { lowestRate: -0.05, highestRate: 0.3, highestVolatility: 0.08 };
 
 export const curveSchema = z
   .strictObject({
@@ -24,7 +21,7 @@ export const curveSchema = z
       .optional()
       .describe('The times of its nodes, ascending: years, or text such as "1W", "3M" and "10Y".'),
     rates: z
-      .array(annualRate)
+      .array(interestRate)
       .min(1)
       .max(MOST_NODES)
       .optional()
@@ -91,20 +88,4 @@ export function nodesOf({ id, tenors, rates, volatility = 0 }: CurveInput, path:
     );
   }
   return tenors.map((tenor, i) => ({ tenor, rate: rates[i], volatility: volatilities[i] }));
-}
-
-/** Of numbers that are allowed, but are more likely in another unit. Those from a history are checked where it is read. */
-export function unitWarnings({ id, rates = [], volatility = 0, pastRates }: CurveInput): Warning[] {
-  if (pastRates) return [];
-  const rate = rates.find((each) => each < USUAL.lowestRate || each > USUAL.highestRate);
-  const high = [volatility].flat().find((each) => each > USUAL.highestVolatility);
-  const shown = (value: number): number => Number(value.toPrecision(10));
-  const doubts = [
-    rate && `the rate ${rate}, which is ${shown(100 * rate)}%. If ${rate}% is meant, give ${shown(rate / 100)}.`,
-    high &&
-      `the volatility ${high}, which is ${shown(1e4 * high)} basis points a year. It is that of the rate itself, not relative to it: 90 basis points are 0.009.`,
-  ];
-  return doubts.flatMap((doubt) =>
-    doubt ? [{ code: 'suspicious-unit', message: `The curve ${quote(id)} has ${doubt}` }] : [],
-  );
 }

@@ -1,11 +1,11 @@
 // A request's curves: built, found by id, and chosen for each currency.
 import { z } from 'zod';
-import { type Path, quote, quoteSome, refuse, type Warning } from '../problems/problem.js';
+import { type Path, quote, quoteSome, refuse } from '../problems/problem.js';
 import { indexIds } from '../schemas/fields.js';
 import { ParBootstrap } from './bootstrap.js';
 import type { Currencies } from './currencies.js';
 import { Curve, type CurveTerms } from './curve.js';
-import { checkedTenors, type CurveInput, type NodeInput, nodesOf, unitWarnings } from './curve-schema.js';
+import { checkedTenors, type CurveInput, type NodeInput, nodesOf } from './curve-schema.js';
 import { parameter, type ParameterList } from './parameters.js';
 import type { RateFactor } from './risk-factor.js';
 import { nodeName } from './tenor.js';
@@ -34,7 +34,6 @@ export class Curves {
   readonly all: Curve[];
   /** The nodes of those. */
   readonly nodes: RateFactor[];
-  readonly warnings: Warning[];
   private readonly flat?: Curve;
   private readonly places: Map<string, number>;
 
@@ -55,7 +54,6 @@ export class Curves {
     });
     this.all = this.link(inputs, terms);
     this.nodes = this.all.flatMap(({ nodes }) => nodes);
-    this.warnings = inputs.flatMap(unitWarnings);
     this.flat = flatRate === undefined ? undefined : this.flatCurve(flatRate);
   }
 

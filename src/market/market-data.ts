@@ -11,7 +11,7 @@ import { Curves } from './curves.js';
 import type { ParameterList } from './parameters.js';
 import type { RiskFactor } from './risk-factor.js';
 import { type Underlying, Underlyings } from './underlying.js';
-import { annualRate, currencyCode } from './units.js';
+import { currencyCode, interestRate } from './units.js';
 
 /** Each is found by a search through the list, and a chain of spreads by recursion. */
 export const MOST_CURVES = 1000;
@@ -28,7 +28,7 @@ export const marketSchema = z.strictObject({
     .optional()
     .describe('The base currency: that of all results, and the default for every asset, curve and position.'),
   holidays: z.array(dateField).optional().describe('Dates that, like Saturdays and Sundays, are not business days.'),
-  rate: annualRate
+  rate: interestRate
     .optional()
     .describe("The base currency's flat risk-free rate, as an annual decimal, continuously compounded."),
   curves: z

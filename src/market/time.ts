@@ -1,6 +1,7 @@
 // The fields that place a request in time, and the times that may be given as dates.
 import { z } from 'zod';
 import { dateField } from '../dates/date.js';
+import { withUnit } from '../schemas/units.js';
 import { LONGEST_TIME, years } from './units.js';
 
 /** A day of a horizon is a row of history, and a year has this many unless the history says otherwise. */
@@ -8,7 +9,12 @@ export const TRADING_DAYS_IN_YEAR = 252;
 
 export const horizonField = z
   .union([
-    z.number().min(1e-9).max(LONGEST_TIME),
+    // A week of trading days is the shortest count that is far more common than so many years.
+    withUnit(z.number().min(1e-9).max(LONGEST_TIME), {
+      kind: 'years',
+      usual: { below: 5 },
+      asDays: (days) => `{"days": ${days}}`,
+    }),
     z.strictObject({
       days: z
         .int()

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { warnOfUnits } from '../schemas/units.js';
 import { buildCredit } from './credit/model.js';
 import { creditSchema } from './credit/schema.js';
 import { buildDeltaGamma } from './delta-gamma/model.js';
@@ -19,6 +20,17 @@ export type ModelInput = z.infer<typeof modelSchema>;
 
 /** Checks what the schema cannot, and throws a RequestError that points at the fault. */
 export function buildModel(input: ModelInput): Model {
+  const model = modelOfType(input);
+  return {
+    ...model,
+    describe(outputs) {
+      const { warnings = [], findings } = model.describe(outputs);
+      return { warnings: [...warnOfUnits(modelSchema, input), ...warnings], findings };
+    },
+  };
+}
+
+function modelOfType(input: ModelInput): Model {
   switch (input.type) {
     case 'portfolio':
       return buildPortfolio(input);

@@ -11,7 +11,7 @@ import type { CashFlow } from '../cash-flows.js';
 import type { PositionContext } from '../context.js';
 import { typeField } from '../fields.js';
 import { defineInstrument, MATURED } from '../instrument.js';
-import { datesOf, warnOfPercents } from './checks.js';
+import { datesOf } from './checks.js';
 import { dayCountField, frequencyField, notionalFields, simpleRate } from './fields.js';
 import { paying } from './paying.js';
 import { LARGEST_SPREAD, zSpread } from './z-spread.js';
@@ -47,7 +47,6 @@ export const bond = defineInstrument({
     const { calendar, asOf } = context;
     const { start, maturity } = datesOf(terms, context);
     if (calendar.following(maturity) <= asOf) return MATURED;
-    warnOfPercents(terms, context);
     const curve = context.discountCurve();
     const { frequency, dayCount, price } = terms;
     const schedule: ScheduleTerms = { start, maturity, frequency, dayCount, rolls: 'payments' };

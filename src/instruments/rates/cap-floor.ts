@@ -12,7 +12,7 @@ import { Discounting, factorsOf } from '../cash-flows.js';
 import type { PositionContext } from '../context.js';
 import { typeField } from '../fields.js';
 import { defineInstrument, type Instrument, MATURED, type ParametersFor } from '../instrument.js';
-import { checkFixing, rolledDatesOf, warnOfPercents } from './checks.js';
+import { checkFixing, rolledDatesOf } from './checks.js';
 import { NANOSECONDS } from './cost.js';
 import {
   dayCountField,
@@ -48,7 +48,6 @@ function optionOnEachRate(
   const { frequency, dayCount, fixing = 0 } = terms;
   const schedule = { ...dates, frequency, dayCount, rolls: 'all' as const };
   checkFixing(terms, schedule, context);
-  warnOfPercents(terms, context);
   const curve = context.discountCurve();
   const forwardCurve = context.curveIn('forwardCurve') ?? curve;
   const periods = remainingPeriods(schedule, context.calendar, context.asOf).map(({ start, end, accrual }) => ({

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { timeField } from '../../market/time.js';
 import { refuse } from '../../problems/problem.js';
+import { withUnit } from '../../schemas/units.js';
 import { typeField } from '../fields.js';
 import { defineInstrument, type Instrument, MATURED } from '../instrument.js';
 import { notionalFields } from './fields.js';
@@ -13,7 +14,7 @@ export const cash = defineInstrument({
     .strictObject({
       type: typeField('cash'),
       ...notionalFields,
-      maturity: timeField
+      maturity: withUnit(timeField, { kind: 'years', usual: { below: 60 } })
         .optional()
         .describe('When it is paid: a date, or years from today. With none it is a balance, which earns nothing.'),
     })

@@ -5,25 +5,6 @@ import { LONGEST_TIME } from '../../market/units.js';
 import { quote, refuse } from '../../problems/problem.js';
 import type { PositionContext } from '../context.js';
 
-/** Above these, a decimal is far more likely a percent. Only a few currencies' rates have been so high. */
-const LARGEST_USUAL = { coupon: 0.25, fixedRate: 0.25, strike: 0.25, fixing: 0.25, spread: 0.1, normalVolatility: 0.1 };
-
-type RateFields = Partial<Record<keyof typeof LARGEST_USUAL, number>>;
-
-const RATE_FIELDS = Object.keys(LARGEST_USUAL) as (keyof RateFields)[];
-
-export function warnOfPercents(terms: RateFields & { id: string }, context: PositionContext): void {
-  for (const field of RATE_FIELDS) {
-    const value = terms[field] ?? 0;
-    if (Math.abs(value) <= LARGEST_USUAL[field]) continue;
-    const [percent, decimal] = [value * 100, value / 100].map((number) => Number(number.toPrecision(12)));
-    context.warn(
-      'suspicious-unit',
-      `The "${field}" of ${quote(terms.id)} is ${value}, which is ${percent}%. If ${value}% was meant, give ${decimal}.`,
-    );
-  }
-}
-
 /** The first and last dates of a schedule, as days. They are refused if they are out of order or too far off. */
 export function datesOf(
   terms: { start?: string; maturity: string },

@@ -10,8 +10,9 @@ import type { Curve } from '../../market/curve.js';
 import { parameter } from '../../market/parameters.js';
 import { SAME_TIME } from '../../market/units.js';
 import type { CashFlow } from '../cash-flows.js';
+import { withUnit } from '../../schemas/units.js';
 import type { PositionContext } from '../context.js';
-import { checkFixing, rolledDatesOf, warnOfPercents } from './checks.js';
+import { checkFixing, rolledDatesOf } from './checks.js';
 import { dayCountField, floatingRateFields, frequencyField, notionalFields, simpleRate } from './fields.js';
 
 export const swapFields = {
@@ -28,7 +29,9 @@ export const swapFields = {
     .describe('An overnight rate is compounded through each period, and a term rate is fixed at its start.'),
   floatFrequency: frequencyField.optional().describe('Floating payments in a year. By default, `frequency`.'),
   floatDayCount: dayCountField.default('ACT/360').describe('How the floating leg accrues.'),
-  spread: simpleRate.default(0).describe('Added to the floating rate, as a simple annual decimal.'),
+  spread: withUnit(simpleRate, { kind: 'fraction', usual: { above: -0.1, below: 0.1 } })
+    .default(0)
+    .describe('Added to the floating rate, as a simple annual decimal.'),
   ...floatingRateFields,
 };
 
@@ -64,7 +67,6 @@ export class SwapLegs {
     this.asOf = context.asOf;
     this.elapsed = context.elapsed;
     checkFixing(terms, this.floatingSchedule(), context);
-    warnOfPercents(terms, context);
   }
 
   /** `sign` is 1 to receive the leg, and −1 to pay it. */

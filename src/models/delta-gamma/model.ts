@@ -30,7 +30,14 @@ export function buildDeltaGamma(input: DeltaGammaInput): Model {
   const ids = factors.map(({ id }) => id);
   const places = indexIds(ids, (index) => ['model', 'factors', index, 'id']);
   if (gamma) checkSymmetric(gamma, ids.length, ['model', 'gamma']);
-  const correlation = buildCorrelation(input, ids);
+  const moving = factors.filter(
+    ({ delta, volatility }, i) => volatility > 0 && (delta !== 0 || gamma?.[i].some(Boolean)),
+  );
+  const correlation = buildCorrelation(
+    input,
+    ids,
+    moving.map(({ id }) => id),
+  );
   const scaleOf = degreesOfFreedom === undefined ? undefined : studentScale(degreesOfFreedom);
   const multiplications = correlation.multiplications + (gamma ? ids.length ** 2 : 0);
 

@@ -1,13 +1,16 @@
 import { z } from 'zod';
 import { correlationFields } from '../../scenarios/correlation/schema.js';
 import { amount, groupField, idField } from '../../schemas/fields.js';
+import { withUnit } from '../../schemas/units.js';
+
+const change = withUnit(amount, { kind: 'own' });
 
 export const factorSchema = z
   .strictObject({
     id: idField,
     delta: amount.describe('The P&L for one unit of change in the factor, in money.'),
-    mean: amount.default(0).describe("The mean of the factor's change over the horizon, in the factor's units."),
-    volatility: amount.min(0).describe("The standard deviation of that change, in the factor's units; not annual."),
+    mean: change.default(0).describe("The mean of the factor's change over the horizon, in the factor's units."),
+    volatility: change.min(0).describe("The standard deviation of that change, in the factor's units; not annual."),
     group: groupField,
   })
   .describe('A risk factor.');

@@ -36,7 +36,7 @@ export function buildBook(input: PortfolioInput): Book {
     elapsed: market.aging ? horizon : 0,
     market,
     parameters,
-    warnings: [...market.curves.warnings],
+    warnings: [],
   };
   const positions = input.positions.map((position, index) => readPosition(position, index, context));
   return { ...context, positions, subBooks: subBooksOf(positions) };

@@ -1,13 +1,14 @@
 // The correlation of a portfolio's drawn factors: the assets, and then each curve's nodes.
-import type { MarketData } from '../../market/market-data.js';
 import { quote, refuse } from '../../problems/problem.js';
 import {
   buildCorrelation,
   type Correlation,
   type CorrelationRequest,
 } from '../../scenarios/correlation/correlation.js';
+import type { Book } from './book.js';
 
-export function correlationOf(request: CorrelationRequest, { curves, correlated }: MarketData): Correlation {
+export function correlationOf(request: CorrelationRequest, { market, positions }: Book): Correlation {
+  const { curves, correlated } = market;
   const names = correlated.map(({ name }) => name);
   // Nodes that moved independently would net out along the curve, and hide most of its risk.
   const loose = curves.all.find(({ nodes }) => nodes.filter(({ isRandom }) => isRandom).length > 1);
@@ -17,5 +18,13 @@ export function correlationOf(request: CorrelationRequest, { curves, correlated 
       `Several nodes of the curve ${quote(loose.id)} move, and nothing says how they move together. Give a "correlation" over the ${names.length} factors (the assets, then each curve's nodes), or a "history" to fit it from.`,
     );
   }
-  return buildCorrelation(request, names);
+  const held = new Set(positions.flatMap(({ quantity, factors }) => (quantity.value === 0 ? [] : factors)));
+  const moving = correlated.filter(
+    (factor) => held.has(factor) && (factor.kind === 'price' ? factor.asset.volatility.value > 0 : factor.isRandom),
+  );
+  return buildCorrelation(
+    request,
+    names,
+    moving.map(({ name }) => name),
+  );
 }

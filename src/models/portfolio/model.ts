@@ -45,9 +45,7 @@ export function buildPortfolio(request: PortfolioInput): Model {
   const history = applyHistory({ ...request, horizon: horizonInYears(request.horizon, request.history?.rowsPerYear) });
   const { input, replay } = history;
   const book = buildBook(input);
-  const model = replay
-    ? underReplayedScenarios(book, replay)
-    : underDrawnScenarios(book, correlationOf(input, book.market));
+  const model = replay ? underReplayedScenarios(book, replay) : underDrawnScenarios(book, correlationOf(input, book));
   return {
     ...model,
     families: withLeading(RELEASED_ORDER, model.families, ({ name }) => name),

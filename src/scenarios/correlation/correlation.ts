@@ -3,7 +3,7 @@ import { lazy } from '../../numerics/lazy.js';
 import { dot } from '../../numerics/vectors.js';
 import { checkSymmetric } from '../../schemas/fields.js';
 import type { Parameter, ParameterFamily } from '../../schemas/parameters.js';
-import { refuse, type Warning } from '../../problems/problem.js';
+import { quoteSome, refuse, type Warning } from '../../problems/problem.js';
 import { denseFactorisation } from './dense.js';
 import type { Factorisation } from './factorisation.js';
 import { loadingsFactorisation } from './loadings.js';
@@ -40,7 +40,8 @@ export interface CorrelationRequest {
   repairCorrelation?: boolean;
 }
 
-export function buildCorrelation(request: CorrelationRequest, ids: readonly string[]): Correlation {
+/** `moving` are those of `ids` that vary and bear on the loss. */
+export function buildCorrelation(request: CorrelationRequest, ids: readonly string[], moving = ids): Correlation {
   const { correlation = 0, repairCorrelation = false } = request;
   const { factorisation, repair } = factorise(correlation, ids.length, repairCorrelation);
   const families: ParameterFamily[] = [{ name: 'correlation', ids, pairs: 'distinct', onlyByName: true }];
@@ -48,6 +49,12 @@ export function buildCorrelation(request: CorrelationRequest, ids: readonly stri
 
   function describe({ parameters }: { parameters: readonly Parameter[] }): ReturnType<Correlation['describe']> {
     const warnings: Warning[] = [];
+    if (request.correlation === undefined && moving.length > 1) {
+      warnings.push({
+        code: 'no-correlation',
+        message: `"correlation" was left out, so these move independently: ${quoteSome(moving)}. Things that are held together mostly move together. Give their correlation, or 0 if they are independent.`,
+      });
+    }
     const correlationRepair = repair?.();
     if (correlationRepair) {
       const { smallestEigenvalue, largestChange } = correlationRepair;
