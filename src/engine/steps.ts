@@ -8,6 +8,7 @@ import { estimateByResampling, type ResampledSource } from './estimation/resampl
 import type { Job } from './job.js';
 import { assembleResult } from './output/assemble.js';
 import type { BatchSample } from './passes/first-pass.js';
+import { drawnLossesOf } from './passes/plan.js';
 import { planFirstRound, type PlannedRound, planNextRound } from './planning/plan-run.js';
 import { excessOf, nextRound, toleranceReport } from './planning/tolerance.js';
 import type { Result } from './result.js';
@@ -90,9 +91,10 @@ function firstPassStep(job: Job, round: PlannedRound, from: number): RunStep {
 
 function afterFirstPass(job: Job, { plan, toleranceRound, progress }: FirstPassState, batches: BatchSample[]): RunStep {
   const drawn = { plan, batches };
-  const { estimates, pendingGradients } = estimateFromBatches(job, drawnSource(job, drawn));
+  const source = drawnSource(job, drawn);
+  const { estimates, pendingGradients } = estimateFromBatches(job, source);
   if (toleranceRound) {
-    const excess = excessOf(job, estimates.values, estimates.errorEstimator);
+    const excess = excessOf(job, estimates, drawnLossesOf(plan, source.samples[0].whole.distribution));
     const next = nextRound(job, plan, toleranceRound, excess);
     if (next) return firstPassStep(job, planNextRound(job, plan, next), progress);
     const { tolerance, warnings } = toleranceReport(plan, toleranceRound, excess);

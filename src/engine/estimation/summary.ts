@@ -1,12 +1,10 @@
 // Gathers all that the losses give: the measures with their replicates, the histogram and the warnings.
-import { standardErrorOf } from '../../estimators/errors/confidence.js';
 import type { Replicated } from '../../estimators/errors/replicates.js';
 import { dot } from '../../numerics/vectors.js';
 import type { LossEstimates, MeasureValue } from './estimates.js';
 import { histogramOf } from './histogram.js';
 import type { RunEstimator, Values } from './run-estimator.js';
 import { hasNoErrorEstimate, quantileWarnings, shortIntervalWarnings, thinTailWarnings } from './tail-warnings.js';
-import { unseenTailWarnings } from './unseen-tail.js';
 
 export function summarise(estimator: RunEstimator, { estimate, replicates }: Replicated<Values>): LossEstimates {
   const { job, source } = estimator;
@@ -20,7 +18,6 @@ export function summarise(estimator: RunEstimator, { estimate, replicates }: Rep
     replicates: hasNoErrorEstimate(measure, source) ? [] : replicates.map((own) => dot(coefficients, own[m])),
     bounds: intervals[m]?.bounds,
   }));
-  const errors = values.map((value) => standardErrorOf(value.replicates, source.errorEstimator));
   const uncombined = estimate.map((bySample, m) =>
     bySample.map((value, place) => ({ estimate: value, replicates: replicates.map((own) => own[m][place]) })),
   );
@@ -34,7 +31,6 @@ export function summarise(estimator: RunEstimator, { estimate, replicates }: Rep
     run: { samples: source.scenarioCount, batches: source.replicateCount, ...report.run },
     warnings: [
       ...thinTailWarnings(job, source),
-      ...unseenTailWarnings(job, source, errors),
       ...quantileWarnings(job, source, quantiles),
       ...shortIntervalWarnings(job, intervals),
       ...report.warnings,

@@ -4,10 +4,26 @@ import type { Distortion } from '../../estimators/measures/definition.js';
 import type { Distribution } from '../../estimators/sample/distribution.js';
 import type { RareEvent } from '../../models/model.js';
 import { influenceAt } from '../../models/weighting.js';
+import { descendingOrder } from '../../numerics/sorting.js';
+import { sum } from '../../numerics/vectors.js';
 import { quote, type Warning } from '../../problems/problem.js';
 import type { JobSetup } from '../setup/job-setup.js';
-import type { ScenarioSource } from './source.js';
 import { subjectOf } from './tail-warnings.js';
+
+/** A far loss that the pilot came upon, and that nothing was done to draw. */
+export type FarEvent = Omit<RareEvent, 'id'>;
+type Event = FarEvent & Partial<RareEvent>;
+
+export interface DrawnLosses {
+  pooled: Distribution;
+  samples: number;
+  farEvents: readonly FarEvent[];
+}
+
+interface UnseenError {
+  error: number;
+  worst?: Event;
+}
 
 /** An event that is expected fewer times than this may be missing from a run, or from most of its batches. */
 const FEWEST_OCCURRENCES = 10;
@@ -25,45 +41,46 @@ function truncationOf(distortion: Distortion, pooled: Distribution): number {
   return isAtom ? 0 : distortion.g(top) * (pooled.highest - pooled.nextBelow(pooled.nextBelow(pooled.highest)));
 }
 
-/**
- * The standard error that these events alone would cause, each added to the median loss, and the one that adds most.
- */
-function errorFromRareEvents(
-  events: readonly RareEvent[],
-  distortion: Distortion,
-  pooled: Distribution,
-  samples: number,
-): { error: number; id?: string } {
+/** The standard error that these events alone would cause, each added to the median loss, and the one that adds most. */
+function errorFrom(events: readonly Event[], distortion: Distortion, { pooled, samples }: DrawnLosses): UnseenError {
   if (!events.length) return { error: 0 };
   const weighting = distortionWeighting(distortion, pooled);
   const median = pooled.quantile(0.5);
-  let worst = { id: events[0].id, variance: 0 };
-  let total = 0;
-  for (const { id, probability, loss } of events) {
+  const variances = events.map(({ probability, loss }) => {
     const influence = influenceAt(weighting, median + loss) - influenceAt(weighting, median);
-    const variance = (probability * influence ** 2) / samples;
-    total += variance;
-    if (variance > worst.variance) worst = { id, variance };
-  }
-  return { error: Math.sqrt(total), id: worst.id };
+    return (probability * influence ** 2) / samples;
+  });
+  return { error: Math.sqrt(sum(variances)), worst: events[descendingOrder(Float64Array.from(variances))[0]] };
 }
 
-/** `errors` are the measures' standard errors. Given scenarios and enumerated states have no others behind them. */
-export function unseenTailWarnings(job: JobSetup, source: ScenarioSource, errors: readonly number[]): Warning[] {
-  if (job.settings.source.kind !== 'drawn') return [];
-  const samples = source.scenarioCount;
-  const pooled = source.samples[0].whole.distribution;
-  const events = job.settings
-    .rareEvents()
-    .filter(({ id, probability }) => probability * samples < FEWEST_OCCURRENCES && !job.twist()?.events.has(id));
-  return job.measures.flatMap(({ distortion }, m) => {
-    if (!distortion) return [];
-    const { error, id } = errorFromRareEvents(events, distortion, pooled, samples);
-    if (error > HIDDEN_ERROR_RATIO * errors[m]) {
-      const message = `${subjectOf(job, m)} depends on the loss of ${quote(id)}, which is too rare for ${samples} scenarios to show. Its error is nearer ${error.toPrecision(2)} than its interval says. Raise "samples".`;
+/** For each measure, the error from events that are too rare for the run's batches to show. */
+export function unseenErrors(job: JobSetup, drawn: DrawnLosses): UnseenError[] {
+  const ofModel = job.settings.rareEvents().filter(({ id }) => !job.twist()?.events.has(id));
+  const events = [...ofModel, ...drawn.farEvents].filter(
+    ({ probability }) => probability * drawn.samples < FEWEST_OCCURRENCES,
+  );
+  return job.measures.map(({ distortion }) => (distortion ? errorFrom(events, distortion, drawn) : { error: 0 }));
+}
+
+function causeOf({ id, loss }: Event): { cause: string; advice: string } {
+  return id === undefined
+    ? {
+        cause: `a far loss of about ${Number(loss.toPrecision(2))}`,
+        advice: 'Turn on "importance", or raise "samples".',
+      }
+    : { cause: `the loss of ${quote(id)}`, advice: 'Raise "samples".' };
+}
+
+/** `errors` are the measures' standard errors. */
+export function unseenTailWarnings(job: JobSetup, drawn: DrawnLosses, errors: readonly number[]): Warning[] {
+  return unseenErrors(job, drawn).flatMap(({ error, worst }, m) => {
+    if (worst && error > HIDDEN_ERROR_RATIO * errors[m]) {
+      const { cause, advice } = causeOf(worst);
+      const message = `${subjectOf(job, m)} depends on ${cause}, which is too rare for ${drawn.samples} scenarios to show. Its error is nearer ${error.toPrecision(2)} than its interval says. ${advice}`;
       return [{ code: 'unseen-tail', message }];
     }
-    const truncation = distortion.kinks ? 0 : truncationOf(distortion, pooled);
+    const { distortion } = job.measures[m];
+    const truncation = !distortion || distortion.kinks ? 0 : truncationOf(distortion, drawn.pooled);
     if (!(Number.isFinite(truncation) && truncation > HIDDEN_ERROR_RATIO * errors[m])) return [];
     const message = `${subjectOf(job, m)} gives weight to losses beyond the largest that was drawn, and may be too low by ${truncation.toPrecision(1)} or more. Use a milder distortion.`;
     return [{ code: 'unseen-tail', message }];

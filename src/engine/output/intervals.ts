@@ -18,6 +18,9 @@ export type ReportedEstimate = Pick<MeasureResult, 'estimate' | 'standardError' 
 /** Their own noise in a standard error is 3.5%, which is small beside that from having only a few dozen batches. */
 const BATCH_RESAMPLES = 400;
 
+/** Replicates that differ by rounding alone share most of it, so an interval is at least this share of its centre. */
+const ROUNDING = 1e-13;
+
 export class Intervals {
   readonly errorEstimator: ErrorEstimator;
   /** Some estimate or error has come out as null. */
@@ -49,7 +52,7 @@ export class Intervals {
   /** The interval always holds `estimate`. Adding 0 turns −0, which JSON does not keep, into 0. */
   report({ centre, replicates }: Coordinate, estimate = centre, bounds?: [number, number]): ReportedEstimate {
     const standardError = replicates.length > 1 ? standardErrorOf(replicates, this.errorEstimator) : NaN;
-    const halfWidth = this.criticalValue * standardError;
+    const halfWidth = standardError && Math.max(this.criticalValue * standardError, ROUNDING * Math.abs(centre));
     if (!Number.isFinite(centre + estimate + halfWidth)) {
       this.hasNull = true;
       return { estimate: Number.isFinite(estimate) ? estimate + 0 : null, standardError: null, interval: null };

@@ -1,6 +1,8 @@
 // All that is fixed before the batches are drawn. Nothing in it depends on them, so they stay independent.
 import type { BiasCorrection, CorrectionTerm } from '../../estimators/nested-bias.js';
+import type { Distribution } from '../../estimators/sample/distribution.js';
 import type { Proposal } from '../../sampling/proposal.js';
+import type { DrawnLosses, FarEvent } from '../estimation/unseen-tail.js';
 import { PURPOSE } from './streams.js';
 
 /** What the pilot finds. */
@@ -12,6 +14,10 @@ export interface Tuning {
   /** The direction among the normals along which GLR differentiates. */
   pivot?: Float64Array;
   pilotSamples: number;
+  /** The ways into the tail, if there is no importance sampling to draw them. */
+  farEvents: FarEvent[];
+  /** About how much of a measure's weight lies in ways that the mixture has no room for. */
+  weightLeftOut: number;
 }
 
 export interface NestedPlan {
@@ -38,6 +44,10 @@ export interface Plan extends Tuning, Batching {
 
 export function usesImportance({ proposal, isTwisted }: Pick<Plan, 'proposal' | 'isTwisted'>): boolean {
   return isTwisted || proposal.mixture.length > 0;
+}
+
+export function drawnLossesOf({ batches, batchSize, farEvents }: Plan, pooled: Distribution): DrawnLosses {
+  return { pooled, samples: batches * batchSize, farEvents };
 }
 
 export function purposeOf({ round }: Plan, { outerStream }: CorrectionTerm): number {

@@ -1,5 +1,5 @@
 // A small run before the batches. It rotates the normals so that the first few move the loss most, tunes importance
-// sampling along those, and finds the loss under which scenarios are not worth keeping. Its sizes trade the quality of
+// sampling along those, looks for other ways into the tail, and finds the loss under which scenarios are not worth keeping. Its sizes trade the quality of
 // that tuning against its time.
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import type { CorrectionTerm } from '../../estimators/nested-bias.js';
@@ -14,7 +14,7 @@ import { choosePivot } from './glr-conditions.js';
 import { finalMixture, reachTails, tailsOf } from './importance.js';
 import { lossGradients } from './loss-gradients.js';
 import { PilotSample } from './pilot-sample.js';
-import { searchForWays } from './ways/search.js';
+import { NO_WAYS, searchForWays } from './ways/search.js';
 import { mixtureWithWays } from './ways/shares.js';
 
 /** In a smaller run, the pilot's rounds for importance sampling would take more scenarios than the run itself. */
@@ -50,6 +50,8 @@ const CUTOFF_MARGIN = { fixed: 0.3, kernel: 1.1, atSamples: 2 ** 15 };
  * The share of the scenarios over the cutoff. A pilot cannot place a thinner one surely, and a wider one saves little.
  */
 const KEPT_SHARE = { least: 0.03, most: 0.5 };
+
+const UNTUNED: Tuning = { proposal: PLAIN, cutoff: -Infinity, pilotSamples: 0, farEvents: [], weightLeftOut: 0 };
 
 /** The normals of scenarios that are spread evenly over the tails, and over the body where it counts. */
 function gradientPointsOf(pilot: PilotSample, samples: number): Float64Array[] {
@@ -107,7 +109,10 @@ export function tune(job: JobSetup, correction: CorrectionTerm, samples: number,
   const needsPivot = settings.gradientMethod === 'glr' && job.outputs.parameters.length > 0;
   const needsRotation = usesImportance || needsPivot || (settings.sampler === 'sobol' && model.dimension > 1);
   const thinsBody = settings.mayThinBody && samples >= FEWEST_TO_THIN_BODY;
-  if (!needsRotation && !thinsBody) return { proposal: PLAIN, cutoff: -Infinity, pilotSamples: 0 };
+  // A run with no importance sampling must know of them too, to tell when it has not drawn them.
+  const seeksWays =
+    usesImportance || (settings.allowsImportance && model.dimension > 0 && samples >= FEWEST_FOR_IMPORTANCE);
+  if (!needsRotation && !thinsBody && !seeksWays) return UNTUNED;
 
   const pilot = emptyPilot(job, correction, samples);
   pilot.addRound({ scale: 1 });
@@ -128,12 +133,14 @@ export function tune(job: JobSetup, correction: CorrectionTerm, samples: number,
     if (pilot.width > 1) rotate();
   }
   const fitted = { directions: pilot.directions, mixture: usesImportance ? finalMixture(pilot, isForced) : [] };
-  const { ways, spent } = usesImportance ? searchForWays(pilot, fitted, samples) : { ways: [], spent: 0 };
+  const { ways, weightLeftOut, spent } = seeksWays ? searchForWays(pilot, fitted, samples) : NO_WAYS;
   const needsBody = job.measures.some((measure) => measure.needsBody);
   return {
-    proposal: { ...fitted, mixture: mixtureWithWays(fitted, ways, needsBody) },
+    proposal: usesImportance ? { ...fitted, mixture: mixtureWithWays(fitted, ways, needsBody) } : fitted,
     pivot: needsPivot ? choosePivot(pilot) : undefined,
     cutoff: thinsBody ? cutoffOf(job.measures, pilot.distribution, samples) : -Infinity,
     pilotSamples: gradientLosses + pilot.losses.length + spent,
+    farEvents: usesImportance ? [] : ways.flatMap(({ event }) => event ?? []),
+    weightLeftOut: usesImportance ? weightLeftOut : 0,
   };
 }

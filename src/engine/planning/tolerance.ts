@@ -4,10 +4,11 @@
 //
 // Stein (1945), "A two-sample test for a linear hypothesis whose power is independent of the variance", Annals of
 // Mathematical Statistics 16(3), 243–258.
-import { criticalValue, type ErrorEstimator, standardErrorOf } from '../../estimators/errors/confidence.js';
-import type { Replicated } from '../../estimators/errors/replicates.js';
+import { criticalValue, standardErrorOf } from '../../estimators/errors/confidence.js';
 import { clamp } from '../../numerics/vectors.js';
 import type { Warning } from '../../problems/problem.js';
+import type { LossEstimates } from '../estimation/estimates.js';
+import { type DrawnLosses, unseenErrors } from '../estimation/unseen-tail.js';
 import { type Plan, usesImportance } from '../passes/plan.js';
 import type { Run } from '../result.js';
 import type { JobSetup } from '../setup/job-setup.js';
@@ -48,12 +49,17 @@ export function firstRound(job: JobSetup, cap: number, hasImportance: boolean): 
   return roundOf(cap, 0, fewestSamples(job, hasImportance), false);
 }
 
-/** h/ε: the largest of the measures' half-widths, as a multiple of what it may be. */
-export function excessOf(job: JobSetup, values: readonly Replicated<number>[], errorEstimator: ErrorEstimator): number {
+/**
+ * h/ε: the largest of the measures' half-widths, as a multiple of what it may be. Batches that have all missed a rare
+ * loss agree closely, so the error is at least what such losses are known to cause.
+ */
+export function excessOf(job: JobSetup, { values, errorEstimator }: LossEstimates, drawn: DrawnLosses): number {
+  const unseen = unseenErrors(job, drawn);
   const { relative = 0, absolute = 0 } = job.request.sampling.tolerance ?? {};
-  const excesses = values.map(({ estimate, replicates }) => {
+  const excesses = values.map(({ estimate, replicates }, m) => {
     if (!replicates.length) return Infinity;
-    const halfWidth = criticalValue(errorEstimator) * standardErrorOf(replicates, errorEstimator);
+    const halfWidth =
+      criticalValue(errorEstimator) * Math.max(standardErrorOf(replicates, errorEstimator), unseen[m].error);
     return halfWidth && halfWidth / Math.max(absolute, relative * Math.abs(estimate));
   });
   return Math.max(...excesses);

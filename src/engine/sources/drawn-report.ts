@@ -1,4 +1,4 @@
-// What a run of drawn scenarios tells of how importance sampling and nested simulation went.
+// What a run of drawn scenarios tells of the tail that it may have missed, and of how importance sampling and nested simulation went.
 import { type ErrorEstimator, standardErrorOf } from '../../estimators/errors/confidence.js';
 import type { Replicated } from '../../estimators/errors/replicates.js';
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
@@ -8,8 +8,9 @@ import { dot, mean, norm, sampleVariance, sum } from '../../numerics/vectors.js'
 import type { Warning } from '../../problems/problem.js';
 import { type Proposal, shiftInModel } from '../../sampling/proposal.js';
 import type { SourceReport } from '../estimation/source.js';
+import { unseenTailWarnings } from '../estimation/unseen-tail.js';
 import type { BatchSample } from '../passes/first-pass.js';
-import { type NestedPlan, type Plan, usesImportance } from '../passes/plan.js';
+import { drawnLossesOf, type NestedPlan, type Plan, usesImportance } from '../passes/plan.js';
 import { DEFAULT_TAIL } from '../planning/importance.js';
 import type { Run } from '../result.js';
 import type { JobSetup } from '../setup/job-setup.js';
@@ -18,6 +19,15 @@ type ImportanceReport = NonNullable<Run['importanceSampling']>;
 
 /** A shift has a number for each of the model's normals, and a tail may have a thousand shifts. */
 const MOST_LISTED_SHIFTS = 32;
+
+/** Ways that are left out get only the plain draws. With more of the weight than this, their skew shows in the coverage. */
+const MOST_WEIGHT_LEFT_OUT = 0.1;
+
+const TOO_MANY_WAYS: Warning = {
+  code: 'unseen-tail',
+  message:
+    'Too many separate factors can each cause a loss in the tail for importance sampling to aim at them all, so the intervals may be too narrow. Raise "samples".',
+};
 
 const IMPORTANCE_DROPPED: Warning = {
   code: 'importance-dropped',
@@ -35,7 +45,9 @@ export function drawnReport(
   errorEstimator: ErrorEstimator,
 ): SourceReport {
   const run: SourceReport['run'] = { sampler: job.settings.sampler };
-  const warnings: Warning[] = [];
+  const errors = values.map(([uncorrected]) => standardErrorOf(uncorrected.replicates, errorEstimator));
+  const warnings = unseenTailWarnings(job, drawnLossesOf(plan, pooled), errors);
+  if (plan.weightLeftOut > MOST_WEIGHT_LEFT_OUT) warnings.push(TOO_MANY_WAYS);
   if (usesImportance(plan)) run.importanceSampling = importanceReport(job, plan, batches, pooled);
   const { nested, corrections } = plan;
   if (nested) {
@@ -48,8 +60,7 @@ export function drawnReport(
     run.nested = { budget: outer * drawsPerScenario(corrections), outer, ...nested, estimatedBias };
     estimatedBias.forEach((bias, m) => {
       const left = biasLeft(nested, bias, scaleOf(job.measures[m], pooled));
-      const error = standardErrorOf(values[m][0].replicates, errorEstimator);
-      if (left === null || Math.abs(left) > error) warnings.push(nestedBiasWarning(nested, m, left));
+      if (left === null || Math.abs(left) > errors[m]) warnings.push(nestedBiasWarning(nested, m, left));
     });
   }
   if (plan.droppedImportance) warnings.push(IMPORTANCE_DROPPED);

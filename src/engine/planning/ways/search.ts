@@ -39,13 +39,16 @@ export interface WaySearch {
   spent: number;
 }
 
+export const NO_WAYS: WaySearch = { ways: [], weightLeftOut: 0, spent: 0 };
+
 function radiiOf({ job }: PilotSample): number[] {
   const last = clamp(RADII.pastScore - inverseNormal(thinnestTail(job)), RADII.last, RADII.farthest);
   return range(Math.floor((last - RADII.first) / RADIUS_STEP) + 1).map((k) => RADII.first + k * RADIUS_STEP);
 }
 
+/** It counts a way as far as it makes the tail by itself. Many that only add a little each are no threat to an interval. */
 function weightOf(ways: readonly Way[]): number {
-  return sum(ways.map(({ weight }) => weight));
+  return sum(ways.map(({ weight, chance }) => weight * chance));
 }
 
 /** How many of the ways, heaviest first, a scenario can afford. */
@@ -63,7 +66,7 @@ export function searchForWays(pilot: PilotSample, proposal: Proposal, samples: n
   const { dimension } = job.model;
   // Where a model's own draws make the tail, the loss with those averaged out says little of it.
   const twist = job.twist();
-  if (twist) return { ways: waysAt(twist.designPoints, proposal), weightLeftOut: 0, spent: 0 };
+  if (twist) return { ...NO_WAYS, ways: waysAt(twist.designPoints, proposal) };
   const targets = targetsOf(pilot);
   const radii = radiiOf(pilot);
   const scenarios = Math.max(samples, BUDGET.fewestScenarios);

@@ -6,6 +6,7 @@ import { dot, norm, range, sum } from '../../../numerics/vectors.js';
 import type { MixtureComponent } from '../../../sampling/mixture.js';
 import { type Proposal, shiftInModel } from '../../../sampling/proposal.js';
 import { addSparse, scaled, sparseDirection, sparseDot, type SparseVector } from '../../../sampling/sparse-vector.js';
+import type { FarEvent } from '../../estimation/unseen-tail.js';
 import type { Ray } from './rays.js';
 import { tailMean, type TailMoments, type Target } from './targets.js';
 
@@ -23,8 +24,10 @@ const LEAST_UNEXPLAINED = 0.5;
 export interface Way extends Required<Pick<MixtureComponent, 'shift' | 'offset'>> {
   /** The largest share of a tail's probability or excess loss that lies in it. */
   weight: number;
-  /** How likely a plain scenario is to fall in it, and its mean loss there, if the scan found it. */
-  event?: { probability: number; loss: number };
+  /** The probability that a scenario which falls in it lies in the tail. */
+  chance: number;
+  /** How likely a plain scenario is to fall in it, and what that adds to the loss, if the scan found it. */
+  event?: FarEvent;
 }
 
 export interface Profile {
@@ -121,7 +124,7 @@ export class WayFinder {
     weights: readonly Weights[],
     drawn: readonly number[],
   ): Way | undefined {
-    const { radii, leastWeight } = this.scan;
+    const { radii, leastWeight, lossAtOrigin } = this.scan;
     const places = range(radii.length).filter((k) => k >= first && radii[k] <= radii[first] + REACH);
     const [heaviest] = weights
       .map((own) => ({ ...own, masses: seldomDrawn(own.densities, drawn) }))
@@ -138,7 +141,13 @@ export class WayFinder {
     const shift = target.heading.map((entry) => rest * entry);
     const offset: SparseVector = scaled(ray, meanOf((k) => radii[k]) - dot(shift, coordinates));
     const probability = RADIUS_STEP * sum(places.map((k) => masses[k] && normalPdf(radii[k])));
-    return { shift, offset, weight, event: { probability, loss: meanOf((k) => losses[k]) } };
+    return {
+      shift,
+      offset,
+      weight,
+      chance: meanOf((k) => chances[k]),
+      event: { probability, loss: meanOf((k) => losses[k]) - lossAtOrigin },
+    };
   }
 }
 
@@ -150,7 +159,7 @@ export function waysAt(designPoints: Twist['designPoints'], proposal: Proposal):
     const isDrawn = means.some((mean, k) => proposal.mixture[k].share > weight && isNear(mean));
     if (isDrawn || norm(normals) < REACH) return [];
     const offset = scaled(sparseDirection(normals), norm(normals));
-    return [{ shift: proposal.directions.map(() => 0), offset, weight }];
+    return [{ shift: proposal.directions.map(() => 0), offset, weight, chance: 1 }];
   });
 }
 

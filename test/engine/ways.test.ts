@@ -1,0 +1,106 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { inverseNormal, normalCdf, normalPdf } from '../../src/numerics/special.js';
+import { range, sum } from '../../src/numerics/vectors.js';
+import { expectEstimate, shortfall, THREE_NORMALS, valueAtRisk, warningCodes } from '../support/books.js';
+import { compute } from '../support/compute.js';
+import { estimateFor } from '../support/reference-cases.js';
+
+const SAMPLES = 2 ** 14;
+const TAIL = 0.01;
+const PAYOFF = 1000;
+
+const hardCase = (name) => JSON.parse(readFileSync(new URL(`../../bench/validate/hard/${name}.json`, import.meta.url)));
+const run = (model, sampling = {}, measure = shortfall(1 - TAIL)) =>
+  compute({ model, measures: [measure], sampling: { samples: SAMPLES, ...sampling } });
+
+/** A normal loss x, and a digital that pays once `trigger` is over 0. It has no gradient, near or far. */
+const withDigital = (trigger) => ({
+  type: 'formula',
+  inputs: Object.fromEntries(['x', 'a', 'b', 'c', 'd'].map((name) => [name, { distribution: 'normal' }])),
+  loss: `x + ${PAYOFF} * min(max(1e9 * (${trigger}), 0), 1) + 0 * (a + b + c + d)`,
+});
+
+/** The tail is the digital's paying, and the largest x otherwise. */
+function shortfallWithDigital(chance) {
+  const quantile = -inverseNormal((TAIL - chance) / (1 - chance));
+  return (chance * PAYOFF + (1 - chance) * normalPdf(quantile)) / TAIL;
+}
+
+test.each([
+  ['one input', 'a - 4.2', normalCdf(-4.2)],
+  ['a range of one input', 'min(a - 4, 4.6 - a)', normalCdf(-4) - normalCdf(-4.6)],
+  ['a basket', '(a + b - c - d) / 2 - 4.2', normalCdf(-4.2)],
+  ['two conditions at once', 'min(a - 2.7, -b - 2.7)', normalCdf(-2.7) ** 2],
+  ['either of two inputs', 'max(a - 4.2, b - 4.5)', 1 - normalCdf(4.2) * normalCdf(4.5)],
+])('a far digital on %s is found', (_, trigger, chance) => {
+  const truth = shortfallWithDigital(chance);
+  expectEstimate(run(withDigital(trigger)).measures[0], truth, 0.015 * truth);
+});
+
+test('a far loss is found for a mean, and for a threshold that nothing else can reach', () => {
+  const [model, chance] = [withDigital('a - 4.2'), normalCdf(-4.2)];
+  expectEstimate(run(model, {}, { type: 'mean' }).measures[0], PAYOFF * chance, 0.1 * PAYOFF * chance);
+  expectEstimate(run(model, {}, { type: 'exceedance', threshold: PAYOFF / 2 }).measures[0], chance, 0.03 * chance);
+});
+
+test.each([
+  ['20 assets with a full matrix', 20, range(20).map((i) => range(20).map((j) => 0.7 ** Math.abs(i - j)))],
+  ['300 assets with one correlation', 300, 0.5],
+])('a far digital on one of %s is found', (_, count, correlation) => {
+  const [volatility, horizon] = [0.25, 0.04];
+  const deviation = volatility * Math.sqrt(horizon);
+  const strike = 100 * Math.exp(-4.5 * deviation - deviation ** 2 / 2);
+  const sold = { id: 'sold', type: 'digital', asset: 'A13', right: 'put', strike, maturity: horizon, quantity: -1e6 };
+  const assets = range(count).map((k) => ({ id: `A${k}`, spot: 100, volatility }));
+  const result = run({ type: 'portfolio', horizon, rate: 0, correlation, assets, positions: [sold] });
+  // With no rate or drift, the premium is the mean payoff.
+  const truth = 1e6 * normalCdf(-4.5) * (1 / TAIL - 1);
+  expectEstimate(result.measures[0], truth, 0.03 * truth);
+});
+
+test('far puts sold on a second asset get their sensitivity and their contribution', () => {
+  const [{ request, expect: truths }] = hardCase('hidden-option');
+  const result = compute({ ...request, sampling: { samples: SAMPLES } });
+  for (const truth of truths.filter(({ measure }) => measure === 1))
+    expectEstimate(estimateFor(result, truth), truth.value, 0.03 * Math.abs(truth.value));
+});
+
+test('each of twenty heavy tails gets a component', () => {
+  const { request, expect: truths } = hardCase('heavy-sum');
+  const result = compute({ ...request, sampling: { samples: SAMPLES } });
+  for (const truth of truths) expectEstimate(estimateFor(result, truth), truth.value, 0.015 * truth.value);
+  const { shifts } = result.run.importanceSampling;
+  for (const input of range(20)) expect(Math.max(...shifts.map(({ shift }) => shift[input]))).toBeGreaterThan(2.5);
+});
+
+test('the result lists the largest of many components, and counts the others', () => {
+  const names = range(50).map((k) => `x${k}`);
+  const inputs = Object.fromEntries(names.map((name) => [name, { distribution: 'lognormal', mu: 0, sigma: 2 }]));
+  const { importanceSampling } = run({ type: 'formula', inputs, loss: names.join(' + ') }, { samples: 2048 }).run;
+  const { shifts, otherShifts, unshiftedShare } = importanceSampling;
+  expect(shifts).toHaveLength(32);
+  expect(sum(shifts.map(({ share }) => share)) + otherShifts.share + unshiftedShare).toBe(1);
+});
+
+test('a linear book gets no component that it does not need, and a small pilot however many factors it has', () => {
+  const factors = range(500).map((k) => ({ id: `f${k}`, delta: 1 + (k % 3), volatility: 1 }));
+  const { importanceSampling } = run({ type: 'delta-gamma', factors, correlation: 0.3 }).run;
+  expect(importanceSampling.shifts).toHaveLength(2);
+  expect(importanceSampling.pilotSamples).toBeLessThan(SAMPLES);
+});
+
+test('plain sampling says so when it has not drawn a far loss, and only then', () => {
+  expect(warningCodes(run(withDigital('a - 5'), { method: 'mc' }))).toEqual(['unseen-tail']);
+  expect(warningCodes(run(withDigital('a - 5'), { method: 'mc' }, valueAtRisk(0.95)))).toEqual([]);
+  expect(warningCodes(run(THREE_NORMALS, { method: 'mc' }, shortfall(0.95)))).toEqual([]);
+});
+
+test('a run to a tolerance does not stop before it has seen a far loss', () => {
+  const [model, truth] = [withDigital('a - 4.6'), shortfallWithDigital(normalCdf(-4.6))];
+  const tolerance = { relative: 0.03 };
+  const tuned = run(model, { tolerance, samples: 2 ** 17 });
+  expect(tuned.run.tolerance.met).toBe(true);
+  expectEstimate(tuned.measures[0], truth, 0.03 * truth);
+  expect(run(model, { tolerance, samples: 2 ** 17, method: 'mc' }).run.tolerance.met).toBe(false);
+});
