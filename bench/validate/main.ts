@@ -3,9 +3,23 @@ import { runStudies } from '../studies.js';
 import { coverage } from './coverage.js';
 import { efficiency } from './efficiency.js';
 import { given } from './given.js';
+import { hard } from './hard.js';
 import { he } from './he.js';
 import { lee } from './lee.js';
 import { lei } from './lei.js';
 import { liuHong } from './liu-hong.js';
+import { randomBooks } from './random-books/study.js';
+import { regions } from './regions.js';
 
-await runStudies('validation.md', { coverage, given, efficiency, he, 'liu-hong': liuHong, lei, lee });
+await runStudies('validation.md', {
+  coverage,
+  hard,
+  regions,
+  'random-books': randomBooks,
+  given,
+  efficiency,
+  he,
+  'liu-hong': liuHong,
+  lei,
+  lee,
+});

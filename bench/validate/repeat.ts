@@ -10,26 +10,29 @@ const pool = new Piscina({
   maxThreads: Number(process.env.THREADS) || undefined,
 });
 
-/** The results under the seeds 1 … count, with 90% intervals. */
-export async function repeat(request, count) {
-  const seeds = Array.from({ length: count }, (_, i) => i + 1);
+/** The results under `count` seeds from `first` on, with 90% intervals. */
+export async function repeat(request, count, first = 1) {
+  const seeds = Array.from({ length: count }, (_, i) => first + i);
   const asked = { ...request, confidence: { level: 0.9, ...request.confidence } };
   const tasks = [];
   while (seeds.length) tasks.push(pool.run({ request: asked, seeds: seeds.splice(0, SEEDS_PER_TASK) }));
   return (await Promise.all(tasks)).flat();
 }
 
-/** A truth is {measure, parameter?, value}. */
+/** A truth is {measure, parameter?, contribution?, value}, with a `slack` if it has an error of its own. */
 export const estimatesOf = (results, truth) => results.map((result) => estimateFor(result, truth).estimate);
 
 export function meanSquaredError(results, truth) {
   return mean(estimatesOf(results, truth).map((estimate) => (estimate - truth.value) ** 2));
 }
 
-const holds = ([low, high], value) => low - 1e-12 * Math.abs(value) <= value && value <= high + 1e-12 * Math.abs(value);
+const holds = (interval, value, slack = 1e-12 * Math.abs(value)) =>
+  interval !== null && interval[0] - slack <= value && value <= interval[1] + slack;
+
+export const covers = (result, truth) => holds(estimateFor(result, truth).interval, truth.value, truth.slack);
 
 export function intervalCoverage(results, truth) {
-  return mean(results.map((result) => holds(estimateFor(result, truth).interval, truth.value)));
+  return mean(results.map((result) => covers(result, truth)));
 }
 
 /** The coverage of the box and of the ellipsoid of `measures` or `sensitivities`. */

@@ -1,0 +1,193 @@
+// Books of shares and options with at most two risk factors that matter.
+import type { Dice } from './dice.js';
+import { subBookOf } from './prices.js';
+import { tailOfLine, tailOfSurface } from './quadrature.js';
+import type { Book } from './truth.js';
+
+const SHARES = 1000;
+
+export function marketOf(dice: Dice, ids: string[]) {
+  return {
+    type: 'portfolio',
+    horizon: dice.pick([0.004, 0.02, 0.04, 0.25]),
+    rate: dice.between(0, 0.05),
+    assets: ids.map((id) => ({ id, spot: 100, volatility: dice.between(0.12, 0.5), drift: dice.between(0, 0.08) })),
+  };
+}
+
+/** Makes positions on one asset. A strike is `score` standard deviations of the horizon's move from the spot. */
+export function deskOf(dice: Dice, { horizon, assets }, asset: string) {
+  const { spot, volatility } = assets.find(({ id }) => id === asset);
+  const deviation = volatility * Math.sqrt(horizon);
+  const maturity = horizon * dice.pick([1, 1.2, 1.5, 3, 10]);
+  const priceAt = (score) => Number((spot * Math.exp(score * deviation)).toPrecision(5));
+  const option = (id, score, quantity, type = 'european') => ({
+    id: `${asset}-${id}`,
+    type,
+    asset,
+    right: score > 0 ? 'call' : 'put',
+    strike: priceAt(score),
+    maturity,
+    // A digital pays what an option does for one standard deviation.
+    quantity: Math.round(quantity * (type === 'digital' ? spot * deviation : 1)),
+  });
+  const shares = (quantity) => ({ id: `${asset}-shares`, type: 'stock', asset, quantity: Math.round(quantity) });
+  return { option, shares, priceAt, maturity };
+}
+
+const near = (dice) => dice.between(0.2, 2);
+const part = (dice) => SHARES * dice.between(0.5, 0.95);
+
+const STRATEGIES = {
+  'a protective put': (dice, { option, shares }) => [option('put', -near(dice), part(dice)), shares(SHARES)],
+  'a collar': (dice, { option, shares }) => [
+    option('floor', -near(dice), part(dice)),
+    option('cap', near(dice), -part(dice)),
+    shares(SHARES),
+  ],
+  'a short strangle': (dice, { option, shares }) => [
+    option('put', -near(dice), -part(dice)),
+    option('call', near(dice), -part(dice)),
+    shares(dice.between(-200, 200)),
+  ],
+  'a hedged long call': (dice, { option, shares }) => [option('call', near(dice), SHARES), shares(-part(dice) / 2)],
+  'a hedged digital': (dice, { option, shares }) => [
+    option('digital', near(dice), -2 * SHARES, 'digital'),
+    shares(part(dice)),
+  ],
+  'a ratio spread': (dice, { option, shares }) => [
+    option('sold', -dice.between(1.5, 3), -3 * SHARES),
+    option('bought', -dice.between(0.2, 1), SHARES),
+    shares(dice.between(-200, 200)),
+  ],
+  'a forward against shares': (dice, { option, shares }) => [
+    { ...option('forward', 0, -part(dice), 'forward'), right: undefined },
+    shares(SHARES),
+  ],
+};
+
+function strategyOn(dice, market, asset) {
+  const name = dice.pick(Object.keys(STRATEGIES));
+  return { name, positions: STRATEGIES[name](dice, deskOf(dice, market, asset)) };
+}
+
+/** It hardly ever pays, and then costs as much as the rest of the book can lose, or many times that. */
+function farOption(dice, market, asset) {
+  const desk = deskOf(dice, market, asset);
+  const type = dice.pick(['european', 'european', 'digital']);
+  const sold = desk.option('far', dice.sign() * dice.between(3, 4.5), -SHARES * dice.sizeBetween(5, 200), type);
+  return { ...sold, maturity: market.horizon * dice.pick([1, 1, 1.2]) };
+}
+
+/** Of the assets A and B, whose drivers have this correlation. */
+function tailOfPair(model, correlation) {
+  const [a, b] = ['A', 'B'].map((id) => subBookOf(model, id));
+  const rest = Math.sqrt(1 - correlation ** 2);
+  return tailOfSurface({
+    breaks: b.breaks,
+    lineAt(y) {
+      const fromB = b.loss(y);
+      const breaks = a.breaks.map((driver) => (driver - correlation * y) / rest);
+      return { loss: (x) => a.loss(correlation * y + rest * x) + fromB, breaks };
+    },
+  });
+}
+
+export function oneAsset(dice: Dice): Book {
+  const market = marketOf(dice, ['A']);
+  const { name, positions } = strategyOn(dice, market, 'A');
+  const far = dice.uniform() < 0.3 ? [farOption(dice, market, 'A')] : [];
+  return {
+    about: far.length ? `${name} with a far option sold` : name,
+    model: { ...market, positions: [...positions, ...far] },
+    tailOf: (model) => tailOfLine(subBookOf(model, 'A')),
+    wrt: ['spot[A]', 'volatility[A]'],
+    contributions: [positions[0].id],
+  };
+}
+
+export function twoAssets(dice: Dice): Book {
+  const market = marketOf(dice, ['A', 'B']);
+  const [a, b] = ['A', 'B'].map((asset) => strategyOn(dice, market, asset));
+  return {
+    about: `${a.name} and ${b.name}`,
+    model: { ...market, correlation: dice.between(-0.6, 0.9), positions: [...a.positions, ...b.positions] },
+    tailOf: (model) => tailOfPair(model, model.correlation),
+    wrt: ['spot[A]', 'volatility[B]', 'correlation'],
+    contributions: [b.positions[0].id],
+  };
+}
+
+/** The other assets are not held. They only hide B's axis among the principal components. */
+export function hiddenOption(dice: Dice): Book {
+  const others = Array.from({ length: dice.pick([0, 0, 3, 20]) }, (_, k) => `other${k}`);
+  const market = marketOf(dice, [...others, 'A', 'B']);
+  const loadings = market.assets.map(() => dice.between(-0.5, 0.8));
+  const correlation = loadings.map((own, i) => loadings.map((other, j) => (i === j ? 1 : own * other)));
+  const { name, positions } = strategyOn(dice, market, 'A');
+  const far = farOption(dice, market, 'B');
+  return {
+    about: `${name}, and a far ${far.type} sold on a second of ${market.assets.length} assets`,
+    model: { ...market, correlation, positions: [...positions, far] },
+    tailOf: (model) => tailOfPair(model, correlation.at(-1).at(-2)),
+    wrt: ['spot[A]', 'spot[B]'],
+    contributions: [far.id],
+  };
+}
+
+export function movingVolatility(dice: Dice): Book {
+  const market = marketOf(dice, ['A']);
+  const volatilityShock = { volatility: dice.between(0.6, 2), correlation: dice.between(-0.8, 0.2) };
+  const { name, positions } = strategyOn(dice, market, 'A');
+  const far = { ...farOption(dice, market, 'A'), maturity: 1.5 * market.horizon };
+  const isFarSold = dice.uniform() < 0.5;
+  const { volatility, correlation } = volatilityShock;
+  const deviation = volatility * Math.sqrt(market.horizon);
+  const multiplierAt = (x, y) =>
+    Math.exp(deviation * (correlation * x + Math.sqrt(1 - correlation ** 2) * y) - deviation ** 2 / 2);
+  return {
+    about: `${name}${isFarSold ? ' with a far option sold' : ''}, under a moving volatility`,
+    model: {
+      ...market,
+      assets: [{ ...market.assets[0], volatilityShock }],
+      positions: isFarSold ? [...positions, far] : positions,
+    },
+    tailOf(model) {
+      const { loss, breaks } = subBookOf(model, 'A');
+      return tailOfSurface({ lineAt: (y) => ({ loss: (x) => loss(x, multiplierAt(x, y)), breaks }) });
+    },
+    wrt: ['spot[A]', 'volatility[A]'],
+    contributions: [positions[0].id],
+  };
+}
+
+/** Given the price at the horizon, the barrier was hit with the chance that a Brownian bridge has. */
+export function barrier(dice: Dice): Book {
+  const market = marketOf(dice, ['A']);
+  const { option, shares, priceAt } = deskOf(dice, market, 'A');
+  const side = dice.sign();
+  const kind = `${side > 0 ? 'up' : 'down'}-and-${dice.pick(['in', 'out'])}`;
+  const held = {
+    ...option('barrier', side * dice.between(0.1, 1), dice.sign() * SHARES * dice.sizeBetween(1, 10), 'barrier'),
+    maturity: market.horizon * dice.pick([1.5, 3]),
+    barrier: priceAt(side * dice.between(1.5, 4)),
+    kind,
+  };
+  return {
+    about: `${held.quantity > 0 ? 'a long' : 'a short'} ${kind} option, with shares`,
+    model: { ...market, positions: [held, shares(dice.sign() * part(dice))] },
+    tailOf(model) {
+      const { loss, driverAt } = subBookOf(model, 'A');
+      const [start, level] = [model.assets[0].spot, held.barrier].map(driverAt);
+      const hit = (x) => Math.min(Math.exp(-2 * (level - start) * (level - x)), 1);
+      const ifHit = tailOfLine({ loss: (x) => loss(x, 1, true), chance: hit, breaks: [level] });
+      const ifNot = tailOfLine({ loss: (x) => loss(x), chance: (x) => 1 - hit(x), breaks: [level] });
+      return (...asked) => {
+        const [one, other] = [ifHit(...asked), ifNot(...asked)];
+        return [one[0] + other[0], one[1] + other[1]];
+      };
+    },
+    wrt: ['spot[A]', 'volatility[A]'],
+    contributions: [held.id],
+  };
+}
