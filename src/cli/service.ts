@@ -1,11 +1,15 @@
 // Puts the service together from its settings, and takes it apart in the reverse order.
 import type { AddressInfo } from 'node:net';
 import { type Logger, pino } from 'pino';
+import { ownersOf } from '../http/api-keys.js';
 import type { App } from '../http/context.js';
+import { startHousekeeping } from '../jobs/housekeeping.js';
 import { openServices } from '../jobs/services.js';
 import { startWorker } from '../jobs/worker.js';
 import { type EmbeddedRedis, startEmbeddedRedis } from '../store/embedded/embedded-redis.js';
+import { StoreMisconfigured } from '../store/outage.js';
 import { checkExposure, limitsOf, retentionMsOf, type Settings } from './settings.js';
+import { UsageError } from './usage.js';
 
 export type Role = 'all' | 'api' | 'worker';
 
@@ -26,27 +30,40 @@ export function createLogger(level: string): Logger {
 export async function startService(role: Role, settings: Settings, log: Logger): Promise<Service> {
   if (role !== 'worker') checkExposure(settings);
   let embedded: EmbeddedRedis | undefined;
-  const redis =
+  const url =
     settings.REDIS_URL ?? (embedded = await startEmbeddedRedis(settings.DATA_DIR, role !== 'all', log)).socket;
+  const redis = { url, isEmbedded: embedded !== undefined };
+  if (role === 'worker' && embedded && !embedded.joined) {
+    log.warn(
+      `This worker has no REDIS_URL and found no Redis to join in DATA_DIR ${settings.DATA_DIR}, so it started its own. No API is on it, and no job will come until one is started with the same DATA_DIR.`,
+    );
+  }
   const durable = embedded?.durable ?? true;
   const retentionMs = retentionMsOf(settings, durable);
   const services = openServices({ redis, retentionMs, limits: limitsOf(settings), warmIntake: role !== 'worker' }, log);
 
+  const owners = role === 'worker' ? undefined : ownersOf(settings.API_KEYS);
+  const stopHousekeeping = startHousekeeping(services, owners);
   let app: App | undefined;
   const lockMs = Math.ceil(settings.LOCK_SECONDS * 1000);
   const stopWorker = role === 'api' ? undefined : startWorker(services, { threads: settings.THREADS, lockMs });
   const stop = async (): Promise<void> => {
     await Promise.all([app?.close(), stopWorker?.()]);
+    stopHousekeeping();
     await services.close();
     await embedded?.stop();
   };
 
   try {
-    if (role !== 'worker') app = await (await import('../http/app.js')).buildApp(services, settings.API_KEYS);
+    const { API_KEYS: apiKeys, BASE_PATH: basePath, TRUSTED_PROXIES: trustedProxies } = settings;
+    if (owners) app = await (await import('../http/app.js')).buildApp(services, { apiKeys, basePath, trustedProxies });
     await services.store.connections.settled();
     await app?.listen({ host: settings.HOST, port: settings.PORT });
+    // If Redis is down, housekeeping does this when it is back.
+    if (owners) await services.store.owners.announce(owners).catch(() => {});
   } catch (error) {
     await stop();
+    if (error instanceof StoreMisconfigured) throw new UsageError(error.message);
     if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
     throw new Error(`Port ${settings.PORT} of ${settings.HOST} is in use. Set another PORT.`, { cause: error });
   }

@@ -1,8 +1,10 @@
 // The environment variables. docs/operations.md explains each.
+import { readFileSync } from 'node:fs';
 import { BlockList, isIP } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
-import type { ApiKey } from '../http/auth.js';
+import type { ApiKey } from '../http/api-keys.js';
+import { PATH_PREFIX } from '../http/proxy.js';
 import { type Limits, MEGABYTE } from '../jobs/limits.js';
 import { quote } from '../problems/problem.js';
 import { UsageError } from './usage.js';
@@ -36,15 +38,35 @@ const apiKeys = z
   )
   .refine((list) => new Set(list.map(({ secret }) => secret)).size === list.length, 'Give each key its own secret.');
 
+function isAddressOrRange(text: string): boolean {
+  const [address, bits = '0', ...more] = text.trim().split('/');
+  return !more.length && isIP(address) > 0 && /^\d+$/.test(bits) && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
+}
+
 const LOG_LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'] as const;
 
 const variables = z.object({
   HOST: z.string().default('127.0.0.1'),
   PORT: whole(0, 65_535).default(3000),
+  BASE_PATH: z
+    .string()
+    .transform((path) => path.replace(/\/$/, ''))
+    .refine((path) => !path || PATH_PREFIX.test(path), 'Give a path such as /risk.')
+    .refine((path) => !/^\/(v1|docs)$/.test(path), 'Give a path that is not one of the routes.')
+    .default(''),
+  TRUSTED_PROXIES: z
+    .string()
+    .refine(
+      (list) => list.split(',').every(isAddressOrRange),
+      'Give addresses or ranges, such as 10.0.0.7,10.1.0.0/16.',
+    )
+    .optional(),
   REDIS_URL: z
     .string()
     .refine(
-      (url) => url.startsWith('/') || (/^rediss?:\/\//.test(url) && URL.canParse(url)),
+      (url) =>
+        url.startsWith('/') ||
+        (/^rediss?:\/\//.test(url) && URL.canParse(url) && /^(\/\d*)?$/.test(new URL(url).pathname)),
       'Give redis://[user:password@]host[:port][/db], rediss://… for TLS, or the path of a unix socket.',
     )
     .optional(),
@@ -69,19 +91,41 @@ const variables = z.object({
   MAX_REQUESTS_PER_MINUTE: whole(1).default(6000),
 });
 
+/** Each can also be read from the file that the variable of its name with _FILE after it gives. */
 const SECRET_VARIABLES = ['API_KEYS', 'REDIS_URL'];
 
 export type Settings = z.infer<typeof variables>;
 
-export const VARIABLE_NAMES = Object.keys(variables.shape);
+export const VARIABLE_NAMES = [...Object.keys(variables.shape), ...SECRET_VARIABLES.map((name) => `${name}_FILE`)];
+
+/** A file of keys may have one on each line. */
+function readSecret(name: string, path: string): string {
+  let lines: string[];
+  try {
+    lines = readFileSync(path, 'utf8').split(/\r?\n/);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new UsageError(`${name}_FILE is ${quote(path)}, which cannot be read (${code}).`);
+  }
+  const secret = lines.flatMap((line) => line.trim().replace(/,$/, '') || []).join(',');
+  if (!secret) throw new UsageError(`${name}_FILE is ${quote(path)}, which is empty.`);
+  return secret;
+}
 
 /** An empty variable counts as one that is not set. */
 export function readSettings(environment: NodeJS.ProcessEnv): Settings {
-  const parsed = variables.safeParse(Object.fromEntries(Object.entries(environment).filter(([, value]) => value)));
+  const given = Object.fromEntries(Object.entries(environment).filter(([, value]) => value));
+  for (const name of SECRET_VARIABLES) {
+    const path = given[`${name}_FILE`];
+    if (path && given[name]) throw new UsageError(`${name} and ${name}_FILE are both set. Give one of them.`);
+    if (path) given[name] = readSecret(name, path);
+  }
+  const parsed = variables.safeParse(given);
   if (parsed.success) return parsed.data;
   const faults = parsed.error.issues.map(({ path, message }) => {
     const name = String(path[0]);
-    return `${name} is ${SECRET_VARIABLES.includes(name) ? 'not valid' : quote(environment[name])}. ${message}`;
+    const source = given[`${name}_FILE`] && SECRET_VARIABLES.includes(name) ? `The content of ${name}_FILE` : name;
+    return `${source} is ${SECRET_VARIABLES.includes(name) ? 'not valid' : quote(environment[name])}. ${message}`;
   });
   throw new UsageError([...new Set(faults)].join('\n'));
 }

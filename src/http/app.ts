@@ -1,24 +1,29 @@
 // The API role, built apart from the process that runs it.
-import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import type { IncomingMessage } from 'node:http';
+import { constants } from 'node:zlib';
+import compress from '@fastify/compress';
 import fastify, { type FastifyBaseLogger, LogController } from 'fastify';
 import type { z } from 'zod';
 import { parseWith } from '../schemas/parse.js';
 import type { Services } from '../jobs/services.js';
 import { ThreadPool } from '../jobs/threads/pool.js';
 import { JobEvents } from '../store/events.js';
-import { type ApiKey, ownersOf, requireKey } from './auth.js';
+import { type ApiKey, ownersOf } from './api-keys.js';
+import { requireKey } from './auth.js';
 import { decodeBody } from './bodies.js';
 import type { App, Context } from './context.js';
 import { collectMetrics } from './metrics.js';
 import { serveDocumentation } from './openapi/documentation.js';
 import { HttpError, sendProblem } from './problems.js';
+import { serveUnderPrefix, withoutPrefix } from './proxy.js';
+import { logRequests, requestIdOf } from './request-log.js';
 import { datasetRoutes } from './routes/datasets.js';
 import { jobOutputRoutes } from './routes/job-outputs.js';
 import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
+import { scheduleRunRoutes } from './routes/schedule-runs.js';
 import { scheduleRoutes } from './routes/schedules.js';
+import { usageRoutes } from './routes/usage.js';
 import { refuseEmptyName, refuseRoute } from './wrong-route.js';
 
 /** On shutdown, a kept-alive connection is closed this soon after its last answer, since it would hold up the exit. */
@@ -42,7 +47,18 @@ const REQUEST_TIMEOUT_MS = 300_000;
  */
 const DRAIN_MS = 3_000;
 
-export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<App> {
+/** The quickest level already shrinks a result's digits to about a third, and Brotli's gain is not worth its time. */
+const COMPRESSION = { encodings: ['gzip' as const], zlibOptions: { level: constants.Z_BEST_SPEED } };
+
+export interface ApiOptions {
+  apiKeys: ApiKey[];
+  /** A proxy's path prefix, or empty. */
+  basePath: string;
+  /** The addresses of the proxies whose X-Forwarded-For is believed. */
+  trustedProxies?: string;
+}
+
+export async function buildApp(services: Services, { apiKeys, basePath, trustedProxies }: ApiOptions): Promise<App> {
   const loggerInstance: FastifyBaseLogger = services.log;
   const app: App = fastify({
     loggerInstance,
@@ -53,6 +69,8 @@ export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<A
     routerOptions: { maxParamLength: LONGEST_PATH_PARAMETER },
     frameworkErrors: sendProblem,
     return503OnClosing: false,
+    rewriteUrl: withoutPrefix(basePath),
+    trustProxy: trustedProxies ?? false,
   });
   const context: Context = {
     ...services,
@@ -67,6 +85,7 @@ export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<A
 
   useSchemas(app);
   logRequests(app);
+  serveUnderPrefix(app, basePath);
   app.setErrorHandler(sendProblem);
   app.setNotFoundHandler(refuseRoute);
   const metrics = collectMetrics(app, context, ownersOf(apiKeys));
@@ -76,10 +95,13 @@ export async function buildApp(services: Services, apiKeys: ApiKey[]): Promise<A
     async (api: App) => {
       await requireKey(api, apiKeys, context);
       api.addHook('onRequest', refuseEmptyName);
+      await api.register(compress, { ...COMPRESSION, globalDecompression: false });
       jobRoutes(api, context);
       jobOutputRoutes(api, context);
       await api.register((scope: App) => datasetRoutes(scope, context));
       scheduleRoutes(api, context);
+      scheduleRunRoutes(api, context);
+      usageRoutes(api, context, apiKeys.length > 0);
     },
     { prefix: '/v1' },
   );
@@ -99,32 +121,6 @@ function useSchemas(app: App): void {
     }
   });
   app.setSerializerCompiler(() => (data) => JSON.stringify(data));
-}
-
-function requestIdOf({ headers }: IncomingMessage): string {
-  const given = headers['x-request-id'];
-  return typeof given === 'string' && /^[\w.:-]{1,128}$/.test(given) ? given : randomUUID();
-}
-
-/** One line for each request. It has the route and not the URL, which may hold a caller's own text. */
-function logRequests(app: App): void {
-  app.decorateRequest('jobId', undefined);
-  app.addHook('onRequest', (request, reply, done) => {
-    reply.headers({ 'x-request-id': request.id, 'x-content-type-options': 'nosniff' });
-    done();
-  });
-  app.addHook('onResponse', ({ log, method, routeOptions, owner, jobId }, { statusCode, elapsedTime }, done) => {
-    const line = {
-      method,
-      route: routeOptions.url,
-      status: statusCode,
-      ms: Number(elapsedTime.toFixed(1)),
-      key: owner,
-      jobId,
-    };
-    log[routeOptions.url?.startsWith('/v1/') || statusCode >= 400 ? 'info' : 'debug'](line, 'Request answered.');
-    done();
-  });
 }
 
 /** The signal tells waits and streams to end, so that their callers get an answer and not a cut connection. */

@@ -1,21 +1,10 @@
-// API keys, and the rate limit on each.
+// Checks API keys, and the rate limit on each.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import rateLimit from '@fastify/rate-limit';
 import { keys } from '../store/keys.js';
+import { type ApiKey, DEFAULT_OWNER } from './api-keys.js';
 import type { App, Context } from './context.js';
 import { HttpError } from './problems.js';
-
-/** Who owns everything while there are no keys. A key of this name takes it over. */
-const DEFAULT_OWNER = 'default';
-
-export interface ApiKey {
-  name: string;
-  secret: string;
-}
-
-export function ownersOf(apiKeys: ApiKey[]): string[] {
-  return apiKeys.length ? [...new Set(apiKeys.map(({ name }) => name))] : [DEFAULT_OWNER];
-}
 
 /** Secrets are compared by their digests, which all have one length. */
 const hash = (secret: string): Buffer => createHash('sha256').update(secret).digest();

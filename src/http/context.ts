@@ -40,6 +40,10 @@ declare module 'fastify' {
     owner: string;
     /** The job that the request is about, for its line in the log. */
     jobId?: string;
+    /** The caller's IP address. */
+    address?: string;
+    /** What a proxy puts before the service's paths, such as "/risk"; empty if nothing. */
+    readonly pathPrefix: string;
   }
 
   interface FastifyContextConfig {

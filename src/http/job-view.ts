@@ -55,7 +55,3 @@ export async function findJob({ store }: Context, request: FastifyRequest, id: s
   request.jobId = id;
   return job;
 }
-
-export async function resultOf({ store }: Context, job: JobRecord): Promise<Buffer | undefined> {
-  return job.status === 'succeeded' ? ((await store.jobs.result(job)) ?? noSuchJob(job.id)) : undefined;
-}

@@ -1,6 +1,6 @@
 // Waiting for a job without polling.
 import type { FastifyReply } from 'fastify';
-import { outageOf } from '../store/connection.js';
+import { outageOf } from '../store/outage.js';
 import type { JobEvent } from '../store/events.js';
 import { isFinished, type JobRecord } from '../store/job-record.js';
 import type { Context } from './context.js';

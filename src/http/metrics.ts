@@ -81,14 +81,36 @@ function measureStore({ store }: Context, owners: string[], registry: Registry):
         );
       },
     });
-  const { jobs, connections } = store;
+  const { jobs, runs, connections } = store;
   gauge('tailgrad_queue_depth', 'Jobs that wait for a worker.', () => jobs.count(owners, 'queued'));
   gauge('tailgrad_jobs_running', 'Jobs that have started and not finished.', () => jobs.count(owners, 'running'));
   gauge('tailgrad_workers', 'Worker processes that are connected.', () => countWorkers(connections.main));
-  gauge('tailgrad_redis_ready', '1 if Redis serves its data and has room, else 0.', () =>
+  gauge(
+    'tailgrad_oldest_waiting_job_age_seconds',
+    'How long the oldest queued job has waited; 0 if none waits.',
+    async () => {
+      const now = Date.now();
+      return Math.max(0, now - ((await jobs.oldestQueuedAt(owners)) ?? now)) / 1000;
+    },
+  );
+  gauge('tailgrad_redis_ready', '1 if Redis serves its data, takes writes and has room, else 0.', () =>
     connections.assertReady().then(
-      () => 1,
+      ({ isFull }) => Number(!isFull),
       () => 0,
     ),
   );
+  gauge('tailgrad_redis_full', '1 if Redis is at its maxmemory, else 0.', async () =>
+    Number((await connections.memory()).freeBytes <= 0),
+  );
+  new Counter({
+    name: 'tailgrad_scheduled_runs_failed_total',
+    help: 'Runs of schedules that could not start, or that failed.',
+    registers: [registry],
+    async collect() {
+      const count = await runs.countFailed().catch(() => undefined);
+      if (count === undefined) return;
+      this.reset();
+      this.inc(count);
+    },
+  });
 }

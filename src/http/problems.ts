@@ -4,7 +4,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { megabytes } from '../jobs/limits.js';
 import { quote, RequestError } from '../problems/problem.js';
-import { outageOf } from '../store/connection.js';
+import { outageOf } from '../store/outage.js';
 import type { Failure } from '../store/job-record.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';

@@ -37,6 +37,16 @@ export function problems(...statuses: (keyof typeof PROBLEM_MEANINGS)[]): Record
 
 export const timeField = z.iso.datetime();
 
+export const cursorField = z
+  .string()
+  .regex(/^\d{1,15}$/, 'Give the `nextCursor` of the page before.')
+  .optional()
+  .describe('The `nextCursor` of the page before.');
+
+export const nextCursorField = z.string().nullable().describe('The `cursor` of the next page; null on the last.');
+
+export const NOT_MODIFIED = z.undefined().describe('It is what it was under the ETag in `If-None-Match`.');
+
 /** The path parameter of a dataset or a schedule. */
 export const nameParams = z.object({
   name: z

@@ -2,10 +2,13 @@
 // the work when the job is cancelled, fails elsewhere or runs out of time.
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { outageOf } from '../store/connection.js';
+import type { Logger } from 'pino';
+import { refuse } from '../problems/problem.js';
 import type { JobEvents } from '../store/events.js';
 import { isFinished, type JobRecord } from '../store/job-record.js';
-import type { JobStore } from '../store/jobs.js';
+import { outageOf } from '../store/outage.js';
+import type { Store } from '../store/store.js';
+import { MEGABYTE, megabytes } from './limits.js';
 
 /** A progress of 1 is kept for a job that has succeeded. */
 const MOST_UNFINISHED_PROGRESS = 0.99;
@@ -15,6 +18,12 @@ const REPORT_EVERY_MS = 100;
 
 /** While Redis is down: soon enough to add little to an outage, without a busy loop. */
 const RETRY_EVERY_MS = 250;
+
+/** With less free memory than this, Redis is full for every job, so nothing is gained by giving one up. */
+const LEAST_ROOM_BYTES = MEGABYTE;
+
+/** The pauses between tries at a write that Redis refuses though it has room for others. After the last, the job fails. */
+const PAUSES_FOR_ROOM_MS = [500, 1_500, 4_000];
 
 /** Why an attempt was stopped: its job has finished, has run for too long, or goes back to the queue. */
 export type StopReason = 'finished' | 'timed-out' | 'handed-back';
@@ -31,8 +40,9 @@ export class Attempt {
 
   constructor(
     private readonly id: string,
-    private readonly jobs: JobStore,
+    private readonly store: Store,
     stops: JobEvents,
+    private readonly log: Logger,
   ) {
     setMaxListeners(0, this.signal);
     // If this check fails then Redis is down, and the watcher is called again when it is back.
@@ -68,18 +78,23 @@ export class Attempt {
     const spentMs = (now - this.countedUntil) * this.share;
     this.countedUntil = now;
     const progress = Math.min(fraction, MOST_UNFINISHED_PROGRESS);
-    if (!(await this.jobs.advance(this.id, progress, spentMs))) this.stop('finished');
+    if (!(await this.store.jobs.advance(this.id, progress, spentMs))) this.stop('finished');
   }
 
   /** Tries again for as long as Redis is down or full, so that what has been computed is not lost. */
   async retryThroughOutage<Value>(action: () => Promise<Value>): Promise<Value> {
-    for (;;) {
+    const logged = new Set<string>();
+    for (let refusalsWithRoom = 0; ;) {
       try {
         return await action();
       } catch (error) {
-        if (!outageOf(error)) throw error;
+        const outage = outageOf(error);
+        if (!outage) throw error;
+        if (!logged.has(outage.message)) this.log.warn({ jobId: this.id }, `A job waits. ${outage.message}`);
+        logged.add(outage.message);
+        if (outage.code !== 'redis-full') await this.pause(RETRY_EVERY_MS);
+        else if (await this.waitForRoom(refusalsWithRoom)) refusalsWithRoom++;
       }
-      await sleep(RETRY_EVERY_MS, undefined, { signal: this.signal });
     }
   }
 
@@ -91,8 +106,33 @@ export class Attempt {
     this.stop('finished');
   }
 
+  /**
+   * A large value is not sent again until Redis has some room, and one that it still refuses must not keep its lane for
+   * ever. Returns whether Redis had room for other jobs when it refused.
+   */
+  private async waitForRoom(refusalsWithRoom: number): Promise<boolean> {
+    const freeBytes = (): Promise<number> =>
+      this.store.connections.memory().then(
+        (memory) => memory.freeBytes,
+        () => 0,
+      );
+    const free = await freeBytes();
+    const hadRoom = free >= LEAST_ROOM_BYTES;
+    if (hadRoom && refusalsWithRoom === PAUSES_FOR_ROOM_MS.length) {
+      const detail = `The job's result does not fit in Redis, which has ${megabytes(free)} free of its maxmemory. Ask for fewer sensitivities or contributions, delete jobs or datasets, or give Redis more memory.`;
+      refuse([], detail, 'redis-full');
+    }
+    await this.pause(PAUSES_FOR_ROOM_MS[hadRoom ? refusalsWithRoom : 0]);
+    while ((await freeBytes()) <= 0) await this.pause(RETRY_EVERY_MS);
+    return hadRoom;
+  }
+
+  private pause(ms: number): Promise<void> {
+    return sleep(ms, undefined, { signal: this.signal });
+  }
+
   private async stopIfFinished(): Promise<void> {
-    const job = await this.jobs.get(this.id);
+    const job = await this.store.jobs.get(this.id);
     if (!job || isFinished(job.status)) this.stop('finished');
   }
 }

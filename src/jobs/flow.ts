@@ -24,6 +24,9 @@ const PART_MS = 400;
 /** A shorter step gains less from other workers than its trip through Redis costs. */
 const SPREAD_FROM_MS = 100;
 
+/** A step of this length gains more from all the workers than it may lose by waiting for them. */
+const ASIDE_SPREADS_FROM_MS = 30_000;
+
 /** One task cannot be shared. */
 const SPREAD_FROM_TASKS = 2;
 
@@ -55,13 +58,16 @@ export interface FlowContext {
 
 /** The number of threads, on all workers, to spread a step over; none if it is better run here. */
 export async function threadsToSpreadOver(
-  { store, job, run }: FlowContext,
+  { store, queues, job, run }: FlowContext,
   step: OpenStep,
   maxFlowBytes: number,
 ): Promise<number> {
   const ms = stepMs(step, job.estimatedMs);
   const isShort = job.lane === 'small' || ms < SPREAD_FROM_MS || step.tasks.length < SPREAD_FROM_TASKS;
   if (isShort || job.transferBytes > maxFlowBytes) return 0;
+  // Its parts would wait for the other key's work that the job went aside to pass.
+  if (job.turn === 'aside' && ms < ASIDE_SPREADS_FROM_MS && (await queues.isInUse(job.lane).catch(() => true)))
+    return 0;
   const asked = Promise.all([countWorkers(store.connections.main), store.connections.memory()]);
   const [workers, { freeBytes }] = await asked.catch(() => [0, { freeBytes: 0 }] as const);
   if (job.transferBytes > MOST_OF_FREE_MEMORY * freeBytes) return 0;
@@ -136,7 +142,9 @@ export async function runPart(
   const tasks = deserialize<Task[]>(await store.checkpoints.read(job.id, header, `tasks:${part}`));
   if (!tasks) return;
   const input = { source: run.source, tasks };
-  const outputs = serialize(await run.pool.call('runTasks', input, { signal: run.signal, transfer: true }));
+  const outputs = serialize(
+    await run.pool.call('runTasks', input, { owner: run.owner, signal: run.signal, transfer: true }),
+  );
   await attempt.retryThroughOutage(() => store.checkpoints.saveOutputs(job.id, header, part, outputs));
   const missing = await attempt.retryThroughOutage(() => store.checkpoints.missingParts(job.id, header));
   await attempt.retryThroughOutage(() =>

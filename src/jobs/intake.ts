@@ -1,10 +1,12 @@
 // Checks what callers send, and makes jobs and datasets of it.
 import { randomUUID } from 'node:crypto';
-import { quote, quoteSome, refuse, RequestError, type Warning } from '../problems/problem.js';
+import { quote, quoteSome, refuse, RequestError } from '../problems/problem.js';
 import type { DatasetRecord } from '../store/datasets.js';
-import { type JobFacts, type JobRecord, newRecord } from '../store/job-record.js';
+import type { JobFacts, JobRecord } from '../store/job-record.js';
 import type { EarlierJob, Idempotency } from '../store/jobs.js';
+import type { ScheduleRecord } from '../store/schedules.js';
 import type { Store } from '../store/store.js';
+import { isGzip, isZip } from '../tables/archive.js';
 import type { ReadOptions } from '../tables/read-table.js';
 import { LARGEST_VALUE_BYTES, type Limits, megabytes, storageFull } from './limits.js';
 import { pinnedTo, pinnedVersion } from './pinning.js';
@@ -33,10 +35,8 @@ export interface Submission {
   owner: string;
   body: Uint8Array;
   idempotencyKey?: string;
-  schedule?: string;
+  schedule?: ScheduleRecord;
   requestId?: string;
-  /** Those of the schedule. */
-  warnings?: Warning[];
 }
 
 export interface AcceptedJob {
@@ -68,17 +68,17 @@ export class Intake {
     });
   }
 
-  async submit({ owner, body, idempotencyKey, schedule, requestId, ...given }: Submission): Promise<AcceptedJob> {
+  async submit({ owner, body, idempotencyKey, schedule, requestId }: Submission): Promise<AcceptedJob> {
     let idempotency: Idempotency | undefined;
     if (idempotencyKey !== undefined) {
-      idempotency = { key: idempotencyKey, fingerprint: await this.onThread(body.length, 'fingerprint', body) };
+      const fingerprint = await this.onThread(owner, body.length, 'fingerprint', { body, limits: this.limits });
+      idempotency = { key: idempotencyKey, fingerprint };
       // This comes before any check, since a repeat must find its job even if its datasets have gone.
       const earlier = await this.store.jobs.findByKey(owner, idempotencyKey);
       if (earlier) return this.repeat(earlier, idempotency);
     }
     for (;;) {
-      const { request, label, workload, tables, warnings: found } = await this.check(owner, body);
-      const warnings = given.warnings ?? found;
+      const { request, label, workload, resultBytes, tables, warnings } = await this.check(owner, body);
       const { milliseconds: estimatedMs, transferBytes } = workload;
       const size = { lane: laneFor(estimatedMs), estimatedMs, transferBytes };
       const facts = {
@@ -88,26 +88,29 @@ export class Intake {
         ...size,
         tables,
         label,
-        schedule,
+        schedule: schedule?.name,
         requestId,
-        warnings,
+        warnings: schedule?.warnings ?? warnings,
       };
-      const verdict = await this.store.jobs.create(facts, request, this.limits, idempotency);
-      if (typeof verdict === 'object') return this.repeat(verdict, idempotency);
+      const verdict = await this.store.jobs.create(facts, request, this.limits, {
+        idempotency,
+        reservedBytes: resultBytes,
+      });
       if (verdict === 'queue-full') this.queueFull();
       if (verdict === 'storage-full') storageFull(this.limits);
       // A dataset was replaced or deleted during the check, which must then be made again.
       if (verdict === 'table-gone') continue;
+      if ('fingerprint' in verdict) return this.repeat(verdict, idempotency);
       // The job is accepted once it is stored. If this fails, housekeeping enqueues it.
-      await this.queues.enqueue(facts).catch(() => {});
-      return { id: facts.id, created: newRecord(facts, request.length) };
+      await this.queues.enqueue(verdict).catch(() => {});
+      return { id: facts.id, created: verdict };
     }
   }
 
   /** Makes every check that needs no simulation, on the owner's newest datasets. */
   async check(owner: string, body: Uint8Array): Promise<CheckedRequest & Pick<JobFacts, 'tables'>> {
     const input = { body, limits: this.limits };
-    let examined = await this.onThread(body.length, 'examine', input);
+    let examined = await this.onThread(owner, body.length, 'examine', input);
     const pins: JobFacts['tables'] = [];
     while ('needs' in examined) {
       const tables: EncodedTables = [];
@@ -121,13 +124,13 @@ export class Intake {
         pins.push([pinnedName, version]);
       }
       const bytes = tables.reduce((total, [, table]) => total + table.length, body.length);
-      examined = await this.onThread(bytes, 'examine', { ...input, data: { tables, pinnedNames } });
+      examined = await this.onThread(owner, bytes, 'examine', { ...input, data: { tables, pinnedNames } });
     }
     return { ...examined.checked, tables: pins };
   }
 
-  readSchedule(body: Uint8Array): Promise<Timing & Pick<CheckedRequest, 'request' | 'warnings'>> {
-    return this.onThread(body.length, 'readSchedule', body);
+  readSchedule(owner: string, body: Uint8Array): Promise<Timing & Pick<CheckedRequest, 'request' | 'warnings'>> {
+    return this.onThread(owner, body.length, 'readSchedule', { body, limits: this.limits });
   }
 
   async putDataset(
@@ -137,7 +140,9 @@ export class Intake {
     options: ReadOptions,
   ): Promise<{ dataset: DatasetRecord; created: boolean }> {
     const input = { file, options, maxBytes: this.limits.maxDatasetBytes };
-    const { encoded, version, summary } = await this.onThread(file.length, 'readDataset', input, { transfer: true });
+    // A small archive may unpack to a large table.
+    const bytes = isGzip(file) || isZip(file) ? Infinity : file.length;
+    const { encoded, version, summary } = await this.onThread(owner, bytes, 'readDataset', input, { transfer: true });
     if (encoded.length > LARGEST_VALUE_BYTES) {
       const size = `${megabytes(encoded.length)} to store, and the limit is ${megabytes(LARGEST_VALUE_BYTES)}`;
       refuse([], `The table takes ${size}. Leave out rows or columns.`, 'too-large');
@@ -153,6 +158,7 @@ export class Intake {
   }
 
   private async onThread<Name extends keyof IntakeHandlers>(
+    owner: string,
     bytes: number,
     name: Name,
     input: Parameters<IntakeHandlers[Name]>[0],
@@ -162,6 +168,7 @@ export class Intake {
     const timer = setTimeout(() => deadline.abort(), LONGEST_CHECK_SECONDS * 1000);
     try {
       return await (bytes > LIGHT_BYTES ? this.heavy : this.light).call(name, input, {
+        owner,
         signal: deadline.signal,
         transfer,
       });

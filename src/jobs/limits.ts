@@ -1,5 +1,6 @@
 // The limits on requests and jobs. A refusal names the setting whose limit was passed.
 import type { Job } from '../engine/job.js';
+import { MOST_ELLIPSOID_COMPONENTS } from '../estimators/errors/confidence.js';
 import { refuse } from '../problems/problem.js';
 import type { Quota } from '../store/jobs.js';
 
@@ -7,6 +8,9 @@ export const MEGABYTE = 2 ** 20;
 
 /** The largest result or table, kept below the 512 MB that Redis takes in one value. */
 export const LARGEST_VALUE_BYTES = 500 * MEGABYTE;
+
+/** The histogram and the run; and a measure, one of its estimates and a number, each with its names and punctuation. */
+const RESULT_BYTES = { fixed: 8_192, perMeasure: 512, perRow: 160, perNumber: 24 };
 
 export interface Limits extends Quota {
   maxBodyBytes: number;
@@ -24,14 +28,19 @@ export function megabytes(bytes: number): string {
   return `${Number((bytes / MEGABYTE).toPrecision(4))} MB`;
 }
 
+export function exceeded(path: string[], value: string, limit: string, wayOut: string): never {
+  refuse(path, `${value}, and the limit is ${limit}. ${wayOut}, or raise the limit.`, 'limit-exceeded');
+}
+
+export function checkItems(items: number, { maxItems }: Pick<Limits, 'maxItems'>): void {
+  if (items > maxItems)
+    exceeded(['model'], `The model has ${items} items`, `${maxItems} (MAX_ITEMS)`, 'Merge like items');
+}
+
 export function checkWorkload({ items, samples, bytes, milliseconds }: Job['workload'], limits: Limits): void {
-  const exceeded = (path: string[], value: string, limit: string, wayOut: string): never =>
-    refuse(path, `${value}, and the limit is ${limit}. ${wayOut}, or raise the limit.`, 'limit-exceeded');
   const samplesPath = ['sampling', 'samples'];
   const lighten = 'Ask for fewer samples, sensitivities or contributions';
-  if (items > limits.maxItems) {
-    exceeded(['model'], `The model has ${items} items`, `${limits.maxItems} (MAX_ITEMS)`, 'Merge like items');
-  }
+  checkItems(items, limits);
   if (samples > limits.maxSamples) {
     exceeded(samplesPath, `The job has ${samples} samples`, `${limits.maxSamples} (MAX_SAMPLES)`, 'Ask for fewer');
   }
@@ -45,10 +54,25 @@ export function checkWorkload({ items, samples, bytes, milliseconds }: Job['work
   }
 }
 
-export function storageFull({ maxStoredBytes }: Quota): never {
+/** A generous guess at the size of a job's result as JSON. */
+export function resultBytesOf({ measures, outputs, model, region }: Job): number {
+  const parts = (outputs.contributions && model.parts) || [];
+  const groups = new Set(parts.flatMap(({ group }) => group ?? []));
+  const names = [...outputs.parameters.map(({ name }) => name), ...parts.map(({ id }) => id), ...groups];
+  const rows = names.reduce(
+    (total, name) => total + RESULT_BYTES.perRow + Buffer.byteLength(name),
+    RESULT_BYTES.perMeasure,
+  );
+  const components = measures.length * region.length;
+  const matrices = 2 * (Math.min(components, MOST_ELLIPSOID_COMPONENTS) ** 2 + measures.length ** 2);
+  const regions = components * RESULT_BYTES.perRow + matrices * RESULT_BYTES.perNumber;
+  return RESULT_BYTES.fixed + measures.length * rows + regions;
+}
+
+export function storageFull({ maxStoredBytes }: Quota, subject = 'This'): never {
   refuse(
     [],
-    `This would take what you have stored past the limit of ${megabytes(maxStoredBytes)} (MAX_STORED_MB). Delete datasets, wait for old jobs to expire, or raise the limit.`,
+    `${subject} would take what you have stored past the limit of ${megabytes(maxStoredBytes)} (MAX_STORED_MB). Delete jobs or datasets, wait for old jobs to expire, or raise the limit. GET /v1/usage shows what you have.`,
     'storage-full',
   );
 }

@@ -20,6 +20,7 @@ export interface LocalRun {
   source: JobSource;
   /** The engine's estimate of one thread's time for the whole job. */
   estimatedMs: number;
+  owner?: string;
   signal?: AbortSignal;
   onProgress: (fraction: number) => void;
 }
@@ -55,24 +56,24 @@ export function groupTasks<Task>(tasks: Task[], wanted: number, threads: number)
 }
 
 /** The first step runs on one thread. If tasks will follow, the others prepare the job meanwhile. */
-export function start({ pool, source, signal }: LocalRun, hasTasks: boolean): Promise<NextStep> {
-  const step = pool.call('start', source, { signal });
+export function start({ pool, source, owner, signal }: LocalRun, hasTasks: boolean): Promise<NextStep> {
+  const step = pool.call('start', source, { owner, signal });
   // A warm-up's error is ignored, because the step meets the same error and reports it.
-  for (let other = 1; hasTasks && other < pool.threads; other++) pool.call('warmUp', source).catch(() => {});
+  for (let other = 1; hasTasks && other < pool.threads; other++) pool.call('warmUp', source, { owner }).catch(() => {});
   return step;
 }
 
 export function advance(
-  { pool, source, signal }: LocalRun,
+  { pool, source, owner, signal }: LocalRun,
   state: OpenStep['state'],
   outputs: TaskOutput[],
 ): Promise<NextStep> {
-  return pool.call('advance', { source, state, outputs }, { signal, transfer: true });
+  return pool.call('advance', { source, state, outputs }, { owner, signal, transfer: true });
 }
 
 /** Runs a step's tasks on all the pool's threads, and returns the step after it. */
 export async function runStep(run: LocalRun, step: OpenStep): Promise<NextStep> {
-  const { pool, source, signal } = run;
+  const { pool, source, owner, signal } = run;
   const groups = groupTasks(step.tasks, stepMs(step, run.estimatedMs) / GROUP_MS, pool.threads);
   const outputs: TaskOutput[][] = [];
   let started = 0;
@@ -81,7 +82,7 @@ export async function runStep(run: LocalRun, step: OpenStep): Promise<NextStep> 
   const keepOneBusy = async (): Promise<void> => {
     while (started < groups.length) {
       const group = started++;
-      outputs[group] = await pool.call('runTasks', { source, tasks: groups[group] }, { signal });
+      outputs[group] = await pool.call('runTasks', { source, tasks: groups[group] }, { owner, signal });
       run.onProgress(progressWithin(step.progress, ++finished / groups.length));
     }
   };

@@ -1,7 +1,7 @@
 // The BullMQ queues. They carry only ids: what a job is, and how it ended, is in the store.
 import { type Job as QueueJob, Queue } from 'bullmq';
 import type { Connections } from '../store/connection.js';
-import { type JobFacts, type Lane, LANES } from '../store/job-record.js';
+import { type JobFacts, type JobRecord, type Lane, LANES } from '../store/job-record.js';
 import { keys } from '../store/keys.js';
 
 /** BullMQ keeps a stream of each queue's events, which nothing here reads. */
@@ -19,6 +19,8 @@ const LARGE_FROM_MS = 5_000;
 /** An entry of a lane's queue: a job, or with `round` and `part`, one part of a step of its flow. */
 export interface WorkItem {
   id: string;
+  /** Set in the queue aside, which has jobs of every lane. */
+  lane?: Lane;
   round?: string;
   part?: number;
 }
@@ -31,12 +33,16 @@ export interface ScheduledRun {
 
 export const SCHEDULES_QUEUE = 'schedules';
 
+/** For a key's only job in a lane that other keys keep busy: see store/turn.ts. */
+export const ASIDE_QUEUE = 'aside';
+
 export function laneFor(estimatedMs: number): Lane {
   return estimatedMs < MEDIUM_FROM_MS ? 'small' : estimatedMs < LARGE_FROM_MS ? 'medium' : 'large';
 }
 
 export class Queues {
   private readonly lanes: Record<Lane, Queue<WorkItem>>;
+  private readonly aside: Queue<WorkItem>;
   readonly schedules: Queue<ScheduledRun>;
 
   constructor(private readonly connections: Connections) {
@@ -51,12 +57,14 @@ export class Queues {
         defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
       }).on('error', () => {});
     this.lanes = Object.fromEntries(LANES.map((lane) => [lane, open<WorkItem>(lane)])) as Record<Lane, Queue<WorkItem>>;
+    this.aside = open<WorkItem>(ASIDE_QUEUE);
     this.schedules = open<ScheduledRun>(SCHEDULES_QUEUE);
   }
 
   /** Adding a job that is already there changes nothing. */
-  async enqueue({ id, lane }: JobFacts): Promise<void> {
-    await this.lanes[lane].add('job', { id }, { jobId: id });
+  async enqueue({ id, lane, turn }: JobRecord): Promise<void> {
+    if (turn === 'aside') await this.aside.add('job', { id, lane }, { jobId: id });
+    else await this.lanes[lane].add('job', { id }, { jobId: id, priority: turn });
   }
 
   /** Children of a running job. They go to the front, so that a flow ends, and frees Redis, before the next begins. */
@@ -70,20 +78,31 @@ export class Queues {
     // One add for each, not a pipeline: only a single command recovers from NOSCRIPT.
     const add = (part: number): Promise<unknown> =>
       this.lanes[lane].add('part', { id, round, part }, { ...options, jobId: `${id}.${round}.${part}` });
+    // The job too comes back at the front, and not in a round that is long past.
+    if (parent.priority) await parent.changePriority({ priority: 0 });
     await Promise.all(parts.map(add));
   }
 
   /** Whether the job has an entry in its queue, in any state. */
-  async contains({ id, lane }: JobFacts): Promise<boolean> {
-    return (await this.connections.main.exists(this.lanes[lane].toKey(id))) === 1;
+  async contains(job: JobRecord): Promise<boolean> {
+    return (await this.connections.main.exists(this.queueOf(job).toKey(job.id))) === 1;
+  }
+
+  /** Whether some worker has an entry of the lane in hand. */
+  async isInUse(lane: Lane): Promise<boolean> {
+    return (await this.connections.main.exists(this.lanes[lane].toKey('active'))) === 1;
   }
 
   /** Drops a job and its parts, unless a worker has one of them in hand. */
-  async remove({ id, lane }: JobFacts): Promise<void> {
-    await this.lanes[lane].remove(id);
+  async remove(job: JobRecord): Promise<void> {
+    await this.queueOf(job).remove(job.id);
   }
 
   async close(): Promise<void> {
-    await Promise.all([...Object.values(this.lanes), this.schedules].map((queue) => queue.close()));
+    await Promise.all([...Object.values(this.lanes), this.aside, this.schedules].map((queue) => queue.close()));
+  }
+
+  private queueOf({ lane, turn }: JobRecord): Queue<WorkItem> {
+    return turn === 'aside' ? this.aside : this.lanes[lane];
   }
 }

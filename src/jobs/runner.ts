@@ -16,9 +16,9 @@ import {
   saveStep,
   threadsToSpreadOver,
 } from './flow.js';
-import { countDeadAttempts, startHeartbeat } from './heartbeat.js';
-import { LARGEST_VALUE_BYTES, type Limits, MEGABYTE, megabytes } from './limits.js';
+import { LARGEST_VALUE_BYTES, type Limits, MEGABYTE, megabytes, storageFull } from './limits.js';
 import { type ComputePool, runStep, shareSource, start } from './local-run.js';
+import { countLostWorkers, deliveryOf } from './lost-workers.js';
 import type { EncodedTables } from './preparation.js';
 import type { Queues, WorkItem } from './queues.js';
 import type { JobSource } from './threads/compute-thread.js';
@@ -72,9 +72,8 @@ export class Runner {
 
   /** A job's failure is written to its record. Only BullMQ's own signals, and a lost lock, are thrown. */
   async process(entry: QueueJob<WorkItem>, pool: ComputePool): Promise<void> {
-    const attempt = new Attempt(entry.data.id, this.store.jobs, this.stops);
+    const attempt = new Attempt(entry.data.id, this.store, this.stops, this.log);
     this.attempts.add(attempt);
-    const stopHeartbeat = startHeartbeat(this.store.connections.main, entry, this.lockMs);
     if (this.handingBack) attempt.stop('handed-back');
     try {
       await attempt
@@ -86,7 +85,6 @@ export class Runner {
       await entry.moveToWait(entry.token).catch(() => {});
       throw new WaitingError();
     } finally {
-      stopHeartbeat();
       attempt.end();
       this.attempts.delete(attempt);
     }
@@ -101,18 +99,18 @@ export class Runner {
   private async work(entry: QueueJob<WorkItem>, pool: ComputePool, attempt: Attempt): Promise<void> {
     const { id, part } = entry.data;
     attempt.signal.throwIfAborted();
-    const job = await this.store.jobs.start(id);
+    const job = await this.store.jobs.start(id, this.stops.id, deliveryOf(entry), entry.stalledCounter > 0);
     if (!job) return;
     const header = part === undefined ? undefined : await checkpointAwaiting(this.store, entry.data);
     if (part !== undefined && !header) return;
     if (entry.stalledCounter > MOST_WORKERS_LOST) {
-      const dead = await countDeadAttempts(this.store.connections.main, entry, this.lockMs, attempt.signal);
+      const dead = await countLostWorkers(this.store, entry, this.lockMs, attempt.signal);
       const detail = `${dead} workers died while running this job. Give them more memory, or make the job smaller.`;
       if (dead > MOST_WORKERS_LOST) return this.fail(id, { code: 'worker-lost', detail });
     }
     const source = await this.sourceOf(job);
     const onProgress = (fraction: number): void => attempt.noteProgress(fraction);
-    const run = { pool, source, estimatedMs: job.estimatedMs, signal: attempt.signal, onProgress };
+    const run = { pool, source, estimatedMs: job.estimatedMs, owner: job.owner, signal: attempt.signal, onProgress };
     const context = { store: this.store, queues: this.queues, job, entry, attempt, run };
 
     if (part !== undefined && header) {
@@ -127,7 +125,9 @@ export class Runner {
       const detail = `The result takes ${megabytes(result.json.length)}, and the limit is ${megabytes(LARGEST_VALUE_BYTES)}. Ask for fewer measures, sensitivities or contributions.`;
       return this.fail(id, { code: 'limit-exceeded', detail });
     }
-    if (await attempt.retryThroughOutage(() => this.store.jobs.succeed(id, result))) {
+    const verdict = await attempt.retryThroughOutage(() => this.store.jobs.succeed(id, result, this.limits));
+    if (verdict === 'storage-full') storageFull(this.limits, `The result, of ${megabytes(result.json.length)},`);
+    if (verdict === 'finished') {
       const { elapsedMs, samples } = result;
       this.log.info({ jobId: id, reqId: job.requestId, lane: job.lane, elapsedMs, samples }, 'Job succeeded.');
     }
@@ -135,9 +135,9 @@ export class Runner {
 
   private async compute(context: FlowContext): Promise<EncodedResult> {
     const { job, run } = context;
-    const { pool, source, signal } = run;
+    const { pool, source, owner, signal } = run;
     if (job.lane === 'small' && (job.estimatedMs < SPLIT_FROM_MS || pool.threads === 1)) {
-      return pool.call('compute', source, { signal });
+      return pool.call('compute', source, { owner, signal });
     }
     let step = job.lane === 'small' ? undefined : await resumeFromCheckpoint(context);
     while (!step?.done) {

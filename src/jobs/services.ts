@@ -1,7 +1,7 @@
 // The store, queues and threads that both roles use, the API and the worker.
 import type { Logger } from 'pino';
+import type { RedisAddress } from '../store/connection.js';
 import { openStore, type Store } from '../store/store.js';
-import { startHousekeeping } from './housekeeping.js';
 import { Intake } from './intake.js';
 import type { Limits } from './limits.js';
 import { Queues } from './queues.js';
@@ -18,8 +18,7 @@ export interface Services {
 }
 
 export interface ServicesOptions {
-  /** A URL, or the path of a unix socket. */
-  redis: string;
+  redis: RedisAddress;
   retentionMs: number;
   limits: Limits;
   /** Whether to keep a thread ready for submissions, which a worker makes only for schedules. */
@@ -30,10 +29,8 @@ export function openServices({ redis, retentionMs, limits, warmIntake }: Service
   const store = openStore(redis, retentionMs, log);
   const queues = new Queues(store.connections);
   const intake = new Intake(store, queues, limits, warmIntake);
-  const schedules = new Schedules(store, queues, intake, limits, log);
-  const stopHousekeeping = startHousekeeping(store, queues, log);
+  const schedules = new Schedules(store, queues, intake, limits);
   const close = async (): Promise<void> => {
-    stopHousekeeping();
     await Promise.all([intake.close(), queues.close()]);
     store.connections.close();
   };

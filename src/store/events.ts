@@ -1,5 +1,6 @@
 // Events about jobs, published to every process. An event can be lost, so it only prompts a listener to read the job's
 // record.
+import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import type { Redis } from 'ioredis';
 import type { Connections } from './connection.js';
@@ -25,6 +26,8 @@ export function channelOf(redis: Redis, topic: Topic): string {
 const ANY_JOB = Symbol('any job');
 
 export class JobEvents {
+  /** It also subscribes to a channel of this name, by which others can tell that its process lives. */
+  readonly id = randomUUID();
   private readonly watchers = new EventEmitter().setMaxListeners(0);
   private readonly subscriber: Redis;
 
@@ -38,7 +41,10 @@ export class JobEvents {
     });
     // What was published while the connection was down is lost, so every watcher reads its job again.
     const wakeAll = (): void => this.wakeAll();
-    this.subscriber.on('ready', () => void this.subscriber.subscribe(channel).then(wakeAll, wakeAll));
+    this.subscriber.on(
+      'ready',
+      () => void this.subscriber.subscribe(channel, `${channel}:${this.id}`).then(wakeAll, wakeAll),
+    );
     connections.main.on('ready', wakeAll);
   }
 
@@ -65,4 +71,10 @@ export class JobEvents {
 export async function countWorkers(redis: Redis): Promise<number> {
   const [, count] = await redis.pubsub('NUMSUB', channelOf(redis, 'stops'));
   return Number(count);
+}
+
+/** Those of these workers that are connected now. */
+export async function workersAmong(redis: Redis, ids: string[]): Promise<Set<string>> {
+  const counts = await redis.pubsub('NUMSUB', ...ids.map((id) => `${channelOf(redis, 'stops')}:${id}`));
+  return new Set(ids.filter((_, place) => Number(counts[2 * place + 1]) > 0));
 }

@@ -1,5 +1,6 @@
 import type { Fault, Warning } from '../problems/problem.js';
 import { checkFormat } from './keys.js';
+import { decodeTurn, type Turn } from './turn.js';
 
 export const JOB_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 export type JobStatus = (typeof JOB_STATUSES)[number];
@@ -40,6 +41,7 @@ export interface JobFacts {
 
 export interface JobRecord extends JobFacts {
   status: JobStatus;
+  turn: Turn;
   progress: number;
   /** The running time used so far, against the limit on it. */
   spentMs: number;
@@ -63,6 +65,7 @@ export function decodeJob(fields: Partial<Record<string, string>>): JobRecord | 
   return {
     ...(JSON.parse(fields.facts) as JobFacts),
     status: fields.status as JobStatus,
+    turn: decodeTurn(fields.turn),
     progress: Number(fields.progress),
     spentMs: Number(fields.spentMs ?? 0),
     requestBytes: Number(fields.requestBytes),
@@ -75,6 +78,6 @@ export function decodeJob(fields: Partial<Record<string, string>>): JobRecord | 
 }
 
 /** The record of a job that has just been stored, without a trip to read it. */
-export function newRecord(facts: JobFacts, requestBytes: number): JobRecord {
-  return { ...facts, status: 'queued', progress: 0, spentMs: 0, requestBytes, resultBytes: 0 };
+export function newRecord(facts: JobFacts, requestBytes: number, turn: Turn): JobRecord {
+  return { ...facts, status: 'queued', turn, progress: 0, spentMs: 0, requestBytes, resultBytes: 0 };
 }

@@ -1,14 +1,20 @@
 import type { Connections } from './connection.js';
 import { channelOf, type JobEvent } from './events.js';
-import { decodeJob, type Failure, type JobFacts, type JobRecord, type JobStatus } from './job-record.js';
+import { decodeJob, type Failure, type JobFacts, type JobRecord, type JobStatus, newRecord } from './job-record.js';
 import * as scripts from './job-scripts.js';
 import { digest, keys } from './keys.js';
+import type { Headline, Run } from './runs.js';
+import { pairs } from './scripts.js';
+import { decodeTurn } from './turn.js';
 
 /** Index entries handled at a time: few round trips, and none that keeps Redis busy for long. */
 const SCAN_STEP = 200;
 
 /** Bounds the work for one page of a list whose filters match few jobs. The page then ends early, with a cursor. */
 const MOST_SCANNED = 20_000;
+
+/** A schedule's history keeps this much of why a run failed: the first fault or two. */
+const LONGEST_KEPT_DETAIL = 300;
 
 /** What one API key may have in the store. */
 export interface Quota {
@@ -27,17 +33,36 @@ export interface EarlierJob {
   fingerprint: string;
 }
 
+export interface CreationOptions {
+  idempotency?: Idempotency;
+  /** The room to keep for the result. */
+  reservedBytes?: number;
+  /** Makes the job a failed one from the start. */
+  failure?: Failure;
+}
+
+export interface Usage {
+  storedBytes: number;
+  queuedJobs: number;
+  runningJobs: number;
+  /** Unfinished ones too. */
+  jobs: number;
+  datasets: number;
+  schedules: number;
+}
+
 export interface JobFilter {
   status?: JobStatus;
   schedule?: string;
   label?: string;
 }
 
-/** A job's result as JSON, with the figures that the metrics want. */
+/** A job's result as JSON, with what the metrics and a schedule's history want of it. */
 export interface EncodedResult {
   json: Uint8Array;
   elapsedMs: number;
   samples: number;
+  headline: Headline;
 }
 
 export class JobStore {
@@ -51,13 +76,14 @@ export class JobStore {
     facts: JobFacts,
     request: Uint8Array,
     quota: Quota,
-    idempotency?: Idempotency,
-  ): Promise<Exclude<scripts.CreationVerdict, 'repeated'> | EarlierJob> {
+    { idempotency, reservedBytes = 0, failure }: CreationOptions = {},
+  ): Promise<JobRecord | EarlierJob | scripts.Refusal> {
     await this.connections.assertKeepsData();
-    const { id, owner } = facts;
-    const [verdict, earlier = ''] = await scripts.createJob.runWith(this.connections, request, {
+    const { id, owner, lane } = facts;
+    const reply = await scripts.createJob.runWith(this.connections, request, {
       id,
       owner,
+      lane,
       now: String(facts.createdAt),
       facts: JSON.stringify(facts),
       indexes: [...indexesOf(facts), 'all'].join(','),
@@ -66,10 +92,13 @@ export class JobStore {
         key: keys.idempotency(owner, digest(idempotency.key)),
         value: JSON.stringify({ id, fingerprint: idempotency.fingerprint }),
       },
+      reservedBytes,
       maxQueueDepth: quota.maxQueueDepth,
       maxStoredBytes: quota.maxStoredBytes,
+      ending: failure && this.endingOf({ id, status: 'failed' }, { failure }),
     });
-    return verdict === 'repeated' ? (JSON.parse(earlier) as EarlierJob) : verdict;
+    if (reply[0] === 'created') return newRecord(facts, request.length, decodeTurn(reply[1]));
+    return reply[0] === 'repeated' ? (JSON.parse(reply[1]) as EarlierJob) : reply[0];
   }
 
   async findByKey(owner: string, idempotencyKey: string): Promise<EarlierJob | undefined> {
@@ -88,6 +117,11 @@ export class JobStore {
 
   result(job: JobRecord): Promise<Buffer | null> {
     return this.connections.forSize(job.resultBytes).getBuffer(keys.result(job.id));
+  }
+
+  /** Some bytes of a job's request or result. There are none if the job has gone. */
+  slice(id: string, of: 'request' | 'result', start: number, length: number): Promise<Buffer> {
+    return this.connections.main.getrangeBuffer(keys[of](id), start, start + length - 1);
   }
 
   /** Newest first. `next` is the `before` of the next page. */
@@ -119,10 +153,16 @@ export class JobStore {
     return { jobs, next: position };
   }
 
-  /** Marks a queued job as running, and returns its record; undefined if the job has finished. */
-  async start(id: string): Promise<JobRecord | undefined> {
-    const input = { id, now: String(Date.now()), ...this.runningEvent(id) };
+  /** Marks a queued job as running, notes which worker has it, and returns its record; undefined if it has finished. */
+  async start(id: string, taker: string, delivery: string, isRedelivered: boolean): Promise<JobRecord | undefined> {
+    const taking = { taker, takerField: takerField(delivery), isRedelivered };
+    const input = { id, now: String(Date.now()), ...taking, ...this.runningEvent(id) };
     return decodeJob(Object.fromEntries(pairs(await scripts.startJob.run(this.connections.main, input))));
+  }
+
+  /** The worker that took up each of these deliveries, where one is known. */
+  takersOf(id: string, deliveries: string[]): Promise<(string | null)[]> {
+    return this.connections.main.hmget(keys.job(id), ...deliveries.map(takerField));
   }
 
   /** `spentMs` is the running time since the last call. False if the job has finished. */
@@ -131,17 +171,23 @@ export class JobStore {
     return (await scripts.advanceJob.run(this.connections.main, input)) === 1;
   }
 
-  /** `succeed`, `fail` and `cancel` return false, and change nothing, if the job has already finished. */
-  succeed(id: string, { json, elapsedMs, samples }: EncodedResult): Promise<boolean> {
-    return this.finish({ id, status: 'succeeded', elapsedMs, samples }, { json });
+  succeed(id: string, { json, headline, ...figures }: EncodedResult, quota: Quota): Promise<scripts.FinishVerdict> {
+    const ending = this.endingOf({ id, status: 'succeeded', ...figures }, { headline });
+    return scripts.finishJob.runWith(this.connections, json, { id, ending, maxStoredBytes: quota.maxStoredBytes });
   }
 
+  /** `fail` and `cancel` return false, and change nothing, if the job has already finished. */
   fail(id: string, failure: Failure): Promise<boolean> {
-    return this.finish({ id, status: 'failed' }, { failure });
+    return this.stop(id, this.endingOf({ id, status: 'failed' }, { failure }));
   }
 
   cancel(id: string): Promise<boolean> {
-    return this.finish({ id, status: 'cancelled' }, {});
+    return this.stop(id, this.endingOf({ id, status: 'cancelled' }, {}));
+  }
+
+  /** It leaves an unfinished job alone. */
+  async delete(id: string): Promise<void> {
+    await scripts.deleteJob.run(this.connections.main, { id });
   }
 
   /** Queued and running jobs submitted up to a time, oldest first. */
@@ -154,6 +200,27 @@ export class JobStore {
     return (await Promise.all(counts)).reduce((total, count) => total + count, 0);
   }
 
+  /** When the job that has waited longest for a worker was submitted, if any waits. */
+  async oldestQueuedAt(owners: readonly string[]): Promise<number | undefined> {
+    const { main } = this.connections;
+    const firsts = await Promise.all(owners.map((owner) => main.zrange(keys.jobIndex(owner, 'status:queued'), 0, 0)));
+    const times = (await Promise.all(firsts.flat().map((id) => this.get(id)))).flatMap((job) => job?.createdAt ?? []);
+    return times.length ? Math.min(...times) : undefined;
+  }
+
+  async usage(owner: string): Promise<Usage> {
+    const { main } = this.connections;
+    const [bytes, queuedJobs, runningJobs, jobs, datasets, schedules] = await Promise.all([
+      main.get(keys.bytes(owner)),
+      this.count([owner], 'queued'),
+      this.count([owner], 'running'),
+      main.zcard(keys.jobIndex(owner, 'all')),
+      main.hlen(keys.datasets(owner)),
+      main.hlen(keys.schedules(owner)),
+    ]);
+    return { storedBytes: Number(bytes), queuedJobs, runningJobs, jobs, datasets, schedules };
+  }
+
   async forgetExpired(): Promise<void> {
     const input = { now: String(Date.now()), most: String(SCAN_STEP) };
     while ((await scripts.forgetExpiredJobs.run(this.connections.main, input)) === SCAN_STEP);
@@ -164,22 +231,28 @@ export class JobStore {
     return { channel: channelOf(this.connections.main, 'changes'), event: JSON.stringify(event) };
   }
 
-  private async finish(event: JobEvent, { json, failure }: { json?: Uint8Array; failure?: Failure }): Promise<boolean> {
+  private async stop(id: string, ending: scripts.Ending): Promise<boolean> {
+    return (await scripts.finishJob.run(this.connections.main, { id, ending })) === 'finished';
+  }
+
+  private endingOf(event: JobEvent, { headline, failure }: { headline?: Headline; failure?: Failure }): scripts.Ending {
     const { main } = this.connections;
+    const { id: jobId, status } = event;
     const now = Date.now();
-    const input = {
-      id: event.id,
-      status: event.status,
+    const reason = failure && { code: failure.code, detail: failure.detail.slice(0, LONGEST_KEPT_DETAIL) };
+    return {
+      status,
       now: String(now),
       expiresAt: String(now + this.retentionMs),
       failure: failure && JSON.stringify(failure),
-      channels: [channelOf(main, 'changes'), ...(json ? [] : [channelOf(main, 'stops')])],
+      run: JSON.stringify({ jobId, status, headline, failure: reason } satisfies Omit<Run, 'time'>),
+      channels: [channelOf(main, 'changes'), ...(status === 'succeeded' ? [] : [channelOf(main, 'stops')])],
       event: JSON.stringify(event),
     };
-    const ended = json ? scripts.finishJob.runWith(this.connections, json, input) : scripts.finishJob.run(main, input);
-    return (await ended) === 1;
   }
 }
+
+const takerField = (delivery: string): string => `taker:${delivery}`;
 
 /** The indexes that a label and a schedule select, the narrower first. */
 function indexesOf({ label, schedule }: JobFilter): string[] {
@@ -187,8 +260,4 @@ function indexesOf({ label, schedule }: JobFilter): string[] {
     ...(schedule === undefined ? [] : [`schedule:${digest(schedule)}`]),
     ...(label === undefined ? [] : [`label:${digest(label)}`]),
   ];
-}
-
-function pairs(flat: string[]): [string, string][] {
-  return Array.from({ length: flat.length / 2 }, (_, pair) => [flat[2 * pair], flat[2 * pair + 1]]);
 }

@@ -3,7 +3,10 @@ import { createHash } from 'node:crypto';
 
 export const FORMAT_VERSION = 1;
 
-export const PREFIX = `tailgrad:v${FORMAT_VERSION}:`;
+/** What every key and channel starts with, in any format. */
+export const NAMESPACE = 'tailgrad:';
+
+export const PREFIX = `${NAMESPACE}v${FORMAT_VERSION}:`;
 
 export function digest(content: string | Uint8Array): string {
   return createHash('sha256').update(content).digest('hex').slice(0, 32);
@@ -24,12 +27,16 @@ export const keys = {
   receipts: `${PREFIX}receipts`,
   /** Held by the process whose turn it is to do the housekeeping. */
   housekeepingLock: `${PREFIX}upkeep`,
+  /** Sorted set: the names of the API keys, by when an API last announced each. */
+  owners: `${PREFIX}owners`,
+  /** The count of all scheduled runs that have failed. */
+  failedRuns: `${PREFIX}failed-runs`,
   /** The rate limiter's counters start with this. */
   rates: `${PREFIX}rate:`,
   /** A large value that a script is about to rename to its final key. */
   staged: (token: string): string => `${PREFIX}staged:${token}`,
-  /** Exists while the attempt that took up a queue's entry after that many stalls is alive. */
-  heartbeat: (entryId: string, stalls: number): string => `${PREFIX}heartbeat:${entryId}:${stalls}`,
+  /** Never set. Deleting it, or publishing under its name, shows whether Redis takes writes and changes nothing. */
+  probe: `${PREFIX}probe`,
 
   /** Hash: the job's record. */
   job: (id: string): string => `${PREFIX}job:${id}`,
@@ -42,7 +49,12 @@ export const keys = {
 
   /** What all of an owner's keys start with. */
   owner: (owner: string): string => `${PREFIX}owner:${owner}:`,
-  /** Sorted set: job ids in the order of submission. An index is "all", "status:…", "schedule:…" or "label:…". */
+  /** The count of an owner's stored bytes. */
+  bytes: (owner: string): string => `${keys.owner(owner)}bytes`,
+  /**
+   * Sorted set: job ids in the order of submission. An index is "all", "status:…", "schedule:…" or "label:…". The index
+   * "lane:…" has only unfinished jobs, in the order of their turns.
+   */
   jobIndex: (owner: string, index: string): string => `${keys.owner(owner)}jobs:${index}`,
   /** The fingerprint of a request and the id of its job. */
   idempotency: (owner: string, keyDigest: string): string => `${keys.owner(owner)}idempotency:${keyDigest}`,
@@ -54,4 +66,6 @@ export const keys = {
   schedules: (owner: string): string => `${keys.owner(owner)}schedules`,
   /** JSON: the request that a schedule submits. */
   scheduledRequest: (owner: string, name: string): string => `${keys.owner(owner)}schedule:${name}`,
+  /** Sorted set: a JSON row for each of a schedule's latest runs, in the order of submission. */
+  runs: (owner: string, name: string): string => `${keys.owner(owner)}runs:${digest(name)}`,
 };

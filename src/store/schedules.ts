@@ -30,8 +30,9 @@ charge(ownerPrefix, input.stagedBytes - oldBytes)
 return call('HSET', ownerPrefix .. 'schedules', input.name, input.record) == 1 and 'created' or 'replaced'
 `);
 
-const deleteSchedule = new Script<{ owner: string; name: string }, 0 | 1>(`${NAMED}
-call('DEL', request)
+const deleteSchedule = new Script<{ owner: string; name: string; runs: string }, 0 | 1>(`${NAMED}
+for _, row in ipairs(call('ZRANGE', input.runs, '0', '-1')) do oldBytes = oldBytes + #row end
+call('DEL', request, input.runs)
 charge(ownerPrefix, -oldBytes)
 return call('HDEL', ownerPrefix .. 'schedules', input.name)
 `);
@@ -62,7 +63,7 @@ export class ScheduleStore {
   }
 
   async delete(owner: string, name: string): Promise<boolean> {
-    return (await deleteSchedule.run(this.connections.main, { owner, name })) === 1;
+    return (await deleteSchedule.run(this.connections.main, { owner, name, runs: keys.runs(owner, name) })) === 1;
   }
 }
 

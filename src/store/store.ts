@@ -1,8 +1,10 @@
 import type { Logger } from 'pino';
 import { CheckpointStore } from './checkpoints.js';
-import { Connections } from './connection.js';
+import { Connections, type RedisAddress } from './connection.js';
 import { DatasetStore } from './datasets.js';
 import { JobStore } from './jobs.js';
+import { OwnerStore } from './owners.js';
+import { RunStore } from './runs.js';
 import { ScheduleStore } from './schedules.js';
 
 /** Everything that the service keeps. The processes themselves keep nothing. */
@@ -12,9 +14,11 @@ export interface Store {
   checkpoints: CheckpointStore;
   datasets: DatasetStore;
   schedules: ScheduleStore;
+  runs: RunStore;
+  owners: OwnerStore;
 }
 
-export function openStore(address: string, retentionMs: number, log: Logger): Store {
+export function openStore(address: RedisAddress, retentionMs: number, log: Logger): Store {
   const connections = new Connections(address, log);
   return {
     connections,
@@ -22,5 +26,7 @@ export function openStore(address: string, retentionMs: number, log: Logger): St
     checkpoints: new CheckpointStore(connections),
     datasets: new DatasetStore(connections),
     schedules: new ScheduleStore(connections),
+    runs: new RunStore(connections),
+    owners: new OwnerStore(connections),
   };
 }

@@ -151,15 +151,14 @@ describeWith({ 'redis-server': redisServer }, 'an API and two workers', () => {
       await eventually(() => expect(gate.holding).toBe(1));
       await redis.config('SET', 'maxmemory', '1');
       onTestFinished(() => redis.config('SET', 'maxmemory', '0'));
-      gate.watch(keys.staged(''));
-      for (const refused of [
-        await client.call('POST', '/v1/jobs', smallRequest),
-        await client.call('GET', '/readyz'),
-      ]) {
-        expect(refused.json).toMatchObject({ status: 503, code: 'redis-full' });
-      }
-      // One try at storing the result names its staging key up to three times, so a fourth is a second try.
-      await eventually(() => expect(gate.seen).toBeGreaterThan(3));
+      gate.open();
+      expect((await client.call('POST', '/v1/jobs', smallRequest)).json).toMatchObject({
+        status: 503,
+        code: 'redis-full',
+      });
+      // A load balancer must go on sending the reads and deletes that cure it.
+      expect((await client.call('GET', '/readyz')).json).toEqual({ status: 'ok', full: true });
+      await eventually(() => expect(workers.flatMap(({ lines }) => lines).join()).toMatch(/A job waits.*maxmemory/));
       expect(await client.job(running.id)).toMatchObject({ status: 'running', finishedAt: null });
       await redis.config('SET', 'maxmemory', '0');
       expect((await client.finish(running)).status).toBe('succeeded');

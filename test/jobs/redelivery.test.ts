@@ -32,7 +32,7 @@ describeWith({ 'redis-server': redisServer }, 'an entry that is delivered again'
 
   beforeAll(async () => {
     const log = pino({ level: 'silent' });
-    store = openStore((await server.start()).socket, 3_600_000, log);
+    store = openStore({ url: (await server.start()).socket }, 3_600_000, log);
     const stops = new JobEvents(store.connections, 'stops');
     runner = new Runner(store, { enqueueParts: async () => {} }, stops, limits, LOCK_MS, log);
     await eventually(() => store.connections.assertReady());

@@ -80,7 +80,7 @@ describeWith(
       await eventually(async () => expect((await client.call('GET', `/v1/jobs/${job.id}`)).status).toBe(404));
       await eventually(async () => {
         const left = (await redis.keys('*')).filter(
-          (key) => !key.startsWith(keys.queues) && key !== keys.housekeepingLock,
+          (key) => !key.startsWith(keys.queues) && key !== keys.housekeepingLock && key !== keys.owners,
         );
         expect(left).toEqual([`${keys.owner('default')}submissions`]);
       });

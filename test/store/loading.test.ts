@@ -5,7 +5,8 @@ import { Redis } from 'ioredis';
 import { pino } from 'pino';
 import { afterEach, beforeEach, expect, it } from 'vitest';
 import { RedisProcess } from '../../bench/service.js';
-import { Connections, outageOf } from '../../src/store/connection.js';
+import { Connections } from '../../src/store/connection.js';
+import { outageOf } from '../../src/store/outage.js';
 import { describeWith, eventually, redisServer, temporaryFolder } from '../support/service.js';
 
 /** At this pause for each key, loading outlasts the test's time limit unless the test ends it. */
@@ -34,7 +35,7 @@ describeWith({ 'redis-server': redisServer }, 'a Redis that is loading its data'
     const flags = ['--appendonly', 'no', '--loading-process-events-interval-bytes', '1024', ...debugFlags()];
     server = await new RedisProcess(folder, flags).start();
     [admin, loader] = [new Redis(server.socket), new Redis(server.socket)];
-    connections = new Connections(server.socket, pino({ enabled: false }));
+    connections = new Connections({ url: server.socket }, pino({ enabled: false }));
     await eventually(() => connections.assertReady());
     mainId = await connections.main.client('ID');
     await admin.debug('POPULATE', KEYS, 'key', 1024);

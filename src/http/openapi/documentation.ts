@@ -13,7 +13,9 @@ import { problemSchema } from '../problems.js';
 import { datasetListSchema, datasetSchema } from '../routes/datasets.js';
 import { jobListSchema } from '../routes/jobs.js';
 import { healthSchema } from '../routes/operations.js';
+import { runListSchema } from '../routes/schedule-runs.js';
 import { scheduleListSchema, storedScheduleSchema } from '../routes/schedules.js';
+import { usageSchema } from '../routes/usage.js';
 import { type JsonObject, keepOneForm, nameTaggedForms } from './components.js';
 import { CSV_EXAMPLE, requestExamples, SCHEDULE_EXAMPLES } from './examples.js';
 
@@ -28,6 +30,8 @@ const COMPONENTS: [id: string, schema: z.ZodType, description: string][] = [
   ['ScheduleRequest', scheduleSchema, 'A job, and when to run it.'],
   ['Schedule', storedScheduleSchema, 'A schedule, with its next run.'],
   ['ScheduleList', scheduleListSchema, "A key's schedules."],
+  ['RunList', runListSchema, "One page of a schedule's runs."],
+  ['Usage', usageSchema, "A key's use and limits."],
   ['Health', healthSchema, 'A sign of life.'],
   ['Problem', problemSchema, 'RFC 9457 problem details.'],
 ];
@@ -91,8 +95,15 @@ export async function serveDocumentation(app: App): Promise<void> {
     transform: jsonSchemaTransform,
     transformObject: (document) => finish(jsonSchemaTransformObject(document)),
   });
+  // Relative links work under any proxy's prefix, whether or not the service is told of it.
+  app.addHook('onSend', (request, _reply, payload, done) => {
+    const isPage = request.routeOptions.url === '/docs' && typeof payload === 'string';
+    done(null, isPage ? payload.replaceAll('="/docs/', '="docs/') : payload);
+  });
   await app.register(swaggerUi, {
     routePrefix: '/docs',
+    transformSpecification: (document) => ({ ...document, servers: [{ url: '..', description: 'This service' }] }),
+    transformSpecificationClone: false,
     theme: { title: 'Tailgrad' },
     uiConfig: { layout: 'BaseLayout', displayRequestDuration: true, defaultModelsExpandDepth: 0, validatorUrl: null },
   });

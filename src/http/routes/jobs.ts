@@ -1,13 +1,14 @@
-// Submit, poll, list and cancel.
+// Submit, poll, list, cancel and delete.
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { requestSchema } from '../../datasets/request.js';
-import { outageOf } from '../../store/connection.js';
+import { outageOf } from '../../store/outage.js';
 import { isFinished, JOB_STATUSES, type JobRecord } from '../../store/job-record.js';
 import type { App, Context } from '../context.js';
-import { findJob, jobParams, jobSchema, jobSummarySchema, resultOf, summaryOf } from '../job-view.js';
+import { findJob, jobParams, jobSchema, jobSummarySchema, summaryOf } from '../job-view.js';
 import { LONGEST_WAIT_SECONDS, preferredWait, waitForJob } from '../job-watch.js';
-import { bytesOf, described, problems, sendJsonBytes, withStoredField } from '../replies.js';
+import { bytesOf, cursorField, described, nextCursorField, NOT_MODIFIED, problems } from '../replies.js';
+import { isUnchanged, sendStored } from '../stored-json.js';
 
 const tags = ['jobs'];
 
@@ -27,32 +28,41 @@ const submitHeaders = z.looseObject({
     .describe('Your own text. A repeat with the same key and request gets the first job, and makes no other.'),
 });
 
+/** Other parameters are let pass, as some clients add one to get past a cache. */
+const jobQuery = z.looseObject({
+  result: z
+    .stringbool({ error: 'Give true or false.' })
+    .optional()
+    .describe('`false` leaves the result out, for polling a job whose result is large.'),
+});
+
 const listQuery = z.strictObject({
   status: z.enum(JOB_STATUSES).optional().describe('Only jobs with this status.'),
   schedule: z.string().optional().describe('Only the runs of the schedule with this name.'),
   label: z.string().optional().describe('Only jobs with exactly this label.'),
   limit: z.coerce.number().int().min(1).max(1000).default(50).describe('The most jobs in one page.'),
-  cursor: z
-    .string()
-    .regex(/^\d{1,15}$/, 'Give the `nextCursor` of the page before.')
-    .optional()
-    .describe('The `nextCursor` of the page before.'),
+  cursor: cursorField,
 });
 
 export const jobListSchema = z.object({
   items: z.array(jobSummarySchema).describe('The jobs, newest first, without their results.'),
-  nextCursor: z.string().nullable().describe('The `cursor` of the next page; null on the last.'),
+  nextCursor: nextCursorField,
 });
 
 export function jobRoutes(app: App, context: Context): void {
   const { store, queues, intake } = context;
 
-  const sendJob = async (reply: FastifyReply, job: JobRecord): Promise<FastifyReply> => {
+  const sendJob = async (reply: FastifyReply, job: JobRecord, { result = true } = {}): Promise<FastifyReply> => {
     if (!isFinished(job.status)) reply.header('retry-after', 1);
-    const result = await resultOf(context, job);
-    return result
-      ? sendJsonBytes(reply, withStoredField(summaryOf(job), 'result', result))
-      : reply.send(summaryOf(job));
+    const summary = summaryOf(job);
+    const hasResult = result && job.status === 'succeeded';
+    if (isUnchanged(reply.request, reply, summary, hasResult)) return reply.code(304).send();
+    return hasResult ? sendStored(context, reply, job, 'result', summary) : reply.send(summary);
+  };
+
+  const cancel = async (job: JobRecord): Promise<void> => {
+    // If the entry cannot be removed, the worker that takes it finds the job cancelled and drops it.
+    if (await store.jobs.cancel(job.id)) await queues.remove(job).catch(() => {});
   };
 
   app.post(
@@ -64,6 +74,7 @@ export function jobRoutes(app: App, context: Context): void {
         description: 'Makes every check that needs no simulation, then enqueues the job.',
         tags,
         headers: submitHeaders,
+        querystring: jobQuery,
         body: requestSchema,
         response: {
           200: described('The job, which ended within the wait that was asked for.', jobSchema),
@@ -86,7 +97,7 @@ export function jobRoutes(app: App, context: Context): void {
       const ended = seconds > 0 && isFinished(job.status);
       reply.header('location', `/v1/jobs/${id}`);
       if (!created) reply.header('idempotent-replayed', 'true');
-      return sendJob(reply.code(ended ? 200 : 202), job).catch((error: unknown) => {
+      return sendJob(reply.code(ended ? 200 : 202), job, request.query).catch((error: unknown) => {
         // The job is accepted even if its result cannot be read just now.
         if (created && outageOf(error)) return sendJob(reply.code(202), accepted);
         throw error;
@@ -121,19 +132,25 @@ export function jobRoutes(app: App, context: Context): void {
         tags,
         params: jobParams,
         headers: z.looseObject({ prefer }),
+        querystring: jobQuery,
         response: {
           200: described('The job, with `Retry-After` while it is unfinished.', jobSchema),
-          ...problems(404),
+          304: NOT_MODIFIED,
+          ...problems(404, 422),
         },
       },
     },
     async (request, reply) => {
       const job = await findJob(context, request, request.params.id);
-      return sendJob(reply, await waitForJob(context, job, preferredWait(request.headers.prefer), reply));
+      return sendJob(
+        reply,
+        await waitForJob(context, job, preferredWait(request.headers.prefer), reply),
+        request.query,
+      );
     },
   );
 
-  // A cancellation has no body, whatever Content-Type a client puts on it.
+  // These have no body, whatever Content-Type a client puts on them.
   void app.register((scope: App, _options, done) => {
     scope.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, _body, parsed) => parsed(null));
     scope.post(
@@ -150,9 +167,28 @@ export function jobRoutes(app: App, context: Context): void {
       },
       async (request, reply) => {
         const job = await findJob(context, request, request.params.id);
-        // If the entry cannot be removed, the worker that takes it finds the job cancelled and drops it.
-        if (await store.jobs.cancel(job.id)) await queues.remove(job).catch(() => {});
+        await cancel(job);
         return sendJob(reply, await findJob(context, request, job.id));
+      },
+    );
+    scope.delete(
+      '/jobs/:id',
+      {
+        schema: {
+          operationId: 'deleteJob',
+          summary: 'Delete a job',
+          description:
+            'Frees its request, result, pinned data and idempotency key. An unfinished job is cancelled first.',
+          tags,
+          params: jobParams,
+          response: { 204: z.undefined().describe('The job was deleted.'), ...problems(404) },
+        },
+      },
+      async (request, reply) => {
+        const job = await findJob(context, request, request.params.id);
+        await cancel(job);
+        await store.jobs.delete(job.id);
+        return reply.code(204).send();
       },
     );
     done();

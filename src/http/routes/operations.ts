@@ -6,7 +6,13 @@ import { described, problem } from '../replies.js';
 
 const common = { tags: ['operations'], security: [] };
 
-export const healthSchema = z.object({ status: z.literal('ok').describe('Always "ok".') });
+export const healthSchema = z.object({
+  status: z.literal('ok').describe('Always "ok".'),
+  full: z
+    .literal(true)
+    .optional()
+    .describe('Redis is at its maxmemory: reading and deleting work, and new jobs are refused.'),
+});
 
 export function operationRoutes(app: App, { store }: Context, metrics: Registry): void {
   app.get('/', { schema: { hide: true } }, (_request, reply) => reply.redirect('/docs'));
@@ -32,14 +38,14 @@ export function operationRoutes(app: App, { store }: Context, metrics: Registry)
         operationId: 'getReadiness',
         summary: 'Readiness',
         response: {
-          200: described('Redis serves its data, has room and evicts nothing.', healthSchema),
+          200: described('Redis serves its data, takes writes and evicts nothing. It may be full.', healthSchema),
           503: problem(503),
         },
       },
     },
     async () => {
-      await store.connections.assertReady();
-      return { status: 'ok' };
+      const { isFull } = await store.connections.assertReady();
+      return { status: 'ok', full: isFull || undefined };
     },
   );
 
@@ -66,6 +72,6 @@ export function operationRoutes(app: App, { store }: Context, metrics: Registry)
         response: { 200: described('OpenAPI 3.1.', z.looseObject({})) },
       },
     },
-    () => app.swagger(),
+    ({ pathPrefix }) => ({ ...app.swagger(), ...(pathPrefix && { servers: [{ url: pathPrefix }] }) }),
   );
 }

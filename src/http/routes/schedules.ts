@@ -9,7 +9,7 @@ import { bytesOf, described, nameParams, problems, sendJsonBytes, timeField, wit
 const common = { tags: ['schedules'], params: nameParams };
 
 const summarySchema = z.object({
-  name: z.string().describe("The schedule's name. GET /v1/jobs?schedule=name lists its runs."),
+  name: z.string().describe("The schedule's name. GET /v1/schedules/{name}/runs lists its runs."),
   ...timingFields,
   nextRunAt: timeField.describe('When it next fires, in UTC.'),
   updatedAt: timeField.describe('When it was last put, in UTC.'),
@@ -30,7 +30,7 @@ function summaryOf(schedule: ScheduleRecord): z.infer<typeof summarySchema> {
   };
 }
 
-function noSuchSchedule(name: string): never {
+export function noSuchSchedule(name: string): never {
   notFound('schedule', name, 'GET /v1/schedules lists yours.');
 }
 
@@ -98,7 +98,7 @@ export function scheduleRoutes(app: App, { store, schedules }: Context): void {
         ...common,
         operationId: 'deleteSchedule',
         summary: 'Delete a schedule',
-        description: 'Its runs stay until they expire.',
+        description: 'Its history goes with it. Its jobs stay until they expire.',
         response: { 204: z.undefined().describe('The schedule was deleted.'), ...problems(404, 422) },
       },
     },

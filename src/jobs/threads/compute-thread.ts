@@ -14,6 +14,7 @@ import {
 } from '../../engine/steps.js';
 import type { Warning } from '../../problems/problem.js';
 import type { EncodedResult } from '../../store/jobs.js';
+import { headlineOf } from '../headline.js';
 import { encodeJson } from '../json.js';
 import { completeResult, prepare, type PreparedJob, type EncodedTables } from '../preparation.js';
 import { serve } from './protocol.js';
@@ -55,7 +56,8 @@ function preparedJob(source: JobSource): PreparedJob {
 
 function encodeResult(result: Result, { warnings }: PreparedJob, source: JobSource): EncodedResult {
   const complete = completeResult(result, [...(source.warnings ?? []), ...warnings], source.startedAt);
-  return { json: encodeJson(complete), elapsedMs: complete.run.elapsedMs, samples: complete.run.samples };
+  const { elapsedMs, samples } = complete.run;
+  return { json: encodeJson(complete), elapsedMs, samples, headline: headlineOf(complete) };
 }
 
 function takeStep(source: JobSource, step: (prepared: PreparedJob) => RunStep): NextStep {

@@ -7,7 +7,8 @@ import { parseWith } from '../../schemas/parse.js';
 import { digest } from '../../store/keys.js';
 import { describeTable, encodeTable, type ReadOptions, readTable, type TableSummary } from '../../tables/read-table.js';
 import { encodeJson, parseJson, warnOfRepeatedKeys } from '../json.js';
-import { checkWorkload, type Limits } from '../limits.js';
+import { checkBodySize } from '../body-size.js';
+import { checkWorkload, type Limits, resultBytesOf } from '../limits.js';
 import { prepare, type EncodedTables, withSeed } from '../preparation.js';
 import { type Timing, scheduleSchema } from '../schedule-schema.js';
 import { serve } from './protocol.js';
@@ -29,6 +30,7 @@ export interface CheckedRequest {
   request: Uint8Array;
   label?: string;
   workload: Job['workload'];
+  resultBytes: number;
   /** About the text that was sent, which is not kept. */
   warnings: Warning[];
 }
@@ -39,30 +41,47 @@ export interface CheckedRequest {
  */
 type CheckReply = { checked: CheckedRequest } | { needs: DatasetReference[] };
 
+interface Body {
+  body: Uint8Array;
+  limits: Limits;
+}
+
+function read({ body, limits }: Body): unknown {
+  checkBodySize(body, limits);
+  return parseJson(body);
+}
+
 const handlers = {
   /** The same for two bodies that differ only in spacing or in the order of their fields. */
-  fingerprint(body: Uint8Array): string {
+  fingerprint(input: Body): string {
     const sorted = (_key: string, value: unknown): unknown =>
       typeof value === 'object' && value !== null && !Array.isArray(value)
         ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
         : value;
-    return digest(JSON.stringify(parseJson(body), sorted));
+    return digest(JSON.stringify(read(input), sorted));
   },
 
-  examine({ body, limits, data }: { body: Uint8Array; limits: Limits; data?: PinnedTables }): CheckReply {
-    const request = withSeed(parseWith(requestSchema, parseJson(body)));
+  examine({ body, limits, data }: Body & { data?: PinnedTables }): CheckReply {
+    const request = withSeed(parseWith(requestSchema, read({ body, limits })));
     const needs = datasetNames(request);
     if (needs.length && !data) return { needs };
-    const { workload } = prepare(request, data?.tables ?? []).job;
+    const { job } = prepare(request, data?.tables ?? []);
+    const { workload } = job;
     checkWorkload(workload, limits);
     const pinned = data ? renameDatasets(request, (name) => data.pinnedNames.get(name) ?? name) : request;
     return {
-      checked: { request: encodeJson(pinned), label: request.label, workload, warnings: warnOfRepeatedKeys(body) },
+      checked: {
+        request: encodeJson(pinned),
+        label: request.label,
+        workload,
+        resultBytes: resultBytesOf(job),
+        warnings: warnOfRepeatedKeys(body),
+      },
     };
   },
 
-  readSchedule(body: Uint8Array): Timing & Pick<CheckedRequest, 'request' | 'warnings'> {
-    const { cron, timezone, job } = parseWith(scheduleSchema, parseJson(body));
+  readSchedule({ body, limits }: Body): Timing & Pick<CheckedRequest, 'request' | 'warnings'> {
+    const { cron, timezone, job } = parseWith(scheduleSchema, read({ body, limits }));
     return { cron, timezone, request: encodeJson(job), warnings: warnOfRepeatedKeys(body) };
   },
 

@@ -4,6 +4,7 @@ import { Piscina } from 'piscina';
 import { RequestError } from '../../problems/problem.js';
 import { MEGABYTE } from '../limits.js';
 import { type Call, type Handlers, largeBuffersIn, type Reply } from './protocol.js';
+import { SPARE_PLACES, Turns } from './turns.js';
 
 /** ".ts" when run from source, where threads need a loader too. */
 const EXTENSION = extname(fileURLToPath(import.meta.url));
@@ -22,6 +23,8 @@ export interface PoolOptions {
 }
 
 export interface CallOptions {
+  /** The API key that the call is for. Keys take turns. */
+  owner?: string;
   /** Ends the call, and the thread if the call has started. */
   signal?: AbortSignal;
   /** Hands over the large buffers of the input, which the caller then cannot use. */
@@ -31,16 +34,18 @@ export interface CallOptions {
 /** Threads that run the handlers which a module passes to `serve`. */
 export class ThreadPool<Served extends Handlers> {
   private readonly piscina: Piscina<Call, Reply>;
+  private readonly turns: Turns;
   readonly threads: number;
 
   /** `module` is the URL of the module, without its extension. */
   constructor(module: URL, { threads, warm = 0, heapBytes, idleMs = IDLE_MS }: PoolOptions) {
     this.threads = threads;
+    this.turns = new Turns(threads);
     this.piscina = new Piscina({
       filename: module.href + EXTENSION,
       execArgv: EXTENSION === '.ts' ? ['--import', 'tsx'] : [],
       minThreads: warm,
-      maxThreads: threads,
+      maxThreads: threads + SPARE_PLACES,
       idleTimeout: idleMs,
       recordTiming: false,
       resourceLimits: { maxOldGenerationSizeMb: heapBytes && Math.ceil(heapBytes / MEGABYTE) },
@@ -49,13 +54,26 @@ export class ThreadPool<Served extends Handlers> {
     this.piscina.on('error', () => {});
   }
 
-  async call<Name extends keyof Served & string>(
+  call<Name extends keyof Served & string>(
     name: Name,
     input: Parameters<Served[Name]>[0],
-    { signal, transfer }: CallOptions = {},
+    options?: CallOptions,
   ): Promise<Awaited<ReturnType<Served[Name]>>> {
-    const transferList = (transfer ? largeBuffersIn(input) : []) as never;
-    const reply = await this.piscina.run({ name, input }, { signal, transferList });
+    return this.callWith(name, () => input, options);
+  }
+
+  /** The same, but the input is made only when the call has its turn. */
+  async callWith<Name extends keyof Served & string>(
+    name: Name,
+    makeInput: () => Parameters<Served[Name]>[0] | Promise<Parameters<Served[Name]>[0]>,
+    { owner = '', signal, transfer }: CallOptions = {},
+  ): Promise<Awaited<ReturnType<Served[Name]>>> {
+    const run = async (): Promise<Reply> => {
+      const input: unknown = await makeInput();
+      const transferList = (transfer ? largeBuffersIn(input) : []) as never;
+      return this.piscina.run({ name, input }, { signal, transferList });
+    };
+    const reply = await this.turns.take(owner, run, signal);
     if ('refusal' in reply) throw new RequestError(reply.refusal.code, reply.refusal.errors);
     return reply.value as Awaited<ReturnType<Served[Name]>>;
   }

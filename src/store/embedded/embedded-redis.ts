@@ -13,6 +13,8 @@ export interface EmbeddedRedis {
   socket: string;
   /** False if there is no real server to run, so that nothing survives a restart. */
   durable: boolean;
+  /** Another process held the folder when this one started. */
+  joined: boolean;
   stop(): Promise<void>;
 }
 
@@ -32,6 +34,7 @@ export async function startEmbeddedRedis(folder: string, share: boolean, log: Lo
     );
   }
 
+  const joined = !lock;
   let stopServer: StopServer | undefined;
   const keepRunning = async (): Promise<void> => {
     lock ??= await tryLock(lockPath);
@@ -60,6 +63,7 @@ export async function startEmbeddedRedis(folder: string, share: boolean, log: Lo
   return {
     socket,
     durable: program !== undefined,
+    joined,
     async stop() {
       stopping.abort();
       await supervision;

@@ -1,0 +1,119 @@
+// A schedule's history, as pages of JSON and as CSV.
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { resultSchema } from '../../engine/result.js';
+import { JOB_STATUSES } from '../../store/job-record.js';
+import { KEPT_RUNS, type Run, type RunEntry } from '../../store/runs.js';
+import { asBuffer } from '../../store/scripts.js';
+import type { App, Context } from '../context.js';
+import { renderResult } from '../rendering.js';
+import { cursorField, described, nameParams, nextCursorField, problems, timeField } from '../replies.js';
+import { noSuchSchedule } from './schedules.js';
+
+const common = { tags: ['schedules'], params: nameParams };
+
+const runSchema = z.object({
+  time: timeField.describe('When the run was submitted, in UTC.'),
+  jobId: z.string().describe("Its job's id. The job may have expired."),
+  status: z.enum(JOB_STATUSES).describe("Its job's status."),
+  asOf: z.iso.date().nullable().describe('The valuation date, if the run succeeded and its model has one.'),
+  presentValue: z.number().nullable().describe("The book's value, if the run succeeded and its model has one."),
+  measures: resultSchema.shape.measures.describe(
+    'The measures with their errors, if it succeeded, and no sensitivities or contributions.',
+  ),
+  error: z
+    .object({
+      code: z.string().describe("The problem's code."),
+      detail: z.string().describe('The start of its detail.'),
+    })
+    .optional()
+    .describe('Why it failed.'),
+});
+
+export const runListSchema = z.object({
+  items: z.array(runSchema).describe('The runs, newest first.'),
+  nextCursor: nextCursorField,
+});
+
+const listQuery = z.strictObject({
+  limit: z.coerce.number().int().min(1).max(KEPT_RUNS).default(50).describe('The most runs in one page.'),
+  cursor: cursorField,
+  format: z
+    .enum(['json', 'csv'])
+    .optional()
+    .describe('`csv` gives what `runs.csv` does, and so does `Accept: text/csv`.'),
+});
+
+function viewOf({ time, jobId, status, headline, failure }: Run): z.infer<typeof runSchema> {
+  const { asOf = null, presentValue = null, measures = [] } = headline ?? {};
+  return { time: new Date(time).toISOString(), jobId, status, asOf, presentValue, measures, error: failure };
+}
+
+/** A run that has no row is made up from its job, unless that has just expired. */
+async function runOf(context: Context, entry: RunEntry): Promise<Run | undefined> {
+  if ('run' in entry) return entry.run;
+  const job = await context.store.jobs.get(entry.jobId);
+  if (!job) return undefined;
+  const { id: jobId, createdAt: time, status, failure } = job;
+  const headline = status === 'succeeded' ? await renderResult(context, job, 'headline', {}) : undefined;
+  return { jobId, time, status, headline, failure: failure && { code: failure.code, detail: failure.detail } };
+}
+
+async function listRuns(
+  context: Context,
+  owner: string,
+  name: string,
+  { limit, cursor }: { limit: number; cursor?: string },
+): Promise<z.infer<typeof runListSchema>> {
+  const { schedules, runs } = context.store;
+  if (!(await schedules.get(owner, name))) noSuchSchedule(name);
+  const entries = await runs.list(owner, name, limit + 1, cursor ? Number(cursor) : undefined);
+  const page = await Promise.all(entries.slice(0, limit).map((entry) => runOf(context, entry)));
+  return {
+    items: page.flatMap((run) => (run ? viewOf(run) : [])),
+    nextCursor: entries.length > limit ? String(entries[limit - 1].position) : null,
+  };
+}
+
+async function sendCsv(context: Context, reply: FastifyReply, owner: string, name: string): Promise<FastifyReply> {
+  const { items } = await listRuns(context, owner, name, { limit: KEPT_RUNS });
+  const csv = await context.renderer.call('runsCsv', items.reverse(), { owner });
+  return reply.type('text/csv; charset=utf-8').send(asBuffer(csv));
+}
+
+export function scheduleRunRoutes(app: App, context: Context): void {
+  app.get(
+    '/schedules/:name/runs',
+    {
+      schema: {
+        ...common,
+        operationId: 'listScheduleRuns',
+        summary: "List a schedule's runs",
+        description: `The last ${KEPT_RUNS} runs are kept, whether or not their jobs have expired.`,
+        querystring: listQuery,
+        response: { 200: described('One page of runs.', runListSchema), ...problems(404, 422) },
+      },
+    },
+    async ({ owner, params: { name }, query, headers }, reply) => {
+      const isCsv = query.format ? query.format === 'csv' : /^\s*text\/csv\b/i.test(headers.accept ?? '');
+      reply.header('vary', 'accept');
+      return isCsv ? sendCsv(context, reply, owner, name) : listRuns(context, owner, name, query);
+    },
+  );
+
+  app.get(
+    '/schedules/:name/runs.csv',
+    {
+      schema: {
+        ...common,
+        operationId: 'getScheduleRunsCsv',
+        summary: "Get a schedule's runs as CSV",
+        response: {
+          200: described('A row for each measure of each run, oldest first.', z.string(), 'text/csv'),
+          ...problems(404, 422),
+        },
+      },
+    },
+    ({ owner, params: { name } }, reply) => sendCsv(context, reply, owner, name),
+  );
+}
