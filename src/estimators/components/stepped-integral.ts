@@ -6,11 +6,12 @@
 //   value, contributions and pathwise derivatives gain   Δ·T·(their mean over the losses at the kink);
 //   terms for jumps of the loss gain                     Δ·δ·(the rate at which jumps cross the quantile).
 //
-// The first is continuous in the probabilities. The second is not: it changes with the step that VaR falls on.
+// The first is only as straight in T as the losses on the two sides of the kink are alike, so their difference counts as
+// one more error. The second is not even continuous: it changes with the step that the quantile falls on.
 import { type Weighting, weightingOf } from '../../models/weighting.js';
 import { lazy } from '../../numerics/lazy.js';
 import { sum } from '../../numerics/vectors.js';
-import { type GradientTerm, NO_WEIGHT } from '../gradients/weighted-sums.js';
+import { type EstimatorWeightFunction, type GradientTerm, NO_WEIGHT } from '../gradients/weighted-sums.js';
 import { type Distortion, rampDistortion } from '../measures/definition.js';
 import { Distribution, tieRange } from '../sample/distribution.js';
 import type { SampleProperties } from '../sample/properties.js';
@@ -25,33 +26,43 @@ export function rangeWeighting(distribution: Distribution, from: number, to: num
 
 /** A kink of g, with what its corrections need. */
 export class Kink {
-  private readonly atKink: GradientTerm['weightFunction'];
-  private readonly crossing?: GradientTerm['weightFunction'];
-  private readonly meanLoss: number;
+  /** The means over the losses just above the kink, and just under it. */
+  private readonly sides: { weightFunction: EstimatorWeightFunction; meanLoss: number }[];
+  private readonly crossing?: EstimatorWeightFunction;
 
   constructor(
     pooled: Distribution,
-    readonly doubt: StepDoubt,
+    private readonly doubt: StepDoubt,
   ) {
-    this.atKink = { pathwise: rangeWeighting(pooled, ...doubt.survivals), jumps: NO_WEIGHT };
-    this.meanLoss = weightedLoss(this.atKink.pathwise, pooled);
-    const [lowest, highest] = doubt.bounds;
-    if (highest < tieRange(lowest)[1]) return;
-    this.crossing = { pathwise: NO_WEIGHT, jumps: weightingOf(doubt.bounds, [0, 1 / (highest - lowest), 0]) };
+    const { survival, survivals, bounds } = doubt;
+    this.sides = [rangeWeighting(pooled, survivals[0], survival), rangeWeighting(pooled, survival, survivals[1])].map(
+      (pathwise) => ({ weightFunction: { pathwise, jumps: NO_WEIGHT }, meanLoss: weightedLoss(pathwise, pooled) }),
+    );
+    if (bounds[1] < tieRange(bounds[0])[1]) return;
+    this.crossing = { pathwise: NO_WEIGHT, jumps: weightingOf(bounds, [0, 1 / (bounds[1] - bounds[0]), 0]) };
   }
 
   /** In each of these, `bend` is Δ. */
   valueChange(batch: number, bend: number): number {
-    return bend * this.doubt.tailDeviations[batch] * this.meanLoss;
+    return sum(this.sides.map(({ meanLoss }, side) => bend * this.shareOf(side, batch) * meanLoss));
   }
 
-  pathwiseChange(batch: number, bend: number): GradientTerm {
-    return { weightFunction: this.atKink, coefficient: bend * this.doubt.tailDeviations[batch] };
+  pathwiseChanges(batch: number, bend: number): GradientTerm[] {
+    return this.sides.map(({ weightFunction }, side) => ({
+      weightFunction,
+      coefficient: bend * this.shareOf(side, batch),
+    }));
   }
 
   jumpChanges(batch: number, bend: number): GradientTerm[] {
     const { crossing, doubt } = this;
     return crossing ? [{ weightFunction: crossing, coefficient: bend * doubt.lossDeviations[batch] }] : [];
+  }
+
+  /** T times the mean of the two sides, and a stray deviation times their difference. */
+  private shareOf(side: number, batch: number): number {
+    const { tailDeviations, strayDeviations } = this.doubt;
+    return tailDeviations[batch] / 2 + (side ? -1 : 1) * strayDeviations[batch];
   }
 }
 
@@ -99,7 +110,7 @@ export function withSteps(
         : [
             { weightFunction, only: batch, coefficient: 1 },
             ...kinks().flatMap((kink, k) => [
-              kink.pathwiseChange(batch, bends[k]),
+              ...kink.pathwiseChanges(batch, bends[k]),
               ...kink.jumpChanges(batch, bends[k]),
             ]),
           ],

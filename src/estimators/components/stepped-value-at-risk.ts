@@ -101,12 +101,13 @@ export function varWithSteps(
   const doubt = stepDoubtAt(pooled, survival, properties, { reach });
 
   const mixOf = memoised((distribution: Distribution) => mixOn(distribution, survival));
-  // A loss that is discrete only in this sample, as a book of digitals has, keeps its true slope of 0.
+  // On a large atom of a loss that is not always discrete, as a few digitals have, VaR keeps its true slope of 0.
+  const isSmoothed = properties.discrete || !quantile.isAtom;
   const slopesOf = memoised((distribution: Distribution) =>
-    properties.discrete ? [slopeOn(distribution, distribution.quantile(survival), mixOf(distribution))] : [],
+    isSmoothed ? [slopeOn(distribution, distribution.quantile(survival), mixOf(distribution))] : [],
   );
   const kinks = lazy(() => {
-    const [from, to] = neighbourhoodOf(survival).map((end) => stepDoubtAt(pooled, end, properties));
+    const [from, to] = neighbourhoodOf(survival).map((end, k) => stepDoubtAt(pooled, end, properties, { wave: k + 1 }));
     return [from, doubt, to].map((own) => new Kink(pooled, own));
   });
 
@@ -129,7 +130,7 @@ export function varWithSteps(
     const move = spread && (doubt.loss + doubt.lossDeviations[batch] - mixedLoss) / spread;
     return [
       ...ranges.map(({ weightFunction, share }) => ({ weightFunction, only: batch, coefficient: share })),
-      ...kinks().map((kink, k) => kink.pathwiseChange(batch, bends[k])),
+      ...kinks().flatMap((kink, k) => kink.pathwiseChanges(batch, bends[k])),
       { weightFunction: upper.weightFunction, coefficient: move },
       { weightFunction: lower.weightFunction, coefficient: -move },
     ];

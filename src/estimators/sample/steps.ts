@@ -32,6 +32,7 @@ export function hasStepsAt(pooled: Distribution, survival: number, properties: S
 }
 
 export interface StepDoubt {
+  survival: number;
   loss: number;
   /** The tail probability may be wrong by as much as to put the level anywhere between these… */
   survivals: [number, number];
@@ -39,6 +40,8 @@ export interface StepDoubt {
   bounds: [number, number];
   /** For each batch, its probability beyond the quantile, with the due share of the ties, less the pooled one. */
   tailDeviations: number[];
+  /** Deviations as large as those, but unrelated to them: for an error that is not straight in the tail probability. */
+  strayDeviations: Float64Array;
   /** For each batch, its replicate of the quantile less `loss`. */
   lossDeviations: number[];
 }
@@ -94,7 +97,8 @@ export function stepDoubtAt(
   const tails = above.map((own, batch) => own + share * (atLeast[batch] - own));
   const tailDeviations = tails.map((own) => own - mean(tails));
 
-  const margin = oneSided(criticalValue) * tailProbabilityAt(pooled, loss, survival, properties).error;
+  const { error } = tailProbabilityAt(pooled, loss, survival, properties);
+  const margin = oneSided(criticalValue) * error;
   const survivals: [number, number] = [Math.max(survival - margin, 0), Math.min(survival + margin, 1)];
   const bounds: [number, number] = [pooled.quantile(survivals[1]), Math.max(pooled.quantile(survivals[0]), reach)];
 
@@ -102,7 +106,8 @@ export function stepDoubtAt(
   // A gap with a few rare losses in it is no single step, but shows as a lean to one side.
   const lean = Math.abs(bounds[1] - loss - (loss - bounds[0]));
   const sawtooth = Math.max(widestStep(pooled, bounds), lean) / criticalValue;
-  const unrelated = unrelatedDeviations(tailDeviations, wave);
+  const unrelated = unrelatedDeviations(tailDeviations, 2 * wave);
+  const strayDeviations = unrelatedDeviations(tailDeviations, 2 * wave + 1).map((deviation) => error * deviation);
   const lossDeviations = tailDeviations.map((deviation, batch) => slope * deviation + sawtooth * unrelated[batch]);
-  return { loss, survivals, bounds, tailDeviations, lossDeviations };
+  return { survival, loss, survivals, bounds, tailDeviations, strayDeviations, lossDeviations };
 }
