@@ -1,41 +1,77 @@
-// The obligors in the order in which their defaults are drawn: bucket by bucket, and pool by pool within a bucket.
+// The borrowers in the order in which their defaults are drawn: bucket by bucket and pool by pool, and then those whose
+// defaults are twisted.
 import { sum } from '../../numerics/vectors.js';
+import type { Borrowers } from './borrowers.js';
 import { type Bucket, bucketsOf } from './buckets.js';
+import type { Copula } from './copula.js';
 import type { Pool } from './pools.js';
-import type { ObligorInput } from './schema.js';
+import { isRandom } from './recovery.js';
 
-export interface Book {
-  obligors: readonly ObligorInput[];
-  buckets: Bucket[];
+/** A checked request. */
+export interface Portfolio {
+  borrowers: Borrowers;
+  copula: Copula;
   pools: Pool[];
-  /** For each obligor of the request, its place in the order of drawing. */
+}
+
+export interface Book extends Portfolio {
+  buckets: Bucket[];
+  /** For each borrower, its place in the order of drawing; and for each place, the borrower. */
   places: Uint32Array;
-  /** In the order of drawing: the intercept and the slope of each obligor's threshold. */
+  order: Uint32Array;
+  /** The place of the first twisted borrower. Each of those is a pool of its own. */
+  firstTwisted: number;
+  /** In the order of drawing: the intercept and the slope of each borrower's threshold. */
   thresholds: Float64Array;
-  /** In the order of drawing: the high and the low part of each obligor's loss on default. */
+  /** In the order of drawing: the high and the low part of the loss on each borrower's loans of fixed recovery. */
   amounts: Float64Array;
 }
 
-export function lossOnDefault({ exposure, lgd }: ObligorInput): number {
-  return exposure * lgd;
+/** Under Student's copula, the buckets are tuned to a scale whose normal lies this far towards the tail. */
+const TYPICAL_SCALE_NORMAL = 2;
+
+export function typicalScale(copula: Copula): number {
+  return copula.scaleAt(TYPICAL_SCALE_NORMAL);
 }
 
-export function arrangeBook(obligors: readonly ObligorInput[], unordered: readonly Pool[]): Book {
-  const buckets = bucketsOf(unordered);
-  const pools = buckets.flatMap((bucket) => bucket.pools);
-  const split = amountSplitter(obligors.map(lossOnDefault));
-  const places = new Uint32Array(obligors.length);
-  const thresholds = new Float64Array(2 * obligors.length);
-  const amounts = new Float64Array(2 * obligors.length);
+/** Each of `twisted` is a pool of one borrower, who is taken out of the portfolio's own pools. */
+export function arrangeBook({ borrowers, copula, pools: all }: Portfolio, twisted: readonly Pool[] = []): Book {
+  const isTwisted = new Set(twisted.map(({ members }) => members[0]));
+  const thinned = twisted.length
+    ? all.map((pool) => ({ ...pool, members: pool.members.filter((member) => !isTwisted.has(member)) }))
+    : all;
+  const buckets = bucketsOf(
+    thinned.filter(({ members }) => members.length),
+    typicalScale(copula),
+  );
+  const pools = [...buckets.flatMap((bucket) => bucket.pools), ...twisted];
+
+  const places = new Uint32Array(borrowers.count);
+  const order = new Uint32Array(borrowers.count);
+  const thresholds = new Float64Array(2 * borrowers.count);
   let place = 0;
   for (const { members, threshold } of pools) {
     for (const member of members) {
       thresholds.set([threshold.intercept, threshold.slope], 2 * place);
-      amounts.set(split(lossOnDefault(obligors[member])), 2 * place);
+      order[place] = member;
       places[member] = place++;
     }
   }
-  return { obligors, buckets, pools, places, thresholds, amounts };
+  const firstTwisted = borrowers.count - twisted.length;
+  const amounts = fixedAmounts(borrowers, places);
+  return { borrowers, copula, pools, buckets, places, order, firstTwisted, thresholds, amounts };
+}
+
+function fixedAmounts({ loans, borrowerOf, count }: Borrowers, places: Uint32Array): Float64Array {
+  const losses = loans.map((loan) => (isRandom(loan) ? 0 : loan.exposure * loan.lgd));
+  const split = amountSplitter(losses);
+  const amounts = new Float64Array(2 * count);
+  losses.forEach((loss, loan) => {
+    const [high, low] = split(loss);
+    amounts[2 * places[borrowerOf[loan]]] += high;
+    amounts[2 * places[borrowerOf[loan]] + 1] += low;
+  });
+  return amounts;
 }
 
 /** A double has 53 bits. Two are left spare, so that the parts, which may be rounded up, still add up exactly. */

@@ -4,13 +4,13 @@
 // which random numbers go to whom, but never the distribution of the defaults.
 import { normalCdf } from '../../numerics/special.js';
 import { sum } from '../../numerics/vectors.js';
-import { expectedDefaults, type LinearInFactor, type Pool, valueAt } from './pools.js';
+import { expectedDefaults, type LinearInFactors, type Pool, valueAt } from './pools.js';
 
 export interface Bucket {
   sector: number;
   pools: Pool[];
-  /** For any X, the larger of the two is at least the threshold of every pool. */
-  bounds: [LinearInFactor, LinearInFactor];
+  /** For any X and S, the larger of the two is at least the threshold of every pool. */
+  bounds: [LinearInFactors, LinearInFactors];
 }
 
 /** The bound is tight at this value of the factor, which lies between an ordinary year and the tail. */
@@ -32,15 +32,16 @@ interface PoolCoordinates {
   defaults: number;
 }
 
-export function bucketsOf(pools: readonly Pool[]): Bucket[] {
+/** `scale` is the value of S at which the bounds are to be tight. */
+export function bucketsOf(pools: readonly Pool[], scale: number): Bucket[] {
   const bySector = new Map<number, PoolCoordinates[]>();
   for (const pool of pools) {
     if (!bySector.has(pool.sector)) bySector.set(pool.sector, []);
     bySector.get(pool.sector)!.push({
       pool,
-      level: valueAt(pool.threshold, CENTRAL_FACTOR),
+      level: valueAt(pool.threshold, CENTRAL_FACTOR, scale),
       rise: FACTOR_SPAN * pool.threshold.slope,
-      defaults: sum(TRIAL_FACTORS.map((factor) => expectedDefaults([pool], factor))),
+      defaults: sum(TRIAL_FACTORS.map((factor) => expectedDefaults([pool], factor, scale))),
     });
   }
 
@@ -50,11 +51,14 @@ export function bucketsOf(pools: readonly Pool[]): Bucket[] {
     const levels = rangeOf(group, 'level');
     const rises = rangeOf(group, 'rise');
     // From the highest level, the steepest slope bounds every threshold on one side, and the flattest on the other.
-    const bounds: Bucket['bounds'] = [lineThrough(levels.most, rises.least), lineThrough(levels.most, rises.most)];
+    const bounds: Bucket['bounds'] = [
+      lineThrough(levels.most, rises.least, scale),
+      lineThrough(levels.most, rises.most, scale),
+    ];
 
     const { axis, least, most } = levels.most - levels.least >= rises.most - rises.least ? levels : rises;
     const middle = (least + most) / 2;
-    if (least < middle && expectedRejections(group, bounds) > TOLERATED_REJECTIONS) {
+    if (least < middle && expectedRejections(group, bounds, scale) > TOLERATED_REJECTIONS) {
       pending.push(
         group.filter((each) => each[axis] < middle),
         group.filter((each) => each[axis] >= middle),
@@ -64,9 +68,9 @@ export function bucketsOf(pools: readonly Pool[]): Bucket[] {
   return buckets;
 }
 
-function lineThrough(level: number, rise: number): LinearInFactor {
+function lineThrough(level: number, rise: number, scale: number): LinearInFactors {
   const slope = rise / FACTOR_SPAN;
-  return { intercept: level + slope * CENTRAL_FACTOR, slope };
+  return { intercept: (level + slope * CENTRAL_FACTOR) / scale, slope };
 }
 
 type Axis = 'level' | 'rise';
@@ -77,8 +81,9 @@ function rangeOf(group: PoolCoordinates[], axis: Axis): { axis: Axis; least: num
   return { axis, least, most };
 }
 
-function expectedRejections(group: PoolCoordinates[], bounds: LinearInFactor[]): number {
-  const boundAt = (factor: number): number => normalCdf(Math.max(...bounds.map((bound) => valueAt(bound, factor))));
+function expectedRejections(group: PoolCoordinates[], bounds: LinearInFactors[], scale: number): number {
+  const boundAt = (factor: number): number =>
+    normalCdf(Math.max(...bounds.map((bound) => valueAt(bound, factor, scale))));
   const candidatesEach = sum(TRIAL_FACTORS.map(boundAt));
   return group.reduce((total, { pool, defaults }) => total + pool.members.length * candidatesEach - defaults, 0);
 }

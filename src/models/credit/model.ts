@@ -1,105 +1,117 @@
-// Default losses in a Gaussian copula (see pools.ts). The engine draws the sector factors, so Sobol points and
-// importance sampling act on those. The model draws the defaults itself, given the factors.
-import { rowsOf } from '../../numerics/block.js';
+// Default losses in a Gaussian or Student copula (see copula.ts). The engine draws the factors, so Sobol points and its
+// importance sampling act on those. The model draws the defaults and the recoveries itself, given the factors.
 import { lazy } from '../../numerics/lazy.js';
 import type { Scratch } from '../../numerics/scratch.js';
-import { addScaled, sum } from '../../numerics/vectors.js';
-import { buildCorrelation, type Correlation } from '../../scenarios/correlation/correlation.js';
+import { addScaled, range, sum } from '../../numerics/vectors.js';
+import { buildCorrelation } from '../../scenarios/correlation/correlation.js';
 import { indexIds } from '../../schemas/fields.js';
-import { type Cost, type Model, type Simulator, SMOOTH_LOSS } from '../model.js';
-import { CreditAccumulator } from './accumulator.js';
-import { arrangeBook, type Book, lossOnDefault } from './book.js';
-import { probabilityWeights } from './conditional-sums.js';
+import { type Model, type RareEvent, type Simulator, SMOOTH_LOSS } from '../model.js';
+import { CreditAccumulator, type Simulation } from './accumulator.js';
+import { arrangeBook, type Book, type Portfolio } from './book.js';
+import { Borrowers } from './borrowers.js';
+import { copulaOf, factorCount, factorMap } from './copula.js';
+import { costOf } from './cost.js';
 import { DefaultSampler } from './defaults.js';
-import { boundaryWarnings, FAMILIES, largestJump } from './parameters.js';
-import { expectedDefaults, type Pool, poolsOf } from './pools.js';
-import { bufferSize } from './scenario-buffer.js';
+import { probabilityWeights } from './factor-scenarios.js';
+import { boundaryTest, boundaryWarnings, familiesOf, largestJump } from './parameters.js';
+import { poolsOf } from './pools.js';
 import type { CreditInput } from './schema.js';
+import { type Ladder, planLadder } from './twist/ladder.js';
+
+function portfolioOf(input: CreditInput): Portfolio {
+  indexIds(
+    input.obligors.map(({ id }) => id),
+    (index) => ['model', 'obligors', index, 'id'],
+  );
+  const sectors = indexIds(input.sectors, (index) => ['model', 'sectors', index]);
+  const borrowers = new Borrowers(input.obligors);
+  const copula = copulaOf(buildCorrelation(input, input.sectors), input.degreesOfFreedom);
+  return { borrowers, copula, pools: poolsOf(borrowers, sectors, copula) };
+}
+
+/** A borrower's default goes by the id of its first loan. */
+function defaultOf(borrowers: Borrowers, borrower: number): RareEvent {
+  const { id, pd } = borrowers.loans[borrowers.firstLoanOf(borrower)];
+  return { id, probability: pd, loss: borrowers.meanLosses[borrower] };
+}
+
+/** Random recoveries smooth the loss, unless two or more borrowers have none and so still make steps of their own. */
+function hasSteps({ hasRandomLoss, largestLosses }: Borrowers): boolean {
+  const fixed = largestLosses.filter((loss, borrower) => loss > 0 && !hasRandomLoss[borrower]);
+  return fixed.length > 1 || !hasRandomLoss.includes(1);
+}
 
 export function buildCredit(input: CreditInput): Model {
-  const { obligors } = input;
-  const ids = obligors.map(({ id }) => id);
-  indexIds(ids, (index) => ['model', 'obligors', index, 'id']);
-  const sectors = indexIds(input.sectors, (index) => ['model', 'sectors', index]);
-  const pools = poolsOf(obligors, sectors);
-  const correlation = buildCorrelation(input, input.sectors);
-  const book = lazy(() => arrangeBook(obligors, pools));
+  const portfolio = portfolioOf(input);
+  const { borrowers, copula } = portfolio;
+  const { correlation, scaleNormals } = copula;
+  const plainBook = lazy(() => arrangeBook(portfolio));
+  const testOfBoundary = lazy(() => boundaryTest(portfolio));
+  const isAtBoundary: Simulation['isAtBoundary'] = (parameter) => testOfBoundary()(parameter);
   return {
-    dimension: correlation.dimension,
-    families: Object.keys(FAMILIES).map((name) => ({ name, ids })),
-    parts: obligors.map(({ id, group }) => ({ id, group })),
-    cost: costOf(pools, obligors.length, correlation),
+    dimension: scaleNormals + correlation.dimension,
+    correlatedFactors: { correlation, firstNormal: scaleNormals },
+    families: familiesOf(portfolio),
+    parts: input.obligors.map(({ id, group }) => ({ id, group })),
+    cost: costOf(portfolio),
     scenarios: { kind: 'independent' },
     loss: {
       ...SMOOTH_LOSS,
-      discrete: true,
-      rareEvents: () =>
-        obligors.map((obligor) => ({ id: obligor.id, probability: obligor.pd, loss: lossOnDefault(obligor) })),
+      discrete: hasSteps(borrowers),
+      rareEvents: () => range(borrowers.count).map((borrower) => defaultOf(borrowers, borrower)),
       roughness: 'the loss jumps at each default',
-      jumpReach: (outputs) => largestJump(obligors, outputs),
+      jumpReach: (outputs) => largestJump(borrowers, outputs),
     },
     describe(outputs) {
       const { warnings, findings } = correlation.describe(outputs);
-      return { warnings: [...warnings, ...boundaryWarnings(obligors, pools, outputs)], findings };
+      return { warnings: [...warnings, ...boundaryWarnings(outputs.parameters.filter(isAtBoundary))], findings };
     },
-    open: (scratch) => openSimulator(scratch, book(), correlation),
+    open: (scratch) => openSimulator(scratch, plainBook(), isAtBoundary),
+    twistTowards(aims) {
+      const ladder = planLadder(portfolio, aims);
+      if (!ladder) return undefined;
+      const names = ladder.names.map(({ pool }) => pool);
+      const book = lazy(() => arrangeBook(portfolio, names));
+      return {
+        open: (scratch) => openSimulator(scratch, book(), isAtBoundary, ladder),
+        events: new Set(names.map(({ members }) => defaultOf(borrowers, members[0]).id)),
+        designPoints: ladder.designPoints,
+      };
+    },
   };
 }
 
-function openSimulator(scratch: Scratch, book: Book, correlation: Correlation): Simulator {
-  const correlate = correlation.root(scratch);
-  const defaults = new DefaultSampler(scratch, book);
-  const factors = scratch.rows(correlation.size);
+function openSimulator(
+  scratch: Scratch,
+  book: Book,
+  isAtBoundary: Simulation['isAtBoundary'],
+  ladder?: Ladder,
+): Simulator {
+  const toFactors = factorMap(scratch, book.copula);
+  const sampler = new DefaultSampler(scratch, book, ladder);
+  const factors = scratch.rows(factorCount(book.copula));
   const ones = scratch.rows(1).fill(1);
   const probabilities = scratch.rows(1);
   const poolAmounts = lazy(() =>
-    book.pools.map(({ members }) => sum(members.map((i) => lossOnDefault(book.obligors[i])))),
+    book.pools.map(({ members }) => sum(members.map((i) => book.borrowers.meanLosses[i]))),
   );
   return {
+    ratios: sampler.twisted?.ratios,
     losses({ stream, indices, normals, count }, out) {
-      correlate(factors, normals);
-      defaults.losses({ stream, indices, factors }, count, out);
+      toFactors(factors, normals);
+      sampler.losses({ stream, indices, factors }, 0, count, out);
       out.fill(out[count - 1], count);
     },
     // E[L | X] = Σ c·p(X)
-    smoothLosses({ normals }, out) {
-      correlate(factors, normals);
+    smoothLosses({ stream, indices, normals }, out) {
+      toFactors(factors, normals);
       out.fill(0);
       book.pools.forEach((pool, k) => {
-        probabilityWeights(probabilities, ones, rowsOf(factors, pool.sector), pool);
+        probabilityWeights(probabilities, ones, { stream, indices, factors }, pool);
         addScaled(out, poolAmounts()[k], probabilities);
       });
     },
     accumulator: (passScratch, weightFunctions, outputs) =>
-      new CreditAccumulator(
-        passScratch,
-        { book, sectors: correlation.size, defaults, correlate },
-        weightFunctions,
-        outputs,
-      ),
-  };
-}
-
-/** The cost is that of a scenario in the tail, and importance sampling puts the factors about here. */
-const TAIL_FACTOR = -2.5;
-
-/** Rough times for one scenario. A pool costs its Φ in the second pass, and an obligor its share of a buffer's sums. */
-const NANOSECONDS = { fixed: 100, perMultiplication: 0.2, perDefault: 12, perPool: 3, perObligor: 0.2 };
-/** Beside the buffer: an obligor's tables, an entry of the correlation's factor, and a sector's two rows of a block. */
-const BYTES = { perObligor: 100, perMultiplication: 8, perSector: 2048 };
-
-function costOf(pools: Pool[], obligors: number, { size: sectors, multiplications }: Correlation): Cost {
-  return {
-    nanosecondsPerScenario:
-      NANOSECONDS.fixed +
-      NANOSECONDS.perMultiplication * multiplications +
-      NANOSECONDS.perDefault * expectedDefaults(pools, TAIL_FACTOR) +
-      NANOSECONDS.perPool * pools.length +
-      NANOSECONDS.perObligor * obligors,
-    bytes:
-      bufferSize(obligors, sectors).bytes +
-      BYTES.perObligor * obligors +
-      BYTES.perMultiplication * multiplications +
-      BYTES.perSector * sectors,
+      new CreditAccumulator(passScratch, { book, sampler, toFactors, isAtBoundary }, weightFunctions, outputs),
   };
 }

@@ -4,18 +4,32 @@
 import { both, loadPair, multiplyAdd, storePair } from './lanes/arithmetic';
 import { normalCdfLanes, normalPdfLanes } from './lanes/normal';
 
-/** out = mass·Φ(a − b·X) */
-export function probabilityWeights(out: usize, masses: usize, factors: usize, count: i32, a: f64, b: f64): void {
+/** a·S − b·X @inline */
+function linearIn(scale: v128, x: v128, a: f64, b: f64): v128 {
+  return multiplyAdd(x, both(-b), f64x2.mul(scale, both(a)));
+}
+
+/** out = mass·Φ(a·S − b·X) */
+export function probabilityWeights(
+  out: usize,
+  masses: usize,
+  scales: usize,
+  factors: usize,
+  count: i32,
+  a: f64,
+  b: f64,
+): void {
   for (let s = 0; s < count; s += 2) {
-    const t = multiplyAdd(loadPair(factors, s, count), both(-b), both(a));
+    const t = linearIn(loadPair(scales, s, count), loadPair(factors, s, count), a, b);
     storePair(out, s, count, f64x2.mul(loadPair(masses, s, count), normalCdfLanes(t)));
   }
 }
 
-/** out = mass·φ(a − b·X)·(da − db·X): the derivative of the above when a and b move at these rates. */
+/** out = mass·φ(a·S − b·X)·(da·S − db·X): the derivative of the above when a and b move at these rates. */
 export function derivativeWeights(
   out: usize,
   masses: usize,
+  scales: usize,
   factors: usize,
   count: i32,
   a: f64,
@@ -24,8 +38,9 @@ export function derivativeWeights(
   db: f64,
 ): void {
   for (let s = 0; s < count; s += 2) {
+    const scale = loadPair(scales, s, count);
     const x = loadPair(factors, s, count);
-    const slope = f64x2.mul(normalPdfLanes(multiplyAdd(x, both(-b), both(a))), multiplyAdd(x, both(-db), both(da)));
+    const slope = f64x2.mul(normalPdfLanes(linearIn(scale, x, a, b)), linearIn(scale, x, da, db));
     storePair(out, s, count, f64x2.mul(loadPair(masses, s, count), slope));
   }
 }

@@ -1,7 +1,8 @@
 // Draws who defaults in a scenario, in a time that grows with the defaults and not with the size of the book.
 //
-// Given its factor X, an obligor defaults with the probability Φ(t), where t = a − b·X is its threshold. Its hazard is
-// h = −log(1 − Φ(t)), so the plain way is to draw a standard exponential E for each obligor, which defaults if E < h.
+// Given its factor X and the scale S, an obligor defaults with the probability Φ(t), where t = a·S − b·X is its
+// threshold. Its hazard is h = −log(1 − Φ(t)), so the plain way is to draw a standard exponential E for each obligor,
+// which defaults if E < h.
 //
 // The quick way is thinning: Lewis, P. A. W. and Shedler, G. S. (1979), "Simulation of nonhomogeneous Poisson processes
 // by thinning", Naval Research Logistics Quarterly 26(3), 403–413. The obligors are laid end to end along a line, each
@@ -10,7 +11,7 @@
 // 1 − exp(−h) = Φ(t), independently of every other slot. Only the slots that get a point cost any time.
 //
 // Each stage is a short loop with no unpredictable branch. src/models/credit/defaults.ts lays out the tables.
-import { both } from './lanes/arithmetic';
+import { both, ROW_BYTES } from './lanes/arithmetic';
 import { normalCdfLanes } from './lanes/normal';
 import { threefry } from './lanes/threefry';
 
@@ -22,7 +23,7 @@ const CELLS: i64 = 2048;
 const CELL_BYTES: usize = 24;
 
 const BUCKET_BYTES: usize = 80;
-// A bucket starts with a₁, a₂, b₁, b₂, such that max(a₁ − b₁·X, a₂ − b₂·X) bounds its thresholds. Then come:
+// A bucket starts with a₁, a₂, b₁, b₂, such that the larger a·S − b·X bounds its thresholds. Then come:
 const FIRST_OBLIGOR: usize = 32;
 const SIZE: usize = 40;
 const SECTOR: usize = 48;
@@ -87,8 +88,8 @@ function cellOf(t: f64): usize {
 }
 
 /** @inline */
-function thresholdOf(thresholds: usize, obligor: usize, x: f64): f64 {
-  return load<f64>(thresholds + (obligor << 4)) - load<f64>(thresholds + (obligor << 4), 8) * x;
+function thresholdOf(thresholds: usize, obligor: usize, scale: f64, x: f64): f64 {
+  return load<f64>(thresholds + (obligor << 4)) * scale - load<f64>(thresholds + (obligor << 4), 8) * x;
 }
 
 function exactHazard(t: f64): f64 {
@@ -125,6 +126,7 @@ function drawEach(
   bucket: usize,
   thresholds: usize,
   cells: usize,
+  scale: f64,
   key: usize,
   index: u32,
   batch: u32,
@@ -134,8 +136,8 @@ function drawEach(
     const at = (i << 2) % GAP_BYTES;
     if (at === 0) refill(key, index, batch, refills++);
     store<usize>(listEnd, first + i);
-    listEnd +=
-      isDefault(cells, thresholdOf(thresholds, first + i, load<f64>(bucket, FACTOR)), <f64>load<f32>(GAPS + at)) << 2;
+    const t = thresholdOf(thresholds, first + i, scale, load<f64>(bucket, FACTOR));
+    listEnd += isDefault(cells, t, <f64>load<f32>(GAPS + at)) << 2;
   }
   return listEnd;
 }
@@ -153,6 +155,7 @@ export function drawDefaults(
   cells: usize,
   factors: usize,
   stride: usize,
+  scale: f64,
   key: usize,
   index: u32,
   batch: u32,
@@ -162,14 +165,14 @@ export function drawDefaults(
   let length: f64 = 0;
   for (let bucket = buckets; bucket < buckets + <usize>bucketCount * BUCKET_BYTES; bucket += BUCKET_BYTES) {
     const x = load<f64>(factors + load<usize>(bucket, SECTOR) * stride);
-    const bounds = f64x2.sub(v128.load(bucket), f64x2.mul(v128.load(bucket, 16), both(x)));
+    const bounds = f64x2.sub(f64x2.mul(v128.load(bucket), both(scale)), f64x2.mul(v128.load(bucket, 16), both(x)));
     const bound =
       cells + cellOf(f64x2.extract_lane(f64x2.pmax(bounds, v128.shuffle<f64>(bounds, bounds, 1, 0)), 0)) * CELL_BYTES;
     const slot = load<f64>(bound, 8);
     store<f64>(bucket, x, FACTOR);
     store<usize>(bucket, bound, BOUND);
     store<f64>(bucket, length, LINE_START);
-    if (slot > LONGEST_SLOT) listEnd = drawEach(listEnd, bucket, thresholds, cells, key, index, batch);
+    if (slot > LONGEST_SLOT) listEnd = drawEach(listEnd, bucket, thresholds, cells, scale, key, index, batch);
     else length += slot * load<f64>(bucket, SIZE);
   }
 
@@ -197,7 +200,7 @@ export function drawDefaults(
       // Only the first point in a slot counts.
       store<usize>(listEnd, obligor);
       listEnd +=
-        (isDefault(cells, thresholdOf(thresholds, obligor, load<f64>(bucket, FACTOR)), within) &
+        (isDefault(cells, thresholdOf(thresholds, obligor, scale, load<f64>(bucket, FACTOR)), within) &
           (<usize>(obligor !== previous))) <<
         2;
       previous = obligor;
@@ -206,13 +209,14 @@ export function drawDefaults(
   return <i32>((listEnd - out) >> 2);
 }
 
-/** The total of the listed obligors' amounts, each of which is a high and a low part. */
-export function sumAmounts(list: usize, count: i32, amounts: usize): f64 {
+/** Totals the listed obligors' amounts, each of which is a high and a low part, into one column of two rows. */
+export function sumAmounts(out: usize, list: usize, count: i32, amounts: usize): void {
   let total = both(0);
   for (let at = list; at < list + ((<usize>count) << 2); at += 4) {
     total = f64x2.add(total, v128.load(amounts + (load<usize>(at) << 4)));
   }
-  return f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1);
+  v128.store64_lane(out, total, 0);
+  v128.store64_lane(out + ROW_BYTES, total, 1);
 }
 
 /** Sets one bit in the word of each listed obligor. */
