@@ -15,7 +15,7 @@ const SERVICE_LAYERS = ['tables', 'datasets', 'store', 'jobs', 'report', 'http',
 const FOLDER_ORDERS = {
   src: [...PURE_LAYERS, ...SERVICE_LAYERS],
   'src/scenarios': ['correlation', 'bridges', 'filters', 'history'],
-  'src/models/portfolio': ['valuation', 'proxies', 'jumps'],
+  'src/models/portfolio': ['netting', 'valuation', 'proxies', 'jumps'],
   'src/estimators': ['measures', 'sample', 'gradients', 'components', 'errors'],
   'src/engine': ['setup', 'estimation', 'passes', 'planning', 'sources', 'output'],
   'src/http': ['routes', 'openapi'],

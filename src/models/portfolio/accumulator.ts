@@ -1,5 +1,5 @@
 // The second pass over drawn scenarios. A derivative is the sum of four parts: that of the proxies, that of the positions
-// that are revalued in full, the terms for jumps, and for a correlation, what those three pass to the drivers.
+// that are netted or revalued in full, the terms for jumps, and for a correlation, what those three pass to the drivers.
 import type { Scratch } from '../../numerics/scratch.js';
 import type { CorrelationSums } from '../../scenarios/correlation-sums.js';
 import type { DiffusionSampler } from '../../scenarios/diffusion.js';
@@ -46,7 +46,7 @@ export class DrawnAccumulator implements Accumulator {
     sampler.draw(block);
     this.proxySums.add(sampler.drawn, weights, this.gathering?.adjoints);
     // For the sake of jumps, the second pass also visits blocks that have no weight.
-    if (pricer.plan.revaluedInFull.length && weights.some((weight) => weight !== 0)) {
+    if (weights.some((weight) => weight !== 0)) {
       pricer.revaluer.revalue(sampler.drawn.paths, block, {
         ...this.sums.under(weights),
         ...this.gathering?.pathwise(),
@@ -61,8 +61,9 @@ export class DrawnAccumulator implements Accumulator {
     const { proxyDerivatives, correlations } = this.parts;
     const { sums } = this;
     this.proxySums.finish(proxyDerivatives);
-    sums.index.requested.parameters.forEach((parameter, output) => {
+    sums.index.requested.parameters.forEach((parameter, place) => {
       if (parameter.family !== 'correlation' || !correlations) return;
+      const output = sums.index.outputAt(place);
       for (let row = 0; row < sums.weightRows; row++) sums.add(output, row, correlations.sumOf(parameter, row));
     });
     return sums.answer();

@@ -7,6 +7,7 @@ import { assetsPricedBy, type RiskFactor } from '../../market/risk-factor.js';
 import type { Observations } from '../../scenarios/time-grid.js';
 import { horizonInYears } from '../../market/time.js';
 import { indexIds } from '../../schemas/fields.js';
+import type { NettedBook } from './netting/netted-book.js';
 import type { PortfolioInput } from './schema.js';
 
 /** Positions that are valued together, in one market that holds all their factors. */
@@ -20,6 +21,8 @@ export interface Book extends BookContext {
   positions: Position[];
   /** The same positions, parted by the random factors that they depend on. */
   subBooks: SubBook[];
+  /** After `withNetting`, the positions that are only cash flows are here, and in no sub-book. */
+  netted?: () => NettedBook;
 }
 
 export function buildBook(input: PortfolioInput): Book {

@@ -7,6 +7,7 @@ import { ROW_BYTES } from '../../scenarios/cost.js';
 import type { TimeGrid } from '../../scenarios/time-grid.js';
 import type { Cost } from '../model.js';
 import type { Book, SubBook } from './book.js';
+import { sizeOfNetting } from './netting/size.js';
 import { MOST_PROXY_BYTES_KEPT } from './proxies/derivatives.js';
 import { proxyCandidates } from './proxies/plan.js';
 import { rowsNeeded } from './proxies/proxy.js';
@@ -25,9 +26,13 @@ const NANOSECONDS = {
   /** An inner draw, and each date on its path. */
   innerDraw: 12,
   innerDate: 12,
+  /** A discount factor of the netted trades, and each term that it is in. */
+  nettedTime: 10,
+  nettedTerm: 1,
 };
 /** For each position, once. */
 const NANOSECONDS_TO_FIT = 35_000;
+const NANOSECONDS_TO_NET = 5000;
 /** An inner draw of a barrier has one date, but costs as much as this many. */
 const INNER_DATES_OF_BARRIER = 6;
 /** Today's value is simulated once for the losses, and again, at about twice the cost, with its derivatives. */
@@ -38,7 +43,16 @@ const TAPE_ROWS = { position: 1000, date: 40 };
 /** For each row of a proxy: its coefficients, their derivative, and the moments under a usual eight weight functions. */
 const ROWS_PER_PROXY_ROW = 10;
 /** A contribution and two derivatives. */
-export const USUAL_OUTPUTS_PER_POSITION = 3;
+const USUAL_OUTPUTS_PER_POSITION = 3;
+
+function positionsNotNetted({ subBooks }: Book): number {
+  return sum(subBooks.map(({ positions }) => positions.length));
+}
+
+/** What a scenario usually adds up. */
+export function usualOutputsOf(book: Book): number {
+  return USUAL_OUTPUTS_PER_POSITION * positionsNotNetted(book) + sizeOfNetting(book.positions).terms;
+}
 
 export function together(costs: readonly Cost[]): Cost {
   return {
@@ -68,10 +82,15 @@ function tapeCost({ positions, subBooks }: Book, grid: TimeGrid): Cost {
   return { nanosecondsPerScenario: 0, bytes: ROW_BYTES * rows };
 }
 
-/** Revaluing every position in full, without making the scenarios or any inner simulation. */
+function nettingCost({ positions }: Book): Cost {
+  const { times, terms } = sizeOfNetting(positions);
+  return { nanosecondsPerScenario: NANOSECONDS.nettedTime * times + NANOSECONDS.nettedTerm * terms, bytes: 0 };
+}
+
+/** Revaluing in full every position that is not netted, without making the scenarios or any inner simulation. */
 export function costWithoutProxies(book: Book, grid: TimeGrid): Cost {
   const subBookCosts = book.subBooks.map((subBook) => revaluationCost(subBook.positions, datesOf(subBook, grid)));
-  return together([tapeCost(book, grid), ...subBookCosts]);
+  return together([tapeCost(book, grid), nettingCost(book), ...subBookCosts]);
 }
 
 /** The same, taking every proxy that is tried to pass its check. */
@@ -86,14 +105,20 @@ export function costWithProxies(book: Book, grid: TimeGrid): Cost {
     return together([proxyCost, revaluationCost(others, datesOf(subBook, grid))]);
   });
   const derivativeBytes = Math.min(
-    USUAL_OUTPUTS_PER_POSITION * ROW_BYTES * book.positions.length,
+    USUAL_OUTPUTS_PER_POSITION * ROW_BYTES * positionsNotNetted(book),
     MOST_PROXY_BYTES_KEPT,
   );
-  return together([tapeCost(book, grid), { nanosecondsPerScenario: 0, bytes: derivativeBytes }, ...subBookCosts]);
+  return together([
+    tapeCost(book, grid),
+    nettingCost(book),
+    { nanosecondsPerScenario: 0, bytes: derivativeBytes },
+    ...subBookCosts,
+  ]);
 }
 
-export function nanosecondsToFitProxies({ positions }: Book): number {
-  return NANOSECONDS_TO_FIT * positions.length;
+export function nanosecondsToFitProxies(book: Book): number {
+  const fitted = positionsNotNetted(book);
+  return NANOSECONDS_TO_FIT * fitted + NANOSECONDS_TO_NET * (book.positions.length - fitted);
 }
 
 /** One inner draw of all the nested positions, as they are valued at `time`. */

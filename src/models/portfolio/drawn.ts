@@ -22,16 +22,20 @@ import { StillNodes } from './still-nodes.js';
 import { AMPLE_DRAWS } from './valuation/inner-draws.js';
 import { keptByOutputs } from './valuation/output-index.js';
 import { PresentValues } from './valuation/present-values.js';
+import { largestDrawnMoves, withNetting } from './with-netting.js';
 
-export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<Model, 'parts'> {
+export function underDrawnScenarios(given: Book, correlation: Correlation): Omit<Model, 'parts'> {
+  const book = withNetting(given, () => largestDrawnMoves(given));
   const { horizon, elapsed, positions } = book;
   const diffusion = buildDiffusion(horizon, observationsOf(book), correlation);
   const { grid } = diffusion;
   const valued = { book, presentValues: new PresentValues(book) };
   const plan = lazy(() => planPricing(valued));
   const boundaries = lazy(() => strikeBoundariesOf(book, diffusion));
-  const proxyDerivativesFor = keptByOutputs(book, (index) => new ProxyDerivatives(valued, index));
-  const stillNodesFor = keptByOutputs(book, (index) => new StillNodes(book, correlation, index));
+  const derivativesFor = keptByOutputs(book, (index) => ({
+    proxyDerivatives: new ProxyDerivatives(valued, index),
+    stillNodes: new StillNodes(book, correlation, index),
+  }));
 
   const canJump = positions.some((position) => hasLiveBarrier(position, elapsed) || hasLiveStep(position, elapsed));
   const needsJumpTerms = ({ parameters }: RequestedOutputs): boolean =>
@@ -46,7 +50,7 @@ export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<
         pricer.losses(sampler.drawn, block, out);
       },
       accumulator(passScratch, weightFunctions, outputs) {
-        const proxyDerivatives = proxyDerivativesFor(outputs);
+        const { proxyDerivatives, stillNodes } = derivativesFor(outputs);
         const hasJumps = needsJumpTerms(outputs);
         const wanted = { parameters: outputs.parameters, weightRows: weightFunctions.length, hasJumps };
         const correlations = proxyDerivatives.index.hasCorrelations
@@ -55,14 +59,7 @@ export function underDrawnScenarios(book: Book, correlation: Correlation): Omit<
         const jumpTerms = hasJumps
           ? [barrierJumps(book, grid), new DigitalJumps(passScratch, pricer, grid, sampler.drawn, boundaries())]
           : [];
-        const parts = {
-          pricer,
-          sampler,
-          proxyDerivatives,
-          correlations,
-          jumpTerms,
-          stillNodes: stillNodesFor(outputs),
-        };
+        const parts = { pricer, sampler, proxyDerivatives, correlations, jumpTerms, stillNodes };
         return new DrawnAccumulator(passScratch, weightFunctions, parts);
       },
       presentValue: (stream) => valued.presentValues.ofBook(stream),

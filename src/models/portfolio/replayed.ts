@@ -6,7 +6,7 @@ import type { History } from '../../scenarios/history/window.js';
 import { Replay } from '../../scenarios/replay.js';
 import { type Accumulator, type Model, type Simulator, SMOOTH_LOSS } from '../model.js';
 import { type Book, observationsOf } from './book.js';
-import { costWithoutProxies, nanosecondsPerDraw, together, USUAL_OUTPUTS_PER_POSITION } from './cost.js';
+import { costWithoutProxies, nanosecondsPerDraw, together, usualOutputsOf } from './cost.js';
 import { bytesToCache, MOST_REPLAY_BYTES_KEPT, ScenarioCache } from './replay-cache.js';
 import { AMPLE_DRAWS } from './valuation/inner-draws.js';
 import { keptByOutputs, type OutputIndex } from './valuation/output-index.js';
@@ -14,14 +14,16 @@ import { PresentValues } from './valuation/present-values.js';
 import { Revaluer } from './valuation/revaluer.js';
 import { NO_OUTPUTS, type ValuationOutputs } from './valuation/valuation.js';
 import { WeightedSums } from './valuation/weighted-sums.js';
+import { largestReplayedMoves, withNetting } from './with-netting.js';
 
 /** Revalues the whole book in a block of the replay's scenarios, and adds the losses to `out`. */
 type RevalueBlock = (block: Addresses, outputs: ValuationOutputs, out?: Float64Array) => void;
 
-export function underReplayedScenarios(book: Book, history: History): Omit<Model, 'parts'> {
+export function underReplayedScenarios(given: Book, history: History): Omit<Model, 'parts'> {
   const { weights, decay, rowsPerReturn, dates } = history;
   const count = weights.length;
-  const replay = new Replay(book.horizon, observationsOf(book), history);
+  const replay = new Replay(given.horizon, observationsOf(given), history);
+  const book = withNetting(given, () => largestReplayedMoves(given, replay, count));
   const presentValues = new PresentValues(book);
   const revaluer = new Revaluer({ book, presentValues }, book.subBooks, AMPLE_DRAWS);
   const revalueBlock: RevalueBlock = (block, outputs, out) =>
@@ -47,7 +49,7 @@ export function underReplayedScenarios(book: Book, history: History): Omit<Model
 
   const innerAndCacheCost = {
     nanosecondsPerScenario: AMPLE_DRAWS.draws * nanosecondsPerDraw(book.positions, book.elapsed),
-    bytes: Math.min(bytesToCache(count, USUAL_OUTPUTS_PER_POSITION * book.positions.length), MOST_REPLAY_BYTES_KEPT),
+    bytes: Math.min(bytesToCache(count, usualOutputsOf(book)), MOST_REPLAY_BYTES_KEPT),
   };
   return {
     dimension: 0,
@@ -98,7 +100,7 @@ function cachedAccumulator(cache: ScenarioCache, index: OutputIndex, weightRows:
         }
       }
     },
-    finish: () => index.markSingular(sums),
+    finish: () => index.answer(sums, weightRows),
   };
 }
 

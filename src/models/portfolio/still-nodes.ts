@@ -1,5 +1,5 @@
 // The derivative by the volatility of a node that has none: √τ·driver·∂loss/∂(its zero rate). A still node is in no
-// scenario, so the fast paths know nothing of it, and the positions that read it are revalued in full for this alone.
+// scenario, so the proxies know nothing of it, and the positions that read it are valued again for this alone.
 import type { DeclaredParameter } from '../../market/parameters.js';
 import type { RateFactor } from '../../market/risk-factor.js';
 import { correlationsWith } from '../../scenarios/correlation/columns.js';
@@ -9,6 +9,7 @@ import type { WeightedBlock } from '../model.js';
 import { type Book, partitionBy, type SubBook, subBookOf } from './book.js';
 import type { OutputIndex } from './valuation/output-index.js';
 import { revalue } from './valuation/revalue.js';
+import { revalueNetted } from './valuation/revalue-netted.js';
 import type { Revaluer } from './valuation/revaluer.js';
 import type { ValuationOutputs } from './valuation/valuation.js';
 import type { WeightedSums } from './valuation/weighted-sums.js';
@@ -20,25 +21,27 @@ export class StillNodes {
   private readonly volatilities: Set<DeclaredParameter | undefined>;
   private readonly subBooks: SubBook[];
 
-  constructor({ market, positions }: Book, correlation: Correlation, index: OutputIndex) {
+  constructor({ market, subBooks }: Book, correlation: Correlation, index: OutputIndex) {
     const wanted = market.curves.nodes.filter(
       ({ isRandom, volatility }) => !isRandom && volatility && index.has(volatility),
     );
     const nodes = new Set<unknown>(correlatedOf(wanted, correlation));
     this.volatilities = new Set(wanted.filter((node) => nodes.has(node)).map(({ volatility }) => volatility));
-    const readers = nodes.size ? positions.filter(({ factors }) => factors.some((factor) => nodes.has(factor))) : [];
+    const positions = nodes.size ? subBooks.flatMap((subBook) => subBook.positions) : [];
+    const readers = positions.filter(({ factors }) => factors.some((factor) => nodes.has(factor)));
     this.subBooks = partitionBy(readers, ({ factors }) => factors).map(subBookOf);
   }
 
   /** Adds those derivatives, and no others, to the sums. */
   add(revaluer: Revaluer, drawn: DrawnBlock, block: WeightedBlock, sums: WeightedSums): void {
-    if (!this.subBooks.length) return;
+    if (!this.volatilities.size) return;
     const all = sums.under(block.weights);
     const outputs: ValuationOutputs = {
       byParameter: (parameter) => (this.volatilities.has(parameter) ? all.byParameter(parameter) : undefined),
     };
     revaluer.withValuation(drawn.pathsOfEveryNode, block, (valuation) => {
       for (const subBook of this.subBooks) revalue(valuation, subBook, outputs);
+      revalueNetted(valuation, outputs);
     });
   }
 }

@@ -2,47 +2,84 @@ import type { Position } from '../../../instruments/position.js';
 import { type DeclaredParameter, isSingular } from '../../../market/parameters.js';
 import type { RequestedOutputs } from '../../model.js';
 import type { Book } from '../book.js';
+import { TradeOutputs } from '../netting/trade-outputs.js';
 import type { ValuationOutputs } from './valuation.js';
 
-/** Numbers the requested outputs as the engine does: the parameters first, and then the positions' contributions. */
+/**
+ * An accumulator's answer has a place for each requested parameter, and then for each position's contribution. This numbers
+ * the outputs that are added up scenario by scenario to give it. They are the same, in the same order, except that netted
+ * trades have none of their own: the terms that they share come last instead.
+ */
 export class OutputIndex {
   readonly count: number;
   readonly hasCorrelations: boolean;
   private readonly places = new Map<DeclaredParameter, number>();
+  /** For each place in the answer, its output; −1 if it is a netted trade's. */
+  private readonly outputs: Int32Array;
+  /** The other way round. */
+  private readonly placesOfOutputs: number[] = [];
+  private readonly tradeOutputs?: TradeOutputs;
 
   constructor(
     readonly requested: RequestedOutputs,
     book: Book,
   ) {
     const { parameters, contributions } = requested;
-    this.count = parameters.length + (contributions ? book.positions.length : 0);
     this.hasCorrelations = parameters.some(({ family }) => family === 'correlation');
     parameters.forEach((parameter, place) => {
       const declared = book.parameters.find(parameter);
       if (declared) this.places.set(declared, place);
     });
+    this.tradeOutputs =
+      book.netted &&
+      new TradeOutputs(book.netted(), {
+        ofParameter: (parameter) => this.places.get(parameter),
+        ofContribution: (index) => (contributions ? parameters.length + index : undefined),
+      });
+
+    this.outputs = new Int32Array(parameters.length + (contributions ? book.positions.length : 0));
+    for (const place of this.tradeOutputs?.places() ?? []) this.outputs[place] = -1;
+    this.outputs.forEach((mark, place) => {
+      if (mark === 0) this.outputs[place] = this.placesOfOutputs.push(place) - 1;
+    });
+    this.count = this.placesOfOutputs.length + (this.tradeOutputs?.termCount ?? 0);
   }
 
   has(parameter: DeclaredParameter): boolean {
     return this.places.has(parameter);
   }
 
+  outputAt(place: number): number {
+    return this.outputs[place];
+  }
+
   /** Outputs that give `take` the number and the row of each requested derivative and loss. A number may come again. */
   sendTo(take: (output: number, row: Float64Array) => void): ValuationOutputs {
     const { parameters, contributions } = this.requested;
+    const firstTerm = this.placesOfOutputs.length;
     return {
       byParameter: (parameter) => {
-        const output = this.places.get(parameter);
-        return output === undefined ? undefined : (row) => take(output, row);
+        const place = this.places.get(parameter);
+        return place === undefined ? undefined : (row) => take(this.outputs[place], row);
       },
-      lossOf: ({ index }: Position) => (contributions ? (row) => take(parameters.length + index, row) : undefined),
+      lossOf: ({ index }: Position) =>
+        contributions ? (row) => take(this.outputs[parameters.length + index], row) : undefined,
+      onTerm: firstTerm < this.count ? (term, row) => take(firstTerm + term, row) : undefined,
     };
   }
 
-  /** In an accumulator's answer, puts NaN for each derivative that does not exist. */
-  markSingular(answer: Float64Array): Float64Array {
-    for (const [parameter, output] of this.places) {
-      if (isSingular(parameter)) for (let at = output; at < answer.length; at += this.count) answer[at] = NaN;
+  /** From the sums of the outputs, side by side for each row of weights. NaN marks a derivative that does not exist. */
+  answer(sums: Float64Array, weightRows: number): Float64Array {
+    const width = this.outputs.length;
+    const answer = new Float64Array(weightRows * width);
+    for (let row = 0; row < weightRows; row++) {
+      const from = sums.subarray(row * this.count, (row + 1) * this.count);
+      const to = answer.subarray(row * width, (row + 1) * width);
+      this.placesOfOutputs.forEach((place, output) => (to[place] = from[output]));
+      this.tradeOutputs?.write(from.subarray(this.placesOfOutputs.length), to);
+    }
+    for (const [parameter, place] of this.places) {
+      if (isSingular(parameter)) for (let at = place; at < answer.length; at += width) answer[at] = NaN;
     }
     return answer;
   }

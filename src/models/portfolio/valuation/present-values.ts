@@ -23,14 +23,14 @@ interface SimulatedValue {
 
 export class PresentValues {
   private readonly simulatedByStream = new Map<string, Map<Position, SimulatedValue>>();
-  /** The value of one unit of each position that has a closed form, by its place in the request. */
+  /** The value of one unit of each position in a sub-book that has a closed form, by its place in the request. */
   private readonly closedForms = lazy(() => this.valueClosedForms());
 
   constructor(private readonly book: Book) {}
 
   ofBook(stream: Stream): number {
     const closedForms = this.closedForms();
-    let total = 0;
+    let total = this.book.netted?.().table.presentValue ?? 0;
     for (const { positions } of this.book.subBooks) {
       for (const position of positions) {
         const { instrument, index } = position;

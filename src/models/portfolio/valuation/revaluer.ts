@@ -5,9 +5,10 @@ import type { InnerDraws } from '../../model.js';
 import type { SubBook } from '../book.js';
 import { InnerSimulation } from './inner-draws.js';
 import { revalue, type Valuation, type ValuedBook } from './revalue.js';
+import { revalueNetted } from './revalue-netted.js';
 import type { ValuationOutputs } from './valuation.js';
 
-/** Revalues some sub-books in full, a block at a time. */
+/** Revalues some sub-books in full, and the book's netted trades, a block at a time. */
 export class Revaluer {
   constructor(
     private readonly valued: ValuedBook,
@@ -17,9 +18,10 @@ export class Revaluer {
 
   /** Adds their loss to `out`, and gives the outputs what they ask for. */
   revalue(paths: Paths, block: Addresses, outputs: ValuationOutputs, out?: Float64Array): void {
-    if (!this.subBooks.length) return;
+    if (!this.subBooks.length && !this.valued.book.netted) return;
     this.withValuation(paths, block, (valuation) => {
       for (const subBook of this.subBooks) revalue(valuation, subBook, outputs, out);
+      revalueNetted(valuation, outputs, out);
     });
   }
 

@@ -30,10 +30,10 @@ export class WeightedSums {
   /** As an accumulator answers: a plain array, in which the outputs of one row of weights are side by side. */
   answer(): Float64Array {
     const { sums, weightRows, index } = this;
-    const answer = new Float64Array(sums.length);
+    const byRow = new Float64Array(sums.length);
     for (let output = 0; output < index.count; output++) {
-      for (let row = 0; row < weightRows; row++) answer[row * index.count + output] = sums[output * weightRows + row];
+      for (let row = 0; row < weightRows; row++) byRow[row * index.count + output] = sums[output * weightRows + row];
     }
-    return index.markSingular(answer);
+    return index.answer(byRow, weightRows);
   }
 }

@@ -1,0 +1,90 @@
+// Cash-flow mapping, made exact by polynomial interpolation. Let f be a product of discount factors in some market, and f₀ the
+// same today. Between two kinks f/f₀ is smooth and nearly constant, so a few Chebyshev times tₖ give it:
+//   f(t) ≈ Σ shareₖ·f(tₖ),  where shareₖ = Lₖ(t)·f₀(t)/f₀(tₖ), and the Lₖ are Lagrange's polynomials.
+// So 1 paid at t may be replaced by shareₖ paid at each tₖ. That keeps today's value and its derivative by each node exactly.
+import { range } from '../../../numerics/vectors.js';
+import type { DiscountProduct, Reach, Swing } from './discount-product.js';
+
+/** Of a flow's value, in the derivatives by the rates, at the worst that the nodes can do. Values are closer still. */
+const TOLERANCE = 1e-8;
+/** The derivative by a node's rate is f times a quadratic, which takes this many more points than f. */
+const POINTS_FOR_DERIVATIVES = 2;
+/** Where more would be needed, f varies so much that rounding would show, and the interval is halved. */
+const MOST_POINTS = 16;
+
+/** What stands in for 1 paid at one time: an amount at each of some times of the grid, from its place `first` on. */
+export interface Shares {
+  first: number;
+  amounts: number[];
+}
+
+export class MappedTimes {
+  /** The grid, in order. */
+  readonly times: number[] = [];
+  private readonly shares = new Map<number, Shares>();
+
+  constructor(
+    given: Iterable<number>,
+    private readonly product: DiscountProduct,
+    private readonly reach: Reach,
+  ) {
+    const sorted = Float64Array.from(new Set(given)).sort();
+    let next = 0;
+    for (const kink of [...product.kinks(reach.elapsed), Infinity]) {
+      const first = next;
+      while (next < sorted.length && sorted[next] <= kink) next++;
+      if (next > first) this.mapInterval(sorted.subarray(first, next));
+    }
+  }
+
+  /** For one of the times that were given. */
+  sharesOf(time: number): Shares {
+    return this.shares.get(time)!;
+  }
+
+  private mapInterval(given: Float64Array): void {
+    const { product, times } = this;
+    const [first, last] = [given[0], given[given.length - 1]];
+    const middle = (first + last) / 2;
+    const count = pointsNeeded(product.swingBetween(first, last, this.reach));
+    if (given.length <= count) {
+      // So few times are their own grid, with no error at all.
+      for (const time of given) this.shares.set(time, { first: times.push(time) - 1, amounts: [1] });
+    } else if (count > MOST_POINTS) {
+      const half = given.findIndex((time) => time > middle);
+      this.mapInterval(given.subarray(0, half));
+      this.mapInterval(given.subarray(half));
+    } else {
+      const points = range(count).map((k) => middle - (last - middle) * Math.cos((Math.PI * (k + 0.5)) / count));
+      const divisors = points.map((point, k) => productOfDistances(point, points, k) * product.today(point));
+      for (const time of given) {
+        const today = product.today(time);
+        const amounts = divisors.map((divisor, k) => (productOfDistances(time, points, k) * today) / divisor);
+        this.shares.set(time, { first: times.length, amounts });
+      }
+      times.push(...points);
+    }
+  }
+}
+
+/** Π (time − point), over all the points but one. */
+function productOfDistances(time: number, points: readonly number[], leftOut: number): number {
+  let product = 1;
+  for (let k = 0; k < points.length; k++) if (k !== leftOut) product *= time - points[k];
+  return product;
+}
+
+/**
+ * Interpolation at n Chebyshev points of [−1, 1] errs by at most max|g⁽ⁿ⁾|/(n!·2ⁿ⁻¹). For g = exp(a·x + b·x²), g⁽ⁿ⁾/n! is at
+ * most g times the Taylor coefficient cₙ of exp((a + 2b)·x + b·x²), and n·cₙ = (a + 2b)·cₙ₋₁ + 2b·cₙ₋₂.
+ */
+function pointsNeeded({ linear: a, quadratic: b }: Swing): number {
+  const largestRatio = Math.exp(2 * a + b);
+  let [before, coefficient] = [1, a + 2 * b];
+  let n = 1;
+  while (n < MOST_POINTS && !((largestRatio * coefficient) / 2 ** (n - 1) <= TOLERANCE)) {
+    n++;
+    [before, coefficient] = [coefficient, ((a + 2 * b) * coefficient + 2 * b * before) / n];
+  }
+  return n + POINTS_FOR_DERIVATIVES;
+}
