@@ -86,7 +86,8 @@ function halvesOf(cell: Cell, atMiddle: number): Cell[] {
   if (cell.to - cell.from < JUMP.width && bend > JUMP.bendKept * cell.bend) return [];
   // A second difference can vanish by chance, as in the middle of an S, so it counts as no less than a smooth one's.
   const halves = split(cell, middleOf(cell), atMiddle, Math.max(bend, cell.bend / 4));
-  return halves.filter((half) => mayCross(half.atFrom, half.atTo, half.bend));
+  // A curve can also cancel a jump in it, though not at two widths.
+  return halves.filter((half) => mayCross(half.atFrom, half.atTo, Math.max(bend, cell.bend)));
 }
 
 /** `scans` has an entry for each line. */

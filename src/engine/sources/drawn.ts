@@ -19,8 +19,6 @@ import { drawnReport } from './drawn-report.js';
 
 /** A loss that takes longer than this costs more to work out again than to send to the second pass. */
 const COSTLY_LOSS_NANOSECONDS = 200;
-/** With this many directions, the loss is a sum of enough effects for E[∂L/∂θ | L] to be nearly straight. */
-const MANY_DIRECTIONS = 4;
 /** The kernel's bandwidth needs to be only roughly right, and its pilot repeats the second pass several times. */
 const KERNEL_PILOT_SCENARIOS = 2 ** 14;
 
@@ -70,8 +68,7 @@ function propertiesOf({ settings }: JobSetup, plan: Plan, errorEstimator: ErrorE
     // The noise of an inner simulation blurs the separate values.
     discrete: settings.isDiscrete && !plan.nested,
     isNested: plan.nested !== undefined,
-    softensKinks:
-      !settings.isDiscrete && settings.sampler === 'sobol' && plan.proposal.directions.length >= MANY_DIRECTIONS,
+    sobolDirections: settings.sampler === 'sobol' ? plan.proposal.directions.length : undefined,
   };
 }
 

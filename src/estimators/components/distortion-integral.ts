@@ -12,13 +12,13 @@ import { differenceOf, type Weighting, weightingOf } from '../../models/weightin
 import { lazy } from '../../numerics/lazy.js';
 import { normalCdf } from '../../numerics/special.js';
 import { range } from '../../numerics/vectors.js';
+import { NARROWER } from '../gradients/bandwidth.js';
 import { glrWeights } from '../gradients/glr.js';
 import { softeningWidth, softenKink } from '../gradients/softened-kink.js';
 import type { Distortion } from '../measures/definition.js';
 import { Distribution, massAt, tieRange } from '../sample/distribution.js';
 import type { SampleProperties } from '../sample/properties.js';
 import { type Component, type GradientSettings, memoised } from './component.js';
-import { examineQuantile } from './quantile.js';
 
 /**
  * The survival probabilities between which a smooth g is taken as straight, evenly spaced in normal scores: finely
@@ -45,15 +45,14 @@ export function distortionIntegral(
     distortionWeighting(distortion, distribution, distribution === pooled && properties.effectiveSize !== undefined),
   );
   const kinkToSoften = lazy(() => {
-    if (!properties.softensKinks || distortion.kinks?.length !== 1) return undefined;
-    const { isAtom, survival } = examineQuantile(pooled, distortion.kinks[0], properties);
-    return isAtom ? undefined : { survival, width: softeningWidth(pooled, survival, properties) };
+    const [survival, ...others] = distortion.kinks ?? [];
+    const width = survival !== undefined && !others.length && softeningWidth(pooled, survival, properties);
+    return width ? { survival, width } : undefined;
   });
-  function softenedOn(distribution: Distribution, { method }: GradientSettings): Weighting | undefined {
+  function softenedOn(distribution: Distribution, { method }: GradientSettings, share = 1): Weighting | undefined {
     const kink = method === 'auto' ? kinkToSoften() : undefined;
-    return (
-      kink && softenKink(weightingOn(distribution), distribution, distribution.quantile(kink.survival), kink.width)
-    );
+    const sharp = weightingOn(distribution);
+    return kink && softenKink(sharp, distribution, distribution.quantile(kink.survival), share * kink.width);
   }
   return {
     value: (distribution) => weightedLoss(weightingOn(distribution), distribution),
@@ -68,10 +67,10 @@ export function distortionIntegral(
       return [{ weightFunction: { pathwise: weighting, jumps: weighting }, coefficient: 1 }];
     },
     gradientBias(batch, settings) {
+      if (settings.method !== 'auto' || !kinkToSoften()) return [];
       const own = new Distribution([pooled.samples[batch]]);
-      const softened = softenedOn(own, settings);
-      const change = softened && differenceOf(softened, weightingOn(own));
-      return change ? [{ weightFunction: { pathwise: change, jumps: change }, only: batch, coefficient: 1 }] : [];
+      const change = differenceOf(softenedOn(own, settings)!, softenedOn(own, settings, NARROWER)!);
+      return [{ weightFunction: { pathwise: change, jumps: change }, only: batch, coefficient: 1 }];
     },
   };
 }

@@ -34,14 +34,24 @@ const ATOM_ERRORS = 2;
  * The density is measured over this many standard errors of the tail probability on each side, which is as far as the
  * estimate is likely to stray, and over at least this many scenarios, so that it is not itself too noisy.
  */
-const DENSITY_WINDOW = { errors: 3, scenarios: 40 };
+const DENSITY_WINDOW = { errors: 3, scenarios: 40, fewest: 5 };
+/** Densities on the two sides that differ by this factor show a spike or a gap in the window, and not chance. */
+const LOPSIDED = 4;
 
 /**
  * 1/density, as a difference of two quantiles. They stay within half of the nearer tail, where the density is alike.
+ * Beside a spike or a gap the window shrinks, as far as the tail probability's interval.
  */
-function sparsityAt(pooled: Distribution, survival: number, tail: TailProbability): number {
+function sparsityAt(pooled: Distribution, survival: number, tail: TailProbability, criticalValue: number): number {
   const wanted = Math.max(DENSITY_WINDOW.errors * tail.error, DENSITY_WINDOW.scenarios * tail.scenarioMass);
-  const reach = Math.min(wanted, Math.max(Math.min(survival, 1 - survival) / 2, tail.scenarioMass));
+  const narrowest = Math.max(criticalValue * tail.error, DENSITY_WINDOW.fewest * tail.scenarioMass);
+  function isLopsided(within: number): boolean {
+    const loss = pooled.quantile(survival);
+    const sides = [pooled.quantile(survival - within) - loss, loss - pooled.quantile(survival + within)];
+    return Math.max(...sides) > LOPSIDED * Math.min(...sides);
+  }
+  let reach = Math.min(wanted, Math.max(Math.min(survival, 1 - survival) / 2, tail.scenarioMass));
+  while (reach > narrowest && isLopsided(reach)) reach = Math.max(reach / 2, narrowest);
   const from = Math.max(survival - reach, 0);
   const to = Math.min(survival + reach, 1);
   return (pooled.quantile(from) - pooled.quantile(to)) / (to - from);
@@ -56,7 +66,7 @@ export function examineQuantile(pooled: Distribution, wantedSurvival: number, pr
   const loss = pooled.quantile(survival);
 
   let bounds: Quantile['bounds'];
-  let sparsity = sparsityAt(pooled, wantedSurvival, tail);
+  let sparsity = sparsityAt(pooled, wantedSurvival, tail, properties.criticalValue);
   if (tail.hasSteps || move > 0) {
     // There is no density here. The sparsity is set so that the symmetric interval holds the bounds.
     const margin = properties.criticalValue * tail.error;

@@ -98,6 +98,7 @@ export function withSteps(
   );
   return {
     ...integral,
+    gradientBias: undefined,
     linearisedValue: (batch) =>
       weightedLossOf(weighting, pooled, batch) + sum(kinks().map((kink, k) => kink.valueChange(batch, bends[k]))),
     gradient: (distribution, settings) =>

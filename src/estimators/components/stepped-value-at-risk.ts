@@ -146,6 +146,7 @@ export function varWithSteps(
 
   return {
     ...valueAtRisk,
+    gradientBias: undefined,
     quantile: { ...quantile, bounds: quantile.bounds && doubt.bounds },
     linearisedValue: (batch) => size * (doubt.loss + doubt.lossDeviations[batch]),
     gradient: (distribution, settings) =>

@@ -20,12 +20,12 @@ export function bandwidthAt(
   survival: number,
   tail: TailProbability,
   { discrete, cutoff }: SampleProperties,
-  shareOfTail = (relativeError: number): number => relativeError ** 0.25,
+  multiple = 1,
 ): number {
   const nearerTail = Math.max(Math.min(survival, 1 - survival), tail.scenarioMass);
   const tailLength = pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2);
   const relativeError = Math.min(tail.error / nearerTail, 1);
-  let bandwidth = tailLength * shareOfTail(relativeError);
+  let bandwidth = multiple * tailLength * relativeError ** 0.25;
 
   for (let count = 0; count < NARROWING.mostTimes && !discrete && isRough(pooled, loss, bandwidth); count++) {
     bandwidth *= NARROWING.factor;

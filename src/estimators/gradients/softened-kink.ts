@@ -1,6 +1,7 @@
 // CVaR's weights jump at VaR, and Sobol points integrate a jump poorly. So for its gradient the jump is spread over
 // several small steps. What that changes is put back through the local quadratic fit of E[D | L], which leaves a bias
-// of the fourth order in the bandwidth and keeps the weighted sums of 1, L and L² as they were.
+// of the fourth order in the bandwidth and keeps the weighted sums of 1, L and L² as they were. That bias is measured
+// against steps that are spread half as far, and counted in the error.
 import { type Weighting, weightAt, weightingOf } from '../../models/weighting.js';
 import { inverseNormal } from '../../numerics/special.js';
 import { dot, range } from '../../numerics/vectors.js';
@@ -16,18 +17,25 @@ const STEPS = 8;
 const STEP_PLACES = range(STEPS).map((k) => inverseNormal((k + 0.5) / STEPS));
 
 /**
- * The width is ℓ·min(factor·√ε, most), in the terms of bandwidth.ts, and no less than the fit's bandwidth. Only the odd
- * part of what the fit misses biases the result, so it affords more than the fit does. `npm run validate -- softening`
- * measures the gain and the coverage that these give.
+ * With fewer directions than this, the noise of the sharp weights is already so small that any bias would show. The more
+ * there are, the straighter is E[D | L], so the steps are spread over √(directions)/2 bandwidths. `npm run validate --
+ * softening` measures the gain and the coverage that this gives.
  */
-const WIDTH = { factor: 10, most: 0.75 };
+const FEWEST_DIRECTIONS = 3;
 
-export function softeningWidth(pooled: Distribution, survival: number, properties: SampleProperties): number {
+/** Undefined where the kink is left sharp. */
+export function softeningWidth(
+  pooled: Distribution,
+  survival: number,
+  properties: SampleProperties,
+): number | undefined {
+  const { sobolDirections = 0, discrete } = properties;
+  if (discrete || sobolDirections < FEWEST_DIRECTIONS) return undefined;
   const loss = pooled.quantile(survival);
   const tail = tailProbabilityAt(pooled, loss, survival, properties);
-  return bandwidthAt(pooled, loss, survival, tail, properties, (error) =>
-    Math.max(error ** 0.25, Math.min(WIDTH.factor * Math.sqrt(error), WIDTH.most)),
-  );
+  return tail.hasSteps
+    ? undefined
+    : bandwidthAt(pooled, loss, survival, tail, properties, Math.sqrt(sobolDirections) / 2);
 }
 
 /** `sharp` has one height above `loss` and another below. */

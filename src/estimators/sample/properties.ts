@@ -8,8 +8,8 @@ export interface SampleProperties {
   discrete: boolean;
   /** Each loss is the mean of an inner simulation, so its ties are not those of the true loss. */
   isNested?: boolean;
-  /** The scenarios are Sobol points in a tail that several inputs shape. See ../gradients/softened-kink.ts. */
-  softensKinks?: boolean;
+  /** For Sobol points: along how many directions the pilot found the loss to move. */
+  sobolDirections?: number;
   /** Set for a sample that is not made of independent batches: how many independent scenarios it is worth. */
   effectiveSize?: number;
   /** The scenarios are all the states that there are, with their true probabilities. */
