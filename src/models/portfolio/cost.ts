@@ -2,11 +2,12 @@
 // about two.
 import type { Position } from '../../instruments/position.js';
 import { assetsPricedBy } from '../../market/risk-factor.js';
+import { BLOCK } from '../../numerics/block.js';
 import { sum } from '../../numerics/vectors.js';
 import { ROW_BYTES } from '../../scenarios/cost.js';
 import type { TimeGrid } from '../../scenarios/time-grid.js';
-import type { Cost } from '../model.js';
-import type { Book, SubBook } from './book.js';
+import { type Cost, GREEK_REPLICATES } from '../model.js';
+import { type Book, randomFactorsOf, type SubBook } from './book.js';
 import { sizeOfNetting } from './netting/size.js';
 import { MOST_PROXY_BYTES_KEPT } from './proxies/derivatives.js';
 import { proxyCandidates } from './proxies/plan.js';
@@ -20,6 +21,8 @@ const NANOSECONDS = {
   market: 10,
   date: 3,
   closedForm: 30,
+  /** To move a node of a curve or an exchange rate, and for a position to read one. */
+  otherFactor: 3,
   /** A barrier's formula, and each segment of the path that it is monitored on. */
   barrier: 160,
   barrierSegment: 20,
@@ -38,8 +41,8 @@ const INNER_DATES_OF_BARRIER = 6;
 /** Today's value is simulated once for the losses, and again, at about twice the cost, with its derivatives. */
 const SIMULATIONS_FOR_TODAY = 3;
 
-/** The rows that the tape holds for one position, and for each of its dates. */
-const TAPE_ROWS = { position: 1000, date: 40 };
+/** The rows that the tape holds for one position, and for each of its dates and its factors. */
+const TAPE_ROWS = { position: 1000, date: 40, factor: 10 };
 /** For each row of a proxy: its coefficients, their derivative, and the moments under a usual eight weight functions. */
 const ROWS_PER_PROXY_ROW = 10;
 /** A contribution and two derivatives. */
@@ -72,13 +75,17 @@ function revaluationCost(positions: readonly Position[], dates: number): Cost {
       : (instrument.nanoseconds ?? NANOSECONDS.closedForm) +
         NANOSECONDS.date * Math.min(instrument.fixings?.length ?? 0, dates);
   const marketTime = positions.length ? NANOSECONDS.market + NANOSECONDS.date * dates : 0;
-  return { nanosecondsPerScenario: marketTime + sum(positions.map(timeOf)), bytes: 0 };
+  // The positions of a sub-book have the same random factors.
+  const otherFactors = positions.length ? Math.max(randomFactorsOf(positions[0]).length - 1, 0) : 0;
+  const factorTime = NANOSECONDS.otherFactor * otherFactors * (positions.length + 1);
+  return { nanosecondsPerScenario: marketTime + factorTime + sum(positions.map(timeOf)), bytes: 0 };
 }
 
 function tapeCost({ positions, subBooks }: Book, grid: TimeGrid): Cost {
   const mostFixings = positions.reduce((most, { instrument }) => Math.max(most, instrument.fixings?.length ?? 0), 0);
   const mostDates = subBooks.reduce((most, subBook) => Math.max(most, datesOf(subBook, grid)), 0);
-  const rows = TAPE_ROWS.position + TAPE_ROWS.date * (mostFixings + mostDates);
+  const mostFactors = positions.reduce((most, { factors }) => Math.max(most, factors.length), 0);
+  const rows = TAPE_ROWS.position + TAPE_ROWS.date * (mostFixings + mostDates) + TAPE_ROWS.factor * mostFactors;
   return { nanosecondsPerScenario: 0, bytes: ROW_BYTES * rows };
 }
 
@@ -135,4 +142,11 @@ export function nanosecondsPerDraw(positions: readonly Position[], time: number)
 export function nanosecondsPerBatch({ positions }: Book): number {
   const simulated = positions.filter(({ instrument }) => !instrument.closedForm);
   return simulated.length ? SIMULATIONS_FOR_TODAY * DRAWS_FOR_TODAY * nanosecondsPerDraw(simulated, 0) : 0;
+}
+
+/** Each position is differentiated once, in a whole block, and each that is simulated once for each replicate. */
+export function nanosecondsForGreeks(book: Book): number {
+  const once =
+    BLOCK * together(book.subBooks.map(({ positions }) => revaluationCost(positions, 0))).nanosecondsPerScenario;
+  return once + GREEK_REPLICATES * nanosecondsPerBatch(book);
 }

@@ -10,10 +10,12 @@ import { withLeading } from '../../schemas/order.js';
 import type { Model, RequestedOutputs } from '../model.js';
 import { type Book, buildBook } from './book.js';
 import { correlationOf } from './correlation.js';
+import { nanosecondsForGreeks } from './cost.js';
 import { underDrawnScenarios } from './drawn.js';
 import { maturedWarnings } from './matured.js';
 import { underReplayedScenarios } from './replayed.js';
 import type { PortfolioInput } from './schema.js';
+import { greeksOf } from './valuation/greeks.js';
 
 /**
  * Programs may read the sensitivities of "all" by their place, so these families keep this order. A family that is not
@@ -51,6 +53,10 @@ export function buildPortfolio(request: PortfolioInput): Model {
     families: withLeading(RELEASED_ORDER, model.families, ({ name }) => name),
     parts: input.positions.map(({ id, group }) => ({ id, group })),
     loss: { ...model.loss, resolution: resolutionOf(book) },
+    greeks: {
+      nanoseconds: nanosecondsForGreeks(book),
+      of: (parameters, streams) => greeksOf(book, parameters, streams),
+    },
     describe(outputs) {
       const { warnings = [], findings } = model.describe(outputs);
       return {
