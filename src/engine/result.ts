@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { type Measure, measureForms } from '../estimators/measures/registry.js';
 import { filterReportSchema } from '../scenarios/filters/schema.js';
 import { dataUsedSchema, fittedSchema } from '../scenarios/history/findings.js';
+import { listReadingSchema } from './list-reading.js';
 
 const numbers = z.array(z.number());
 const matrix = z.array(numbers);
@@ -207,6 +208,7 @@ export const resultSchema = z.object({
     .optional()
     .describe('The ten largest losses of given or replayed scenarios, the largest first.'),
   model: findingsSchema.optional().describe('What was worked out about the model.'),
+  lists: z.array(listReadingSchema).optional().describe('How each list that came from a dataset was read.'),
   run: runSchema.describe('How the result was computed.'),
   warnings: z
     .array(

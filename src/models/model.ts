@@ -199,6 +199,8 @@ export interface Model {
   cost: Cost;
   scenarios: Scenarios;
   loss: LossTraits;
+  /** Whether it is a volatility of 0, by which a tail measure has a slope on one side only. */
+  isAtBoundary?(parameter: Parameter): boolean;
   /** Left out if the model has no value today. */
   greeks?: Greeks;
   /** Called once the run is over, so it may use what `open` prepared. */

@@ -17,6 +17,8 @@ export interface LossEstimates {
   errorEstimator: ErrorEstimator;
   presentValue?: number;
   worst?: Result['worst'];
+  /** Every scenario has the same loss. */
+  isRiskless?: boolean;
   histogram: Result['distribution'];
   run: Pick<Run, 'samples' | 'batches' | 'sampler' | 'importanceSampling' | 'nested' | 'tolerance'>;
   warnings: Warning[];

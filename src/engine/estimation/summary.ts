@@ -22,12 +22,14 @@ export function summarise(estimator: RunEstimator, { estimate, replicates }: Rep
     bySample.map((value, place) => ({ estimate: value, replicates: replicates.map((own) => own[m][place]) })),
   );
   const report = source.report(uncombined);
+  const { distribution } = source.samples[0].whole;
   return {
     values,
     errorEstimator: source.errorEstimator,
     presentValue: source.presentValue,
     worst: source.worst,
-    histogram: histogramOf(job.measures, source.samples[0].whole.distribution),
+    isRiskless: distribution.lowest === distribution.highest,
+    histogram: histogramOf(job.measures, distribution),
     run: { samples: source.scenarioCount, batches: source.replicateCount, ...report.run },
     warnings: [
       ...thinTailWarnings(job, source),

@@ -9,12 +9,13 @@ import { ENGINE_VERSION } from '../version.js';
 import { reportContributions } from './contributions.js';
 import { reportGreeks } from './greeks.js';
 import { Intervals } from './intervals.js';
+import { OneSided } from './one-sided.js';
 import { missingEllipsoidWarnings, type RegionComponent, regionOf } from './regions.js';
 import { requestWarnings } from './request-warnings.js';
 import { reportSensitivities } from './sensitivities.js';
 
 /** Codes of the warnings that already explain a null. */
-const EXPLAINS_NULL = new Set(['thin-tail', 'singular-correlation']);
+const EXPLAINS_NULL = new Set(['thin-tail', 'singular-correlation', 'parameter-at-boundary']);
 
 const NOT_ESTIMABLE: Warning = {
   code: 'not-estimable',
@@ -27,6 +28,7 @@ export function assembleResult(job: JobSetup, estimates: LossEstimates, gradient
   const { warnings: modelWarnings = [], findings = {} } = job.model.describe(outputs);
   const warnings = [...requestWarnings(job), ...modelWarnings, ...estimates.warnings];
   const intervals = new Intervals(job, estimates);
+  const oneSided = new OneSided(job, estimates);
   const groups = outputs.contributions ? groupsOf(job.model.parts ?? []) : [];
   const measuresInRegion: RegionComponent[] = [];
   const sensitivitiesInRegion: RegionComponent[][] = [];
@@ -45,7 +47,7 @@ export function assembleResult(job: JobSetup, estimates: LossEstimates, gradient
     const gradient = gradients?.[m];
     if (request.sensitivities) result.sensitivities = [];
     if (request.sensitivities && gradient) {
-      const report = reportSensitivities(job, intervals, m, gradient, value.replicates.length > 0);
+      const report = reportSensitivities(job, intervals, m, oneSided.marked(m, gradient), value.replicates.length > 0);
       result.sensitivities = report.sensitivities;
       sensitivitiesInRegion.push(report.inRegion);
       warnings.push(...report.warnings);
@@ -55,6 +57,8 @@ export function assembleResult(job: JobSetup, estimates: LossEstimates, gradient
     warnings.push(...report.warnings);
     return { ...result, ...report.fields };
   });
+
+  warnings.push(...oneSided.warnings());
 
   const greeks = reportGreeks(job);
   const hasNull = intervals.hasNull || greeks?.some(({ value }) => value === null);

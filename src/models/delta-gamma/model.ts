@@ -60,6 +60,7 @@ export function buildDeltaGamma(input: DeltaGammaInput): Model {
         HEDGE_ROUNDING *
         sum(factors.map(({ delta, mean, volatility }) => Math.abs(delta) * (Math.abs(mean) + volatility))),
     },
+    isAtBoundary: ({ family, index }) => family === 'volatility' && factors[index].volatility === 0,
     describe: (outputs) => correlation.describe(outputs),
     open: (scratch) => deltaGammaSimulator(new FactorMoves(scratch, input, correlation, scaleOf)),
   };
