@@ -30,10 +30,22 @@ interface Kernels {
     halfWidth: number,
     centre: number,
   ): number;
+  addPiecewiseTerms(
+    out: number,
+    points: number,
+    multipliers: number,
+    terms: number,
+    coefficients: number,
+    pieces: number,
+    halfWidth: number,
+    centre: number,
+  ): number;
   transformPieces(values: number, matrix: number, pieces: number): void;
   addPieceMoments(
     moments: number,
     points: number,
+    multipliers: number,
+    terms: number,
     weights: number,
     rows: number,
     places: number,
@@ -113,16 +125,16 @@ export function interpolator(scratch: Scratch): (values: Float64Array) => void {
   return (values) => kernels.transformPieces(address(values), matrix, values.length / TERMS);
 }
 
-/** The table of dp/dx. */
-export function derivativeOf({ lower, upper }: Interval, coefficients: Float64Array): Float64Array {
-  const piecesPerUnit = coefficients.length / TERMS / (upper - lower);
+/** The table of dp/dx, for each of some tables that lie one after another. */
+export function derivativeOf({ lower, upper }: Interval, coefficients: Float64Array, tables = 1): Float64Array {
+  const piecesPerUnit = coefficients.length / tables / TERMS / (upper - lower);
   return coefficients.map((_, i) => {
     const power = (i + 1) % TERMS;
     return power === 0 ? 0 : power * coefficients[i + 1] * piecesPerUnit;
   });
 }
 
-/** Whether `addPiecewise` and `addMoments` leave this x out. They leave out the two ends, and NaN, as well. */
+/** Whether the kernels leave this x out. They leave out the two ends, and NaN, as well. */
 export function isOutside(interval: Interval, x: number): boolean {
   return !(Math.abs(x - centreOf(interval)) < halfWidthOf(interval));
 }
@@ -146,6 +158,33 @@ export function addPiecewise(
   return anyOutside !== 0;
 }
 
+/** The first `count` of these rows each multiply one table of a sum. The tables lie one after another. */
+export interface Multipliers {
+  rows: Float64Array;
+  count: number;
+}
+
+/** out += Σ multiplier·p(x). Returns whether any x was outside the interval, and so added nothing. */
+export function addPiecewiseTerms(
+  out: Float64Array,
+  x: Float64Array,
+  interval: Interval,
+  coefficients: Float64Array,
+  { rows, count }: Multipliers,
+): boolean {
+  const anyOutside = kernels.addPiecewiseTerms(
+    out.byteOffset,
+    x.byteOffset,
+    rows.byteOffset,
+    count,
+    coefficients.byteOffset,
+    coefficients.length / count / TERMS,
+    halfWidthOf(interval),
+    centreOf(interval),
+  );
+  return anyOutside !== 0;
+}
+
 /** A block of weights, and the places of those that are not zero. */
 export interface SparseWeights {
   weights: Float64Array;
@@ -154,21 +193,25 @@ export interface SparseWeights {
 }
 
 /**
- * For a row of x, adds weight·uᵏ to the k-th moment of the piece that holds each x. Then Σ weight·p(x), for any table p
- * on the same pieces, is the dot product of the moments with its coefficients. For each row of the table, `moments` has
- * as many rows as the weights have. Returns whether any x was outside the interval, and so added nothing.
+ * For a row of x, adds weight·multiplier·uᵏ to the k-th moment of the piece that holds each x. Then Σ weight·multiplier·p(x),
+ * for any table p on the same pieces, is the dot product of the moments with its coefficients. For each multiplier in
+ * turn, and each row of its table, `moments` has as many rows as the weights have. Returns whether any x was outside the
+ * interval, and so added nothing.
  */
 export function addMoments(
   moments: Float64Array,
   x: Float64Array,
   interval: Interval,
+  multipliers: Multipliers,
   { weights, places, count }: SparseWeights,
 ): boolean {
   const rows = weights.length / BLOCK;
-  const pieces = moments.length / rows / TERMS;
+  const pieces = moments.length / multipliers.count / rows / TERMS;
   const anyOutside = kernels.addPieceMoments(
     moments.byteOffset,
     x.byteOffset,
+    multipliers.rows.byteOffset,
+    multipliers.count,
     weights.byteOffset,
     rows,
     places.byteOffset,

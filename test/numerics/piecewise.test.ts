@@ -4,6 +4,7 @@ import { BLOCK } from '../../src/numerics/block.js';
 import {
   addMoments,
   addPiecewise,
+  addPiecewiseTerms,
   CHEBYSHEV_NODES,
   derivativeOf,
   interpolator,
@@ -55,6 +56,17 @@ test('the kernel agrees with the plain table, and its derivative with that of th
   });
 });
 
+test('a sum of tables takes each times its own multiplier', () => {
+  withScratch((scratch) => {
+    const sine = sineTable(scratch);
+    const tables = scratch.copy([...sine, ...derivativeOf(INTERVAL, sine)]);
+    const rows = scratch.copy([...POINTS.map(Math.sin), ...POINTS.map(Math.cos)]);
+    const out = scratch.rows(1);
+    addPiecewiseTerms(out, scratch.copy(POINTS), INTERVAL, tables, { rows, count: 2 });
+    expect(largestError([...out], () => 1)).toBeLessThan((128 / WIDTH) * ERROR_BOUND);
+  });
+});
+
 test.each([-3, 17, 1e9, NaN])('the kernel leaves out x = %d, and says so', (x) => {
   withScratch((scratch) => {
     const { values, anyOutside } = lookUp(scratch, sineTable(scratch), POINTS.with(5, x));
@@ -69,7 +81,13 @@ test('the moments give the weighted sum of a table', () => {
     const places = scratch.words(BLOCK);
     places.set(nonZero);
     const moments = scratch.rows(ROWS);
-    addMoments(moments, scratch.copy(POINTS), INTERVAL, { weights, places, count: nonZero.length });
+    addMoments(
+      moments,
+      scratch.copy(POINTS),
+      INTERVAL,
+      { rows: scratch.rows(1).fill(1), count: 1 },
+      { weights, places, count: nonZero.length },
+    );
     const error = dot(moments, sineTable(scratch)) - dot(weights, POINTS.map(Math.sin));
     expect(Math.abs(error)).toBeLessThan(BLOCK * ERROR_BOUND);
   });

@@ -6,6 +6,7 @@ import type { DiffusionSampler } from '../../scenarios/diffusion.js';
 import type { Accumulator, WeightedBlock, WeightFunction } from '../model.js';
 import type { JumpTerms } from './jumps/jump-terms.js';
 import type { ProxyDerivatives } from './proxies/derivatives.js';
+import { DriverSlopes } from './proxies/driver-slopes.js';
 import type { Pricer } from './proxies/pricer.js';
 import { ProxySums } from './proxies/sums.js';
 import type { StillNodes } from './still-nodes.js';
@@ -27,6 +28,7 @@ export class DrawnAccumulator implements Accumulator {
   private readonly jumpWeights: Float64Array;
   /** Left out where the correlation is singular too, since nothing is then worth gathering. */
   private readonly gathering?: CorrelationSums;
+  private readonly proxySlopes?: DriverSlopes;
 
   constructor(
     scratch: Scratch,
@@ -35,16 +37,18 @@ export class DrawnAccumulator implements Accumulator {
   ) {
     const { pricer, proxyDerivatives, correlations, jumpTerms } = parts;
     this.sums = new WeightedSums(scratch, proxyDerivatives.index, weightFunctions.length);
-    this.proxySums = new ProxySums(scratch, pricer.valued, pricer.plan.proxies, this.sums);
+    this.proxySums = new ProxySums(scratch, pricer.valued, pricer.plan.proxies, proxyDerivatives, this.sums);
     this.jumpWeights = scratch.rows(jumpTerms.length ? weightFunctions.length : 0);
     this.gathering = correlations?.exists ? correlations : undefined;
+    this.proxySlopes = this.gathering && new DriverSlopes(scratch, pricer, this.gathering.adjoints);
   }
 
   add(block: WeightedBlock): void {
     const { pricer, sampler, jumpTerms, stillNodes } = this.parts;
     const { weights } = block;
     sampler.draw(block);
-    this.proxySums.add(sampler.drawn, weights, this.gathering?.adjoints);
+    this.proxySums.add(sampler.drawn, weights);
+    this.proxySlopes?.add(sampler.drawn);
     // For the sake of jumps, the second pass also visits blocks that have no weight.
     if (weights.some((weight) => weight !== 0)) {
       pricer.revaluer.revalue(sampler.drawn.paths, block, {
@@ -58,9 +62,9 @@ export class DrawnAccumulator implements Accumulator {
   }
 
   finish(): Float64Array {
-    const { proxyDerivatives, correlations } = this.parts;
+    const { correlations } = this.parts;
     const { sums } = this;
-    this.proxySums.finish(proxyDerivatives);
+    this.proxySums.finish();
     sums.index.requested.parameters.forEach((parameter, place) => {
       if (parameter.family !== 'correlation' || !correlations) return;
       const output = sums.index.outputAt(place);

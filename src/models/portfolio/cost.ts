@@ -1,6 +1,6 @@
 // What pricing a book costs, for planning and for limits. The times are rough, and need only be right within a factor of
 // about two.
-import type { Position } from '../../instruments/position.js';
+import { nanosecondsToValue, type Position } from '../../instruments/position.js';
 import { assetsPricedBy } from '../../market/risk-factor.js';
 import { BLOCK } from '../../numerics/block.js';
 import { sum } from '../../numerics/vectors.js';
@@ -9,18 +9,16 @@ import type { TimeGrid } from '../../scenarios/time-grid.js';
 import { type Cost, GREEK_REPLICATES } from '../model.js';
 import { type Book, randomFactorsOf, type SubBook } from './book.js';
 import { sizeOfNetting } from './netting/size.js';
-import { MOST_PROXY_BYTES_KEPT } from './proxies/derivatives.js';
-import { proxyCandidates } from './proxies/plan.js';
-import { rowsNeeded } from './proxies/proxy.js';
+import { candidatesOf } from './proxies/candidates.js';
+import { costOfProxies, USUAL_OUTPUTS_PER_POSITION } from './proxies/cost.js';
+import { subBooksWithout } from './proxies/plan.js';
 import { DRAWS_FOR_TODAY } from './valuation/inner-draws.js';
 
 /** On one thread, for one scenario or one inner draw. */
 const NANOSECONDS = {
-  proxyLookUp: 2.5,
   /** To put a sub-book's market on the tape, and each of its dates. */
   market: 10,
   date: 3,
-  closedForm: 30,
   /** To move a node of a curve or an exchange rate, and for a position to read one. */
   otherFactor: 3,
   /** A barrier's formula, and each segment of the path that it is monitored on. */
@@ -34,7 +32,6 @@ const NANOSECONDS = {
   nettedTerm: 1,
 };
 /** For each position, once. */
-const NANOSECONDS_TO_FIT = 35_000;
 const NANOSECONDS_TO_NET = 5000;
 /** An inner draw of a barrier has one date, but costs as much as this many. */
 const INNER_DATES_OF_BARRIER = 6;
@@ -43,10 +40,6 @@ const SIMULATIONS_FOR_TODAY = 3;
 
 /** The rows that the tape holds for one position, and for each of its dates and its factors. */
 const TAPE_ROWS = { position: 1000, date: 40, factor: 10 };
-/** For each row of a proxy: its coefficients, their derivative, and the moments under a usual eight weight functions. */
-const ROWS_PER_PROXY_ROW = 10;
-/** A contribution and two derivatives. */
-const USUAL_OUTPUTS_PER_POSITION = 3;
 
 function positionsNotNetted({ subBooks }: Book): number {
   return sum(subBooks.map(({ positions }) => positions.length));
@@ -60,6 +53,7 @@ export function usualOutputsOf(book: Book): number {
 export function together(costs: readonly Cost[]): Cost {
   return {
     nanosecondsPerScenario: sum(costs.map((cost) => cost.nanosecondsPerScenario)),
+    nanosecondsToPrepare: sum(costs.map((cost) => cost.nanosecondsToPrepare ?? 0)),
     bytes: sum(costs.map((cost) => cost.bytes)),
   };
 }
@@ -69,11 +63,10 @@ function datesOf({ factors }: SubBook, grid: TimeGrid): number {
 }
 
 function revaluationCost(positions: readonly Position[], dates: number): Cost {
-  const timeOf = ({ instrument }: Position): number =>
-    instrument.barrier
+  const timeOf = (position: Position): number =>
+    position.instrument.barrier
       ? NANOSECONDS.barrier + NANOSECONDS.barrierSegment * (dates + 1)
-      : (instrument.nanoseconds ?? NANOSECONDS.closedForm) +
-        NANOSECONDS.date * Math.min(instrument.fixings?.length ?? 0, dates);
+      : nanosecondsToValue(position) + NANOSECONDS.date * Math.min(position.instrument.fixings?.length ?? 0, dates);
   const marketTime = positions.length ? NANOSECONDS.market + NANOSECONDS.date * dates : 0;
   // The positions of a sub-book have the same random factors.
   const otherFactors = positions.length ? Math.max(randomFactorsOf(positions[0]).length - 1, 0) : 0;
@@ -94,38 +87,24 @@ function nettingCost({ positions }: Book): Cost {
   return { nanosecondsPerScenario: NANOSECONDS.nettedTime * times + NANOSECONDS.nettedTerm * terms, bytes: 0 };
 }
 
-/** Revaluing in full every position that is not netted, without making the scenarios or any inner simulation. */
-export function costWithoutProxies(book: Book, grid: TimeGrid): Cost {
-  const subBookCosts = book.subBooks.map((subBook) => revaluationCost(subBook.positions, datesOf(subBook, grid)));
-  return together([tapeCost(book, grid), nettingCost(book), ...subBookCosts]);
+/** What the positions cost once on each thread, however they are then valued. */
+function preparationCost(book: Book): Cost {
+  const netting = NANOSECONDS_TO_NET * (book.positions.length - positionsNotNetted(book));
+  const own = sum(book.positions.map(({ instrument }) => instrument.nanosecondsToPrepare ?? 0));
+  return { nanosecondsPerScenario: 0, nanosecondsToPrepare: netting + own, bytes: 0 };
 }
 
-/** The same, taking every proxy that is tried to pass its check. */
+/** The netted trades, and revaluing these sub-books in full, without making the scenarios or any inner simulation. */
+export function costWithoutProxies(book: Book, grid: TimeGrid, subBooks = book.subBooks): Cost {
+  const subBookCosts = subBooks.map((subBook) => revaluationCost(subBook.positions, datesOf(subBook, grid)));
+  return together([tapeCost(book, grid), preparationCost(book), nettingCost(book), ...subBookCosts]);
+}
+
+/** The whole book, with a proxy for each position that one is tried on. */
 export function costWithProxies(book: Book, grid: TimeGrid): Cost {
-  const subBookCosts = book.subBooks.map((subBook) => {
-    const { asset, suited, others } = proxyCandidates(subBook, book.horizon);
-    const rows = asset ? suited.reduce((most, each) => Math.max(most, rowsNeeded(each, asset, book.horizon)), 0) : 0;
-    const proxyCost = {
-      nanosecondsPerScenario: rows ? NANOSECONDS.proxyLookUp : 0,
-      bytes: ROW_BYTES * ROWS_PER_PROXY_ROW * rows,
-    };
-    return together([proxyCost, revaluationCost(others, datesOf(subBook, grid))]);
-  });
-  const derivativeBytes = Math.min(
-    USUAL_OUTPUTS_PER_POSITION * ROW_BYTES * positionsNotNetted(book),
-    MOST_PROXY_BYTES_KEPT,
-  );
-  return together([
-    tapeCost(book, grid),
-    nettingCost(book),
-    { nanosecondsPerScenario: 0, bytes: derivativeBytes },
-    ...subBookCosts,
-  ]);
-}
-
-export function nanosecondsToFitProxies(book: Book): number {
-  const fitted = positionsNotNetted(book);
-  return NANOSECONDS_TO_FIT * fitted + NANOSECONDS_TO_NET * (book.positions.length - fitted);
+  const candidates = candidatesOf(book);
+  const tried = candidates.map(({ subBook }) => subBook);
+  return together([costOfProxies(candidates), costWithoutProxies(book, grid, subBooksWithout(book, tried))]);
 }
 
 /** One inner draw of all the nested positions, as they are valued at `time`. */

@@ -10,7 +10,7 @@ import { buildDiffusion } from '../../scenarios/diffusion.js';
 import { type InnerDraws, type Model, type RequestedOutputs, type Simulator, SMOOTH_LOSS } from '../model.js';
 import { DrawnAccumulator } from './accumulator.js';
 import { type Book, observationsOf } from './book.js';
-import { costWithProxies, nanosecondsPerBatch, nanosecondsPerDraw, nanosecondsToFitProxies, together } from './cost.js';
+import { costWithProxies, nanosecondsPerBatch, nanosecondsPerDraw, together } from './cost.js';
 import { barrierJumps, hasLiveBarrier } from './jumps/barriers.js';
 import { DigitalJumps } from './jumps/digitals.js';
 import { hasLiveStep } from './jumps/step-decision.js';
@@ -72,7 +72,6 @@ export function underDrawnScenarios(given: Book, correlation: Correlation): Omit
     families: [...book.parameters.families(true), ...correlation.families],
     cost: {
       ...together([diffusion.cost, costWithProxies(book, grid)]),
-      nanosecondsToPrepare: nanosecondsToFitProxies(book),
       nanosecondsPerBatch: nanosecondsPerBatch(book),
     },
     scenarios: positions.some(({ isNested }) => isNested)

@@ -68,6 +68,44 @@ export function addPiecewise(
   return anyOutside;
 }
 
+/**
+ * out += Σ multiplier·p(x), over `terms` tables that lie one after another, each with its row of multipliers. The
+ * coefficients are mixed first, so that only one polynomial is worked out for a scenario.
+ */
+export function addPiecewiseTerms(
+  out: usize,
+  points: usize,
+  multipliers: usize,
+  terms: i32,
+  coefficients: usize,
+  pieces: i32,
+  halfWidth: f64,
+  centre: f64,
+): bool {
+  const anyOutside = locate(points, pieces, halfWidth, centre);
+  const tableBytes = <usize>pieces * PIECE_BYTES;
+  const end = multipliers + <usize>terms * ROW_BYTES;
+  for (let at: usize = 0; at < ROW_BYTES; at += 8) {
+    let piece = coefficients + load<u32>(at, PIECES) * PIECE_BYTES;
+    let a = both(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let place = multipliers + at; place < end; place += ROW_BYTES, piece += tableBytes) {
+      const multiplier = v128.load64_splat(place);
+      a = multiplyAdd(multiplier, v128.load(piece), a);
+      b = multiplyAdd(multiplier, v128.load(piece, 16), b);
+      c = multiplyAdd(multiplier, v128.load(piece, 32), c);
+      d = multiplyAdd(multiplier, v128.load(piece, 48), d);
+    }
+    const square = v128.load64_splat(at, SQUARES);
+    const all = multiplyAdd(multiplyAdd(multiplyAdd(d, square, c), square, b), square, a);
+    const parts = f64x2.mul(all, v128.load(2 * at, LOW_POWERS));
+    store<f64>(out + at, load<f64>(out + at) + (f64x2.extract_lane(parts, 0) + f64x2.extract_lane(parts, 1)));
+  }
+  return anyOutside;
+}
+
 /** Replaces each piece's 8 values by its coefficients, matrix·values. The 8 × 8 matrix is stored by columns. */
 export function transformPieces(values: usize, matrix: usize, pieces: i32): void {
   for (let piece = values; piece < values + <usize>pieces * PIECE_BYTES; piece += PIECE_BYTES) {
@@ -93,13 +131,15 @@ export function transformPieces(values: usize, matrix: usize, pieces: i32): void
 }
 
 /**
- * Adds weight·uᵏ to the moments of the piece that holds x, for each listed place in a block of weights. The moments
- * have a row for each row of weights, for the first 16 pieces, then for the next 16. Returns whether any x was outside
- * the interval, and so added nothing.
+ * For each listed place in a block of weights, and each of `terms` rows of multipliers, adds weight·multiplier·uᵏ to the
+ * moments of the piece that holds x. A term's moments have a row for each row of weights, for the first 16 pieces, then
+ * for the next 16. Returns whether any x was outside the interval, and so added nothing.
  */
 export function addPieceMoments(
   moments: usize,
   points: usize,
+  multipliers: usize,
+  terms: i32,
   weights: usize,
   rows: i32,
   places: usize,
@@ -109,19 +149,24 @@ export function addPieceMoments(
   centre: f64,
 ): bool {
   const anyOutside = locate(points, pieces, halfWidth, centre);
+  const termBytes = <usize>(pieces * rows) * PIECE_BYTES;
   for (let i: usize = 0; i < <usize>count; i++) {
     const offset = load<u32>(places + 4 * i) << 3;
     const at = offset & (ROW_BYTES - 1);
     const piece = load<u32>(at, PIECES);
-    const target = moments + (piece >> 4) * <usize>rows * ROW_BYTES + (offset - at) + (piece & 15) * PIECE_BYTES;
+    let target = moments + (piece >> 4) * <usize>rows * ROW_BYTES + (offset - at) + (piece & 15) * PIECE_BYTES;
     const square = v128.load64_splat(at, SQUARES);
     const a = f64x2.mul(v128.load(2 * at, LOW_POWERS), v128.load64_splat(weights + offset));
     const b = f64x2.mul(a, square);
     const c = f64x2.mul(b, square);
-    v128.store(target, f64x2.add(v128.load(target), a));
-    v128.store(target, f64x2.add(v128.load(target, 16), b), 16);
-    v128.store(target, f64x2.add(v128.load(target, 32), c), 32);
-    v128.store(target, multiplyAdd(c, square, v128.load(target, 48)), 48);
+    const d = f64x2.mul(c, square);
+    for (let term: usize = 0; term < <usize>terms; term++, target += termBytes) {
+      const multiplier = v128.load64_splat(multipliers + term * ROW_BYTES + at);
+      v128.store(target, multiplyAdd(a, multiplier, v128.load(target)));
+      v128.store(target, multiplyAdd(b, multiplier, v128.load(target, 16)), 16);
+      v128.store(target, multiplyAdd(c, multiplier, v128.load(target, 32)), 32);
+      v128.store(target, multiplyAdd(d, multiplier, v128.load(target, 48)), 48);
+    }
   }
   return anyOutside;
 }

@@ -1,10 +1,11 @@
 // Solves for one exercise boundary. Andersen, Lake and Offengenden iterate its equation to a fixed point. Newton's method
 // takes fewer steps, and its last Jacobian gives the boundary's derivatives too, by the implicit function theorem.
-import { LuDecomposition, Matrix } from 'ml-matrix';
+import { solveInPlace } from '../../numerics/linear-system.js';
 import { findRoot } from '../../numerics/roots.js';
+import { range } from '../../numerics/vectors.js';
 import { Collocation } from './collocation.js';
-import { type Residual, type Side, ValueMatching } from './value-matching.js';
-import { BY_RATE, BY_YIELD, type UnitPut, WITH_SLOPES } from './unit-put.js';
+import { type Side, ValueMatching } from './value-matching.js';
+import { BY_RATE, BY_YIELD, type UnitPut, WITH_SLOPES, zeros } from './unit-put.js';
 
 /** Newton's method stops at a step of this share of σ√span. The next would be under 1e-8. */
 const LAST_STEP = 1e-5;
@@ -30,59 +31,57 @@ const DEGREES = [
 
 /** The logarithm of the price at which exercise begins, as a function of the time to expiry. */
 export class Boundary {
-  private readonly shares: Float64Array;
-
   constructor(
     private readonly collocation: Collocation,
     /** The time to expiry past which it stays where it is. */
     readonly span: number,
     /** The level at each node, with its slopes. */
-    private readonly nodes: Float64Array,
-  ) {
-    this.shares = new Float64Array(collocation.degree + 1);
-  }
+    private readonly nodes: number[][],
+  ) {}
 
-  /** Writes the level and its slopes into `out`, from its place `at` on. */
-  write(out: Float64Array, at: number, timeToExpiry: number): void {
-    const { shares, nodes } = this;
-    this.collocation.writeShares(shares, Math.min(timeToExpiry / this.span, 1));
-    for (let i = 0; i < WITH_SLOPES; i++) {
-      let total = 0;
-      for (let node = 0; node < shares.length; node++) total += shares[node] * nodes[WITH_SLOPES * node + i];
-      out[at + i] = total;
-    }
+  /** The level, with its slopes. */
+  at(timeToExpiry: number): number[] {
+    const shares = this.collocation.sharesAt(Math.min(timeToExpiry / this.span, 1));
+    const withSlopes = zeros(WITH_SLOPES);
+    this.nodes.forEach((own, node) => {
+      for (let i = 0; i < WITH_SLOPES; i++) withSlopes[i] += shares[node] * own[i];
+    });
+    return withSlopes;
   }
 
   levelAt(timeToExpiry: number): number {
-    const withSlopes = new Float64Array(WITH_SLOPES);
-    this.write(withSlopes, 0, timeToExpiry);
-    return withSlopes[0];
+    return this.at(timeToExpiry)[0];
   }
 }
 
 /** Undefined if the equation has no solution that far from expiry. */
 export function solveBoundary(put: UnitPut, side: Side, span: number): Boundary | undefined {
   const collocation = Collocation.ofDegree(degreeFor(put, span));
+  const { degree, times } = collocation;
   const atExpiry = levelAtExpiry(put, side);
-  const nodes = new Float64Array(WITH_SLOPES * (collocation.degree + 1));
-  for (let at = 0; at < nodes.length; at += WITH_SLOPES) nodes.set(atExpiry, at);
   const scale = put.volatility * Math.sqrt(span);
-  if (scale < LEAST_MOVE) return new Boundary(collocation, span, nodes);
+  if (scale < LEAST_MOVE)
+    return new Boundary(
+      collocation,
+      span,
+      times.map(() => atExpiry),
+    );
 
   const equation = new ValueMatching(put, side, collocation, span);
-  const levels = Float64Array.from(collocation.times, (time, node) =>
+  const levels = times.map((time, node) =>
     node ? firstGuess(equation.flatResidual(node), atExpiry[0], scale * Math.sqrt(time), side) : atExpiry[0],
   );
+  const system = range(degree).map(() => zeros(degree + WITH_SLOPES));
   for (let step = 0; step < MOST_STEPS; step++) {
-    const changes = newtonChanges(equation, levels, atExpiry);
-    const longest = Math.max(...changes.getColumn(0).map(Math.abs)) / scale;
+    writeNewtonSystem(system, equation, levels, atExpiry);
+    solveInPlace(system);
+    const longest = Math.max(...system.map((row) => Math.abs(row[degree]))) / scale;
     const damping = Math.min(1, LONGEST_STEP / longest);
-    for (let node = 1; node < levels.length; node++) {
-      levels[node] += damping * changes.get(node - 1, 0);
-      nodes.set(changes.getRow(node - 1), WITH_SLOPES * node);
-      nodes[WITH_SLOPES * node] = levels[node];
+    system.forEach((row, i) => (levels[i + 1] += damping * row[degree]));
+    if (longest < LAST_STEP) {
+      const nodes = system.map((row, i) => [levels[i + 1], ...row.slice(degree + 1)]);
+      return new Boundary(collocation, span, [atExpiry, ...nodes]);
     }
-    if (longest < LAST_STEP) return new Boundary(collocation, span, nodes);
   }
   return undefined;
 }
@@ -93,8 +92,8 @@ export function degreeFor(put: UnitPut, span: number): number {
 }
 
 /** At expiry, exercise pays wherever r − q·S > 0 and S < 1. So a boundary starts from r/q or from 1. */
-function levelAtExpiry({ rate, dividendYield }: UnitPut, side: Side): Float64Array {
-  const withSlopes = new Float64Array(WITH_SLOPES);
+function levelAtExpiry({ rate, dividendYield }: UnitPut, side: Side): number[] {
+  const withSlopes = zeros(WITH_SLOPES);
   if (side === 'upper' && dividendYield <= rate) return withSlopes;
   withSlopes[0] = Math.log(rate / dividendYield);
   withSlopes[BY_RATE] = 1 / rate;
@@ -115,18 +114,15 @@ function firstGuess(residual: (level: number) => number, start: number, stride: 
   return start + direction * stride;
 }
 
-/** For each node after the first: Newton's step, and then the slopes of its level. */
-function newtonChanges(equation: ValueMatching, levels: Float64Array, atExpiry: Float64Array): Matrix {
-  const unknowns = levels.length - 1;
-  const residual: Residual = { withSlopes: new Float64Array(WITH_SLOPES), byLevel: new Float64Array(levels.length) };
-  const jacobian = new Matrix(unknowns, unknowns);
-  const rightSides = new Matrix(unknowns, WITH_SLOPES);
-  for (let row = 0; row < unknowns; row++) {
-    equation.writeResidual(residual, levels, row + 1);
-    const { withSlopes, byLevel } = residual;
-    for (let column = 0; column < unknowns; column++) jacobian.set(row, column, byLevel[column + 1]);
-    rightSides.set(row, 0, -withSlopes[0]);
-    for (let i = 1; i < WITH_SLOPES; i++) rightSides.set(row, i, -withSlopes[i] - byLevel[0] * atExpiry[i]);
-  }
-  return new LuDecomposition(jacobian).solve(rightSides);
+/** A row for each node after the first. Its solutions are Newton's step, and then the slopes of the node's level. */
+function writeNewtonSystem(system: number[][], equation: ValueMatching, levels: number[], atExpiry: number[]): void {
+  const unknowns = system.length;
+  system.forEach((row, i) => {
+    const { withSlopes, byLevel } = equation.residual(levels, i + 1);
+    for (let column = 0; column < unknowns; column++) row[column] = byLevel[column + 1];
+    row[unknowns] = -withSlopes[0];
+    for (let slope = 1; slope < WITH_SLOPES; slope++) {
+      row[unknowns + slope] = -withSlopes[slope] - byLevel[0] * atExpiry[slope];
+    }
+  });
 }

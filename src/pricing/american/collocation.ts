@@ -35,8 +35,7 @@ export class Collocation {
     this.integrals = this.times.map((nodeTime) =>
       rule.map(({ point, weight }) => {
         const angle = (Math.PI / 2) * point;
-        const shares = new Float64Array(degree + 1);
-        this.writeShares(shares, nodeTime * Math.cos(angle) ** 2);
+        const shares = Float64Array.from(this.sharesAt(nodeTime * Math.cos(angle) ** 2));
         const rootTime = Math.sin(angle);
         return { time: rootTime ** 2, rootTime, weight: (Math.PI / 2) * Math.sin(2 * angle) * weight, shares };
       }),
@@ -44,19 +43,18 @@ export class Collocation {
   }
 
   /** What each node counts for in the polynomial at this time to expiry, by the barycentric formula. */
-  writeShares(shares: Float64Array, time: number): void {
+  sharesAt(time: number): number[] {
     const { degree, roots } = this;
     const root = Math.sqrt(Math.sqrt(time));
+    if (roots.includes(root)) return roots.map((own) => Number(own === root));
+    const shares: number[] = [];
     let total = 0;
     for (let node = 0; node <= degree; node++) {
-      if (root === roots[node]) {
-        shares.fill(0)[node] = 1;
-        return;
-      }
       const size = node === 0 || node === degree ? 0.5 : 1;
-      shares[node] = (node % 2 ? -size : size) / (root - roots[node]);
+      shares.push((node % 2 ? -size : size) / (root - roots[node]));
       total += shares[node];
     }
     for (let node = 0; node <= degree; node++) shares[node] /= total;
+    return shares;
   }
 }

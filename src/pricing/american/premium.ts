@@ -27,7 +27,8 @@ export function premiumSumOf({ upper, lower, opensAt }: ExerciseRegion, rule: Qu
     for (const { point, weight } of rule) {
       points[2 * term] = 1 - opensAt + opensAt * point;
       points[2 * term + 1] = opensAt * (boundary === upper ? weight : -weight);
-      boundary.write(levels, WITH_SLOPES * term++, opensAt * (1 - point));
+      boundary.at(opensAt * (1 - point)).forEach((value, i) => (levels[WITH_SLOPES * term + i] = value));
+      term++;
     }
   }
   return { points, levels };

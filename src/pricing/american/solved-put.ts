@@ -1,5 +1,6 @@
 // A put's exercise region does not depend on its price, so it is solved once and kept.
 import { LRUCache } from 'lru-cache';
+import type { Quadrature } from '../../numerics/gauss-legendre.js';
 import { type PremiumSum, premiumSumOf } from './premium.js';
 import { type ExerciseRegion, solveRegion } from './region.js';
 import { commonRule, ruleForPrice, steepnessOf } from './rules.js';
@@ -17,10 +18,12 @@ export class SolvedPut implements PutPricing {
   readonly region: ExerciseRegion;
   private readonly highestExercised: number;
   private readonly lowestExercised: number;
-  private commonSum?: PremiumSum;
+  private readonly commonRule?: Quadrature;
+  private last?: { rule: Quadrature; sum: PremiumSum };
 
   constructor(readonly put: UnitPut) {
     this.region = solveRegion(put);
+    this.commonRule = commonRule(steepnessOf(put));
     const { upper, lower, opensAt } = this.region;
     this.highestExercised = opensAt === 1 ? upper.levelAt(1) : -Infinity;
     this.lowestExercised = lower?.levelAt(1) ?? -Infinity;
@@ -31,11 +34,13 @@ export class SolvedPut implements PutPricing {
   }
 
   premiumSumAt(logPrice: number): PremiumSum {
-    const { put, region } = this;
-    if (this.commonSum) return this.commonSum;
-    const rule = commonRule(steepnessOf(put));
-    if (!rule) return premiumSumOf(region, ruleForPrice(put, region, logPrice));
-    return (this.commonSum = premiumSumOf(region, rule));
+    const { put, region, commonRule } = this;
+    return commonRule ? this.premiumSumBy(commonRule) : premiumSumOf(region, ruleForPrice(put, region, logPrice));
+  }
+
+  premiumSumBy(rule: Quadrature): PremiumSum {
+    if (this.last?.rule !== rule) this.last = { rule, sum: premiumSumOf(this.region, rule) };
+    return this.last.sum;
   }
 }
 

@@ -50,3 +50,10 @@ export function hasTwoBoundaries({ rate, dividendYield }: UnitPut): boolean {
 export function decayRateOf(put: UnitPut): number {
   return put.rate + (logDriftOf(put) / put.volatility) ** 2 / 2;
 }
+
+/** The solver's arrays are plain ones, since a typed array takes longer to make than a small one takes to use. */
+export function zeros(length: number): number[] {
+  const values: number[] = [];
+  for (let i = 0; i < length; i++) values.push(0);
+  return values;
+}

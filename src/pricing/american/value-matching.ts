@@ -8,18 +8,17 @@
 // Where there are two boundaries, the prices at which the put is exercised keep the two sides apart, so each has an
 // equation of its own until they meet. Below the lower one the payoff has no kink, and L = −ρ·∫₀ᵘ e^(−ρt)·Φ(−d) dt.
 import { normalCdf, normalPdf } from '../../numerics/special.js';
-import { dot } from '../../numerics/vectors.js';
 import type { Collocation } from './collocation.js';
-import { BY_RATE, BY_VOLATILITY, BY_YIELD, type UnitPut, WITH_SLOPES } from './unit-put.js';
+import { BY_RATE, BY_VOLATILITY, BY_YIELD, type UnitPut, WITH_SLOPES, zeros } from './unit-put.js';
 
 export type Side = 'upper' | 'lower';
 
 /** G at one node, and its derivatives. */
 export interface Residual {
   /** G, and its derivatives by the put's terms while the levels stay where they are. */
-  withSlopes: Float64Array;
+  withSlopes: number[];
   /** By the level at each node. */
-  byLevel: Float64Array;
+  byLevel: number[];
 }
 
 interface Leg {
@@ -34,8 +33,8 @@ export class ValueMatching {
   private readonly asset: Leg;
   private readonly cash: Leg;
   /** At each point of one node's integral: b(u) − b(u − t), and the derivative of G by that. */
-  private readonly rises: Float64Array;
-  private readonly byRise: Float64Array;
+  private readonly rises: number[];
+  private readonly byRise: number[];
 
   constructor(
     private readonly put: UnitPut,
@@ -46,18 +45,23 @@ export class ValueMatching {
   ) {
     this.asset = { rate: put.dividendYield, byRate: BY_YIELD, convexitySign: 1 };
     this.cash = { rate: put.rate, byRate: BY_RATE, convexitySign: -1 };
-    this.rises = new Float64Array(collocation.integrals[0].length);
-    this.byRise = new Float64Array(this.rises.length);
+    this.rises = zeros(collocation.integrals[0].length);
+    this.byRise = zeros(this.rises.length);
   }
 
-  writeResidual({ withSlopes, byLevel }: Residual, levels: Float64Array, node: number): void {
+  residual(levels: number[], node: number): Residual {
     const { rises, byRise } = this;
     const points = this.collocation.integrals[node];
     const level = levels[node];
-    for (let i = 0; i < points.length; i++) rises[i] = level - dot(points[i].shares, levels);
-    withSlopes.fill(0);
-    byLevel.fill(0);
-    byRise.fill(0);
+    const withSlopes = zeros(WITH_SLOPES);
+    const byLevel = zeros(levels.length);
+    for (let i = 0; i < points.length; i++) {
+      const { shares } = points[i];
+      let rise = level;
+      for (let other = 0; other < levels.length; other++) rise -= shares[other] * levels[other];
+      rises[i] = rise;
+      byRise[i] = 0;
+    }
 
     const price = Math.exp(level);
     this.addIntegral(withSlopes, this.asset, node, price);
@@ -71,11 +75,12 @@ export class ValueMatching {
       byLevel[node] += byRise[i];
       for (let other = 0; other < levels.length; other++) byLevel[other] -= byRise[i] * shares[other];
     }
+    return { withSlopes, byLevel };
   }
 
   /** G at one node as a function of its level, if the boundary stayed at that level. Its root is a good first guess. */
   flatResidual(node: number): (level: number) => number {
-    const withSlopes = new Float64Array(WITH_SLOPES);
+    const withSlopes = zeros(WITH_SLOPES);
     this.rises.fill(0);
     const [assetIntegral, cashIntegral] = [this.asset, this.cash].map((leg) => {
       this.addIntegral(withSlopes.fill(0), leg, node, 1);
@@ -99,7 +104,7 @@ export class ValueMatching {
   }
 
   /** Adds `scale` times the integral's term of L. */
-  private addIntegral(withSlopes: Float64Array, leg: Leg, node: number, scale: number): void {
+  private addIntegral(withSlopes: number[], leg: Leg, node: number, scale: number): void {
     const { rises, byRise } = this;
     const { rate, dividendYield, volatility } = this.put;
     const drift = rate - dividendYield + (leg.convexitySign * volatility * volatility) / 2;
@@ -125,7 +130,7 @@ export class ValueMatching {
   }
 
   /** Adds `scale` times the first term of L, which the payoff's kink brings. Returns its derivative by the level. */
-  private addExpiry(withSlopes: Float64Array, leg: Leg, node: number, scale: number, level: number): number {
+  private addExpiry(withSlopes: number[], leg: Leg, node: number, scale: number, level: number): number {
     if (this.side === 'lower') return 0;
     const { rate, dividendYield, volatility } = this.put;
     const time = this.span * this.collocation.times[node];

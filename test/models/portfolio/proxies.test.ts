@@ -1,13 +1,9 @@
 // Look-ups against full revaluation by a pricer that shares no code with the model.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseWith } from '../../../src/schemas/parse.js';
-import { buildBook } from '../../../src/models/portfolio/book.js';
-import { planPricing } from '../../../src/models/portfolio/proxies/plan.js';
-import { portfolioSchema } from '../../../src/models/portfolio/schema.js';
-import { PresentValues } from '../../../src/models/portfolio/valuation/present-values.js';
 import { mean, range, sampleVariance, sum } from '../../../src/numerics/vectors.js';
 import { inverseNormal } from '../../../src/numerics/special.js';
+import { planOf } from '../../support/desks.js';
 import { blackScholes, bookOf, CLOSED_FORMS, run, slopeOf } from './support.js';
 
 function lossAt(driver, { horizon, rate, assets: [asset], positions }) {
@@ -18,11 +14,6 @@ function lossAt(driver, { horizon, rate, assets: [asset], positions }) {
   return sum(
     positions.map((position) => position.quantity * (value(position, spot, 0) - value(position, later, horizon))),
   );
-}
-
-function planOf(input) {
-  const book = buildBook(parseWith(portfolioSchema, input));
-  return planPricing({ book, presentValues: new PresentValues(book) });
 }
 
 /** Out to ±10, which is past the proxies' range. */
@@ -87,14 +78,14 @@ describe('proxies', () => {
     const { proxies, revaluedInFull } = planOf(
       bookOf([call, { type: 'stock' }, { ...forward, maturity: 0.1 }, ...rough]),
     );
-    expect(proxies[0].subBook.positions.map(({ index }) => index)).toEqual([0, 1, 2]);
+    expect(proxies[0].members[0].fit.subBook.positions.map(({ index }) => index)).toEqual([0, 1, 2]);
     expect(revaluedInFull[0].positions.map(({ index }) => index)).toEqual([3, 4, 5]);
   });
 
-  it('hold a stock, but not an option, where the volatility is shocked', () => {
+  it('hold a stock where the volatility is shocked, but not an option that is too cheap to be worth any error', () => {
     const asset = { volatilityShock: { volatility: 0.5, correlation: 0 } };
     const { proxies, revaluedInFull } = planOf(bookOf([CLOSED_FORMS.call, { type: 'stock' }], { asset }));
-    expect(proxies).toMatchObject([{ subBook: { positions: [{ index: 1 }] } }]);
+    expect(proxies).toMatchObject([{ members: [{ fit: { subBook: { positions: [{ index: 1 }] } } }] }]);
     expect(revaluedInFull).toMatchObject([{ positions: [{ index: 0 }] }]);
   });
 

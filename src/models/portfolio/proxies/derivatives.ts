@@ -1,26 +1,36 @@
-// The derivatives and the contributions of a proxy's positions, as piecewise polynomials on the proxy's own pieces.
-import { withTape } from '../../../autodiff/tape.js';
+// The derivatives and the contributions of a fit's positions, as tables on the fit's own pieces and terms.
+import { type Tape, withTape } from '../../../autodiff/tape.js';
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
 import { CHEBYSHEV_NODES, interpolator, pointsAt } from '../../../numerics/piecewise.js';
-import { subBookOf } from '../book.js';
+import { clamp, range, sum } from '../../../numerics/vectors.js';
+import type { NormalOf } from '../../../scenarios/lognormal-paths.js';
+import { type SubBook, subBookOf } from '../book.js';
 import type { OutputIndex } from '../valuation/output-index.js';
 import { revalue, type ValuedBook } from '../valuation/revalue.js';
-import { DRIVER_RANGE, type Proxy, valuationAt } from './proxy.js';
+import { CheckRows } from './check-scenarios.js';
+import { LookUp } from './look-up.js';
+import { DRIVER_RANGE, type Fit, normalsAtNode, valuationAt } from './proxy.js';
 
 /** What a thread may keep of them. What does not fit is worked out again for each batch. */
 export const MOST_PROXY_BYTES_KEPT = 192 * 2 ** 20;
-/** Positions are taken this many at a time, which keeps the working memory to a few megabytes. */
-const POSITIONS_AT_ONCE = 256;
+/** Positions are taken so many at a time that each of their outputs has about this many rows in all: a few megabytes. */
+const ROWS_AT_ONCE = 1024;
+/**
+ * The root mean square error of an output, as a share of its own. Errors of interpolation change sign from node to node, so
+ * far less is left of it in a weighted sum.
+ */
+const TOLERANCE = 1e-3;
 
-/** For one row of a proxy's pieces, and some of its positions: a row of coefficients for each of `outputs`. */
-export interface OutputPolynomials {
-  pieceRow: number;
+/** For some of a fit's positions. An output that several such share, as the derivative by the spot is, is their sum. */
+export interface OutputTables {
   outputs: number[];
-  coefficients: Float64Array;
+  /** For each term, for each row of its pieces: a row of coefficients for each of `outputs`. */
+  byTerm: Float64Array[];
 }
 
 export class ProxyDerivatives {
-  private readonly kept = new Map<Proxy, OutputPolynomials[]>();
+  private readonly kept = new Map<Fit, OutputTables[]>();
+  private readonly verdicts = new Map<Fit, boolean>();
   private bytesKept = 0;
 
   constructor(
@@ -28,43 +38,111 @@ export class ProxyDerivatives {
     readonly index: OutputIndex,
   ) {}
 
-  /** An output that several positions share, such as the derivative by the spot, is the sum of its polynomials. */
-  forEach(proxy: Proxy, visit: (polynomials: OutputPolynomials) => void): void {
-    const known = this.kept.get(proxy);
-    if (known) return known.forEach(visit);
-    const all: OutputPolynomials[] = [];
-    let bytes = this.bytesKept;
-    for (let pieceRow = 0; pieceRow < proxy.coefficients.length / BLOCK; pieceRow++) {
-      for (let first = 0; first < proxy.subBook.positions.length; first += POSITIONS_AT_ONCE) {
-        const polynomials = this.fit(proxy, pieceRow, first);
-        visit(polynomials);
-        bytes += polynomials.coefficients.byteLength;
-        if (bytes <= MOST_PROXY_BYTES_KEPT) all.push(polynomials);
-      }
+  /**
+   * Whether the fit's terms serve these outputs too. They were chosen for the positions' net loss, in which a hedge, a
+   * quantity of 0 or a factor that barely moves may hide what an output needs.
+   */
+  serves(fit: Fit): boolean {
+    if (!fit.check) return true;
+    let verdict = this.verdicts.get(fit);
+    if (verdict === undefined) {
+      verdict = this.everyPart(fit, (tables, part) => this.passesCheck(fit, tables, part));
+      this.verdicts.set(fit, verdict);
     }
-    if (bytes > MOST_PROXY_BYTES_KEPT) return;
-    this.kept.set(proxy, all);
-    this.bytesKept = bytes;
+    return verdict;
   }
 
-  private fit(proxy: Proxy, pieceRow: number, firstPosition: number): OutputPolynomials {
-    const subBook = subBookOf(proxy.subBook.positions.slice(firstPosition, firstPosition + POSITIONS_AT_ONCE));
+  forEach(fit: Fit, visit: (tables: OutputTables) => void): void {
+    const known = this.kept.get(fit);
+    if (known) return known.forEach(visit);
+    this.everyPart(fit, (tables) => {
+      visit(tables);
+      return true;
+    });
+  }
+
+  /** Makes the tables of each part of the fit's positions for as long as `accept` says so, and keeps them if there is room. */
+  private everyPart(fit: Fit, accept: (tables: OutputTables, part: SubBook) => boolean): boolean {
+    const { positions } = fit.subBook;
+    const atOnce = clamp(Math.floor(ROWS_AT_ONCE / fit.rows / fit.basis.terms.length), 1, positions.length);
+    const all: OutputTables[] = [];
+    let bytes = this.bytesKept;
+    for (let first = 0; first < positions.length; first += atOnce) {
+      const part = atOnce === positions.length ? fit.subBook : subBookOf(positions.slice(first, first + atOnce));
+      const tables = this.tablesOf(fit, part);
+      if (!accept(tables, part)) return false;
+      bytes += sum(tables.byTerm.map(({ byteLength }) => byteLength));
+      if (bytes <= MOST_PROXY_BYTES_KEPT) all.push(tables);
+    }
+    if (bytes <= MOST_PROXY_BYTES_KEPT) {
+      this.kept.set(fit, all);
+      this.bytesKept = bytes;
+    }
+    return true;
+  }
+
+  private tablesOf(fit: Fit, part: SubBook): OutputTables {
     return withTape((tape) => {
       const { scratch } = tape;
-      const nodes = pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_NODES, proxy.coefficients.length / BLOCK);
+      const { basis, rows } = fit;
+      const nodes = pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_NODES, rows);
       const interpolate = interpolator(scratch);
-      const outputs: number[] = [];
-      const rows: Float64Array[] = [];
-      const fitEach = this.index.sendTo((output, valuesAtNodes) => {
-        const row = scratch.copy(valuesAtNodes);
-        interpolate(row);
-        outputs.push(output);
-        rows.push(row);
-      });
-      revalue(valuationAt(this.valued, tape, rowsOf(nodes, pieceRow)), subBook, fitEach);
-      const coefficients = new Float64Array(rows.length * BLOCK);
-      rows.forEach((row, i) => coefficients.set(row, i * BLOCK));
-      return { pieceRow, outputs, coefficients };
+      const byTerm: Float64Array[] = [];
+      let first: { outputs: number[]; table: Float64Array } | undefined;
+      for (let term = 0; term < basis.terms.length; term++) {
+        for (let row = 0; row < rows; row++) {
+          const { outputs, values } = this.outputsAt(tape, part, normalsAtNode(fit, term, rowsOf(nodes, row)));
+          first ??= { outputs, table: scratch.rows(rows * outputs.length) };
+          if (outputs.length !== first.outputs.length)
+            throw new TypeError('The outputs of a position differ by scenario.');
+          for (let i = 0; i < values.length; i++) first.table.set(values[i], (row * outputs.length + i) * BLOCK);
+        }
+        interpolate(first!.table);
+        byTerm.push(first!.table.slice());
+        basis.toCoefficients(byTerm[term], term, byTerm);
+      }
+      return { outputs: first!.outputs, byTerm };
     });
+  }
+
+  private passesCheck(fit: Fit, { byTerm }: OutputTables, part: SubBook): boolean {
+    const { scenarios, allowedError } = fit.check!;
+    return withTape((tape) => {
+      const { scratch } = tape;
+      const rowOf = new CheckRows(scratch).of(scenarios, 0);
+      const { values, units } = this.outputsAt(tape, part, rowOf);
+      const lookUp = new LookUp(scratch, byTerm.length);
+      const coefficients = scratch.rows(byTerm.length * fit.rows);
+      const errors = scratch.rows(1);
+      lookUp.setTo(fit, rowOf);
+      return values.every((exact, i) => {
+        byTerm.forEach((table, term) => {
+          for (const row of range(fit.rows)) {
+            coefficients.set(rowsOf(table, row * values.length + i), (term * fit.rows + row) * BLOCK);
+          }
+        });
+        for (let s = 0; s < BLOCK; s++) errors[s] = -exact[s];
+        lookUp.addValues(errors, coefficients);
+        return (
+          scenarios.rootMeanSquare(errors) <= TOLERANCE * scenarios.rootMeanSquare(exact) + allowedError / units[i]
+        );
+      });
+    });
+  }
+
+  /** An output times its unit is an amount of money: for a derivative, the unit is its parameter's size, or at least 1. */
+  private outputsAt(
+    tape: Tape,
+    part: SubBook,
+    normalOf: NormalOf,
+  ): { outputs: number[]; values: Float64Array[]; units: number[] } {
+    const found = { outputs: [] as number[], values: [] as Float64Array[], units: [] as number[] };
+    const takeEach = this.index.sendTo((output, row, parameter) => {
+      found.outputs.push(output);
+      found.values.push(tape.scratch.copy(row));
+      found.units.push(Math.max(Math.abs(parameter?.value ?? 1), 1));
+    });
+    revalue(valuationAt(this.valued, tape, normalOf), part, takeEach);
+    return found;
   }
 }

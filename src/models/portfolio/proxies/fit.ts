@@ -1,145 +1,107 @@
-// Fits a proxy at the Chebyshev nodes, and checks it against full revaluation where the error of interpolation peaks.
+// Finds the fewest pieces and terms with which a candidate passes its checks.
 import type { Tape } from '../../../autodiff/tape.js';
-import type { Asset } from '../../../market/asset.js';
-import { BLOCK, rowsOf } from '../../../numerics/block.js';
-import {
-  addPiecewise,
-  CHEBYSHEV_NODES,
-  CHEBYSHEV_PEAKS,
-  interpolator,
-  pointsAt,
-  TERMS,
-} from '../../../numerics/piecewise.js';
-import { normalPdf } from '../../../numerics/special.js';
-import type { SubBook } from '../book.js';
-import { revalue, type ValuedBook } from '../valuation/revalue.js';
-import { NO_OUTPUTS, type ValuationOutputs } from '../valuation/valuation.js';
-import { DRIVER_RANGE, MOST_ROWS, type Proxy, rowsNeeded, valuationAt } from './proxy.js';
+import { rowsOf } from '../../../numerics/block.js';
+import { lazy } from '../../../numerics/lazy.js';
+import { NewtonBasis } from '../../../numerics/newton-basis.js';
+import type { ValuedBook } from '../valuation/revalue.js';
+import { leewayAt, type Target } from './accuracy.js';
+import type { Candidate } from './candidates.js';
+import { CHECK_BLOCKS, CheckRows, checkWeightAt } from './check-scenarios.js';
+import { LookUp } from './look-up.js';
+import { PieceFitter, type Tolerance } from './pieces.js';
+import { type Fit, type FittedLoss, MOST_ROWS } from './proxy.js';
+import { TermChoice } from './term-choice.js';
 
-/** The largest error allowed at a check, as a share of the loss's scale. It is half of the 1e-8 that is promised. */
-const TOLERANCE = 5e-9;
-/** What rounding may leave of the amounts that were added up: about a thousand units in the last place. */
-const ROUNDING = 2e-13;
+/**
+ * The error of a fit that is as good as exact is under this share of the loss's standard deviation, or far out, of its
+ * distance from the loss when nothing moves. It is half of the 1e-8 that is promised.
+ */
+const EXACT = 5e-9;
+const exactTolerance: Tolerance = (_, standardDeviation, distance) => EXACT * Math.max(standardDeviation, distance);
 
-/** The points of one size of proxy, and room to work on it. */
-interface Workspace {
-  nodes: Float64Array;
-  peaks: Float64Array;
-  /** Roughly the probability that each node stands for. */
-  probabilities: Float64Array;
-  /** The losses at the nodes, and then the coefficients. */
-  values: Float64Array;
-  exactAtPeaks: Float64Array;
-  fittedAtPeaks: Float64Array;
-  /** How much of each node's loss may be rounding. */
-  noise: Float64Array;
-}
+/** With more terms, or more rows in all, a fit and its derivatives would cost about as much as a usual run in full. */
+const MOST_TERMS = 96;
+const MOST_TABLE_ROWS = 192;
+/** A fit is given up once this many terms in a row, for each variable, have not halved its error. */
+const PATIENCE = 5;
+/** If no term left looks larger than this share of the error, the pieces are what is too coarse. */
+const SMALLEST_USEFUL_TERM = 1e-3;
 
 export class ProxyFitter {
-  private readonly interpolate: (values: Float64Array) => void;
-  private readonly workspaces = new Map<number, Workspace>();
+  private readonly pieces: PieceFitter;
+  /** Only a fit that has a target needs this. */
+  private readonly room = lazy(() => {
+    const { scratch } = this.tape;
+    return {
+      tables: scratch.rows(MOST_TABLE_ROWS),
+      fitted: scratch.rows(CHECK_BLOCKS),
+      lookUp: new LookUp(scratch, MOST_TERMS),
+      checkRows: new CheckRows(scratch),
+    };
+  });
 
   constructor(
-    private readonly valued: ValuedBook,
+    valued: ValuedBook,
     private readonly tape: Tape,
   ) {
-    this.interpolate = interpolator(tape.scratch);
+    this.pieces = new PieceFitter(valued, tape);
   }
 
-  /** Halves the pieces until the check passes. Undefined if even the finest fail it. */
-  fit(asset: Asset, subBook: SubBook): Proxy | undefined {
-    const { horizon } = this.valued.book;
-    const fewestRows = subBook.positions.reduce((most, each) => Math.max(most, rowsNeeded(each, asset, horizon)), 1);
-    for (let rows = fewestRows; rows <= MOST_ROWS; rows *= 2) {
-      const coefficients = this.fitIn(this.workspaceOf(rows), subBook);
-      if (coefficients) return { asset, subBook, coefficients };
+  /** With no target, it must be as good as exact. Halves the pieces until the checks pass; undefined if they never do. */
+  fit({ price, others, subBook, rows: rowsIfExact }: Candidate, target?: Target): FittedLoss | undefined {
+    const check = target && { scenarios: target.scenarios, allowedError: target.allowedError };
+    const tolerance: Tolerance = target
+      ? (driver, _, distance) => (target.allowedError * leewayAt(target, distance)) / checkWeightAt(driver) ** 2
+      : exactTolerance;
+    // Pieces twice as wide err 256 times as much, which a target usually allows.
+    for (let rows = target ? Math.ceil(rowsIfExact / 2) : rowsIfExact; rows <= MOST_ROWS; rows *= 2) {
+      const fit = { price, others, subBook, rows, basis: new NewtonBasis(others.length), check };
+      const first = this.pieces.firstTable(fit, tolerance);
+      if (!first) continue;
+      const tables = target ? this.withTerms(fit, first, target) : [first];
+      if (tables !== 'pieces too coarse') return tables && { fit, tables };
     }
     return undefined;
   }
 
-  private fitIn(workspace: Workspace, subBook: SubBook): Float64Array | undefined {
-    const { nodes, probabilities, values, noise } = workspace;
-    noise.fill(ROUNDING * this.valued.presentValues.grossOf(subBook.positions));
-    this.revalueAt(subBook, nodes, values, (row) => addingRoundingTo(rowsOf(noise, row)));
-    const isFlat = flatten(values, noise);
-    const standardDeviation = standardDeviationOf(values, probabilities);
-    this.interpolate(values);
-    return isFlat || this.passesCheck(workspace, subBook, standardDeviation) ? values.slice() : undefined;
-  }
+  /** Adds terms to the fit's basis until it passes in the check scenarios, and returns their tables. */
+  private withTerms(fit: Fit, first: Float64Array, target: Target): Float64Array[] | 'pieces too coarse' | undefined {
+    const { basis, rows, others } = fit;
+    const room = this.room();
+    const tables = [rowsOf(room.tables, 0, rows)];
+    tables[0].set(first);
+    const choice = new TermChoice(basis, target.standardDeviation);
+    let errors = this.errorsOf(fit, target);
+    let lastHalved = { error: Infinity, term: 0 };
+    for (let term = 1; ; term++) {
+      const error = target.scenarios.rootMeanSquare(errors);
+      if (error <= target.allowedError && !choice.lacksLinearTerms) return tables.map((table) => table.slice());
+      if (error < lastHalved.error / 2) lastHalved = { error, term };
+      const next = choice.next();
+      if (!next || next.size < SMALLEST_USEFUL_TERM * error) return 'pieces too coarse';
+      const isFull = term === MOST_TERMS || (term + 1) * rows > MOST_TABLE_ROWS;
+      if (isFull || term - lastHalved.term > PATIENCE * others.length) return undefined;
 
-  /** The scale of the loss is its standard deviation, or far out, its distance from the loss when nothing moves. */
-  private passesCheck(workspace: Workspace, subBook: SubBook, standardDeviation: number): boolean {
-    const { peaks, values: coefficients, exactAtPeaks, fittedAtPeaks, noise } = workspace;
-    this.revalueAt(subBook, peaks, exactAtPeaks, () => NO_OUTPUTS);
-    fittedAtPeaks.fill(0);
-    for (let row = 0; row < peaks.length / BLOCK; row++) {
-      addPiecewise(rowsOf(fittedAtPeaks, row), rowsOf(peaks, row), DRIVER_RANGE, coefficients);
-    }
-    const centralLoss = coefficients[coefficients.length / 2];
-    return exactAtPeaks.every((exact, i) => {
-      const scale = Math.max(standardDeviation, Math.abs(exact - centralLoss));
-      return Math.abs(fittedAtPeaks[i] - exact) <= TOLERANCE * scale + noise[i];
-    });
-  }
-
-  private revalueAt(
-    subBook: SubBook,
-    drivers: Float64Array,
-    out: Float64Array,
-    outputsOf: (row: number) => ValuationOutputs,
-  ): void {
-    out.fill(0);
-    for (let row = 0; row < drivers.length / BLOCK; row++) {
-      revalue(valuationAt(this.valued, this.tape, rowsOf(drivers, row)), subBook, outputsOf(row), rowsOf(out, row));
+      const table = rowsOf(room.tables, basis.add(next.degrees) * rows, rows);
+      this.pieces.writeTableAtNode(table, fit, term);
+      basis.toCoefficients(table, term, tables);
+      tables.push(table);
+      const before = errors;
+      errors = this.errorsOf(fit, target);
+      choice.record(term, target.scenarios.rootMeanSquare(errors.map((after, s) => after - before[s])));
     }
   }
 
-  private workspaceOf(rows: number): Workspace {
-    const known = this.workspaces.get(rows);
-    if (known) return known;
-    const { scratch } = this.tape;
-    const nodes = pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_NODES, rows);
-    const width = DRIVER_RANGE.upper - DRIVER_RANGE.lower;
-    const workspace = {
-      nodes,
-      peaks: pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_PEAKS, rows),
-      probabilities: nodes.map((driver) => (normalPdf(driver) * width) / nodes.length),
-      values: scratch.rows(rows),
-      exactAtPeaks: scratch.rows(rows),
-      fittedAtPeaks: scratch.rows(rows),
-      noise: scratch.rows(rows),
-    };
-    this.workspaces.set(rows, workspace);
-    return workspace;
+  /** Of the tables in the room, in each check scenario, over its leeway. */
+  private errorsOf(fit: Fit, target: Target): Float64Array {
+    const { tables, fitted, lookUp, checkRows } = this.room();
+    const { scenarios, losses } = target;
+    fitted.fill(0);
+    for (let block = 0; block < CHECK_BLOCKS; block++) {
+      lookUp.setTo(fit, checkRows.of(scenarios, block));
+      lookUp.addValues(rowsOf(fitted, block), rowsOf(tables, 0, fit.basis.terms.length * fit.rows));
+    }
+    const middle = scenarios.mean(losses);
+    return losses.map((loss, s) => (fitted[s] - loss) / leewayAt(target, Math.abs(loss - middle)));
   }
-}
-
-function addingRoundingTo(noise: Float64Array): ValuationOutputs {
-  const addRounding = (losses: Float64Array): void => {
-    for (let s = 0; s < BLOCK; s++) noise[s] += ROUNDING * Math.abs(losses[s]);
-  };
-  return { ...NO_OUTPUTS, lossOf: () => addRounding };
-}
-
-/** If the values differ by rounding alone, as for a perfect hedge, makes them exactly equal, and 0 if they are near it. */
-function flatten(values: Float64Array, noise: Float64Array): boolean {
-  const middle = values.length / 2 + TERMS - 1;
-  const level = Math.abs(values[middle]) <= noise[middle] ? 0 : values[middle];
-  if (!values.every((value, i) => Math.abs(value - level) <= noise[i] + noise[middle])) return false;
-  values.fill(level);
-  return true;
-}
-
-/** The moments are taken about the middle value, so that a large constant loss does not cost their digits. */
-function standardDeviationOf(values: Float64Array, probabilities: Float64Array): number {
-  let mass = 0;
-  let firstMoment = 0;
-  let secondMoment = 0;
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i] - values[values.length / 2];
-    mass += probabilities[i];
-    firstMoment += probabilities[i] * value;
-    secondMoment += probabilities[i] * value * value;
-  }
-  return Math.sqrt(Math.max(secondMoment / mass - (firstMoment / mass) ** 2, 0));
 }

@@ -1,11 +1,11 @@
 // Which positions get a proxy, and which are revalued in full in every scenario.
 import { withTape } from '../../../autodiff/tape.js';
-import type { Position } from '../../../instruments/position.js';
-import type { Asset } from '../../../market/asset.js';
-import { type SubBook, subBookOf } from '../book.js';
+import { type Book, partitionBy, type SubBook, subBookOf } from '../book.js';
 import type { ValuedBook } from '../valuation/revalue.js';
+import { targetsOf } from './accuracy.js';
+import { candidatesOf } from './candidates.js';
 import { ProxyFitter } from './fit.js';
-import { type Proxy, soleAssetOf, suitsProxy } from './proxy.js';
+import { type Proxy, proxyOf } from './proxy.js';
 
 export interface PricingPlan {
   proxies: Proxy[];
@@ -13,31 +13,25 @@ export interface PricingPlan {
   revaluedInFull: SubBook[];
 }
 
-/** The positions of a sub-book that a proxy is tried on, with their asset, and the others. */
-export function proxyCandidates(
-  subBook: SubBook,
-  horizon: number,
-): { asset?: Asset; suited: Position[]; others: Position[] } {
-  const asset = soleAssetOf(subBook);
-  const suited: Position[] = [];
-  const others: Position[] = [];
-  for (const position of subBook.positions) {
-    (asset && suitsProxy(position, asset, horizon) ? suited : others).push(position);
-  }
-  return { asset, suited, others };
+export function planPricing(valued: ValuedBook): PricingPlan {
+  const byAsset = partitionBy(candidatesOf(valued.book), ({ price }) => price);
+  const proxies = withTape((tape) => {
+    const targets = targetsOf(valued, tape, byAsset);
+    const fitter = new ProxyFitter(valued, tape);
+    return byAsset.flatMap((candidates) => {
+      const losses = candidates.flatMap((candidate) => fitter.fit(candidate, targets.get(candidate)) ?? []);
+      return partitionBy(losses, ({ fit }) => fit.rows).map(proxyOf);
+    });
+  });
+  const fitted = proxies.flatMap(({ members }) => members.map(({ fit }) => fit.subBook));
+  return { proxies, revaluedInFull: subBooksWithout(valued.book, fitted) };
 }
 
-export function planPricing(valued: ValuedBook): PricingPlan {
-  const plan: PricingPlan = { proxies: [], revaluedInFull: [] };
-  withTape((tape) => {
-    const fitter = new ProxyFitter(valued, tape);
-    for (const subBook of valued.book.subBooks) {
-      const { asset, suited, others } = proxyCandidates(subBook, valued.book.horizon);
-      const proxy = asset && suited.length ? fitter.fit(asset, subBookOf(suited)) : undefined;
-      if (proxy) plan.proxies.push(proxy);
-      const rest = proxy ? others : subBook.positions;
-      if (rest.length) plan.revaluedInFull.push(subBookOf(rest));
-    }
-  });
-  return plan;
+/** The book's sub-books, less the positions of these parts of them. */
+export function subBooksWithout({ subBooks }: Book, parts: readonly SubBook[]): SubBook[] {
+  const taken = new Set(parts.flatMap(({ positions }) => positions));
+  return subBooks
+    .map(({ positions }) => positions.filter((position) => !taken.has(position)))
+    .filter(({ length }) => length)
+    .map(subBookOf);
 }

@@ -1,52 +1,73 @@
-// A proxy stands in for the positions whose loss is a smooth function of one asset's driver: it is a piecewise polynomial
-// (numerics/piecewise.ts) that is fitted once. A scenario then costs one look-up, however many positions there are.
+// A proxy stands in for the positions on one asset whose loss is a smooth function of the normals at the horizon:
+//   loss = Σₖ pₖ(x)·Nₖ(y).
+// x is the asset's driver, and each pₖ is a piecewise polynomial (numerics/piecewise.ts). y holds the normals of whatever
+// else moves them, such as the volatility, a curve's nodes or an exchange rate. Those bend the loss far less, so a few
+// terms Nₖ of one sparse polynomial are enough (numerics/newton-basis.ts). A scenario then costs one look-up, however many
+// positions there are. A proxy is fitted to full revaluation, and so knows nothing of any instrument or factor.
 import type { Tape } from '../../../autodiff/tape.js';
-import { earlyDatesOf, payoffKnownAt, type Position } from '../../../instruments/position.js';
-import type { Asset } from '../../../market/asset.js';
+import { BLOCK } from '../../../numerics/block.js';
+import { NewtonBasis } from '../../../numerics/newton-basis.js';
 import type { Interval } from '../../../numerics/piecewise.js';
-import { pathsThrough } from '../../../scenarios/lognormal-paths.js';
-import { randomFactorsOf, type SubBook } from '../book.js';
+import { addScaled } from '../../../numerics/vectors.js';
+import { type NormalOf, pathsThrough } from '../../../scenarios/lognormal-paths.js';
+import type { SubBook } from '../book.js';
 import type { Valuation, ValuedBook } from '../valuation/revalue.js';
+import type { CheckScenarios } from './check-scenarios.js';
+import type { Variables } from './variables.js';
 
 /** A driver falls outside this once in 10¹⁵ plain draws. Such a scenario is revalued in full. */
 export const DRIVER_RANGE: Interval = { lower: -8, upper: 8 };
-/** A proxy has 1, 2, 4, … rows of 16 pieces. Each row costs a revaluation of two blocks, to fit it and to check it. */
+/** A table has 1, 2, 4, … rows of 16 pieces. Each row of each term costs a revaluation of one block. */
 export const MOST_ROWS = 32;
 
-export interface Proxy {
-  asset: Asset;
+/** All that the look-up of a sum needs, but for its coefficients. Those are a table for each term in turn. */
+export interface Form extends Variables {
+  basis: NewtonBasis;
+  /** Of each table. */
+  rows: number;
+}
+
+/** The form that was found for some positions that share their factors. */
+export interface Fit extends Form {
   subBook: SubBook;
+  /** What it was held to. Left out where it is as good as exact, as its derivatives then are. */
+  check?: { scenarios: CheckScenarios; allowedError: number };
+}
+
+/** The sum of the fits on one asset that have the same pieces. */
+export interface Proxy extends Form {
   coefficients: Float64Array;
+  /** Each with the places of its own terms among the proxy's. */
+  members: { fit: Fit; places: number[] }[];
 }
 
-/** The asset whose price is the only random factor of the sub-book, if there is one. */
-export function soleAssetOf(subBook: SubBook): Asset | undefined {
-  const [factor, ...others] = randomFactorsOf(subBook);
-  return factor?.kind === 'price' && !others.length ? factor.asset : undefined;
+export interface FittedLoss {
+  fit: Fit;
+  tables: Float64Array[];
 }
 
-/**
- * The rows that make a piece about as narrow as the bend in the position's value; Infinity at a kink. At the horizon τ, an
- * option bends over σ√(T − τ) in log price, and one unit of the driver moves the log price by the asset's σ√τ. With one
- * row, a piece is one unit of the driver wide.
- */
-export function rowsNeeded({ instrument, parameters }: Position, asset: Asset, horizon: number): number {
-  const knownAt = payoffKnownAt(instrument);
-  const volatility = asset.volatility.value;
-  if (knownAt === 0 || volatility === 0) return 1;
-  const pricedAt = parameters.impliedVolatility?.value ?? volatility;
-  const bendWidth = (pricedAt / volatility) * Math.sqrt(Math.max(knownAt / horizon - 1, 0));
-  return 2 ** Math.max(Math.ceil(-Math.log2(bendWidth)), 0);
+export function proxyOf(losses: readonly FittedLoss[]): Proxy {
+  const { price, rows } = losses[0].fit;
+  const others = [...new Set(losses.flatMap(({ fit }) => fit.others))];
+  const basis = new NewtonBasis(others.length);
+  const members = losses.map(({ fit }) => ({
+    fit,
+    places: fit.basis.terms.map((own) => basis.add(others.map((factor) => own[fit.others.indexOf(factor)] ?? 0))),
+  }));
+  const coefficients = new Float64Array(basis.terms.length * rows * BLOCK);
+  members.forEach(({ places }, i) =>
+    places.forEach((place, term) => addScaled(coefficients.subarray(place * rows * BLOCK), 1, losses[i].tables[term])),
+  );
+  return { price, others, basis, rows, coefficients, members };
 }
 
-/** Whether its loss depends on the price at the horizon alone, and is smooth enough to leave room for finer pieces. */
-export function suitsProxy(position: Position, asset: Asset, horizon: number): boolean {
-  const { instrument, isNested } = position;
-  if (isNested || instrument.barrier || earlyDatesOf(instrument, horizon).length) return false;
-  return rowsNeeded(position, asset, horizon) <= MOST_ROWS / 2;
+/** The book in the scenarios that have these normals, for revaluing a proxy's positions in full. */
+export function valuationAt({ book, presentValues }: ValuedBook, tape: Tape, normalOf: NormalOf): Valuation {
+  return { book, presentValues, tape, paths: pathsThrough(normalOf, book.horizon) };
 }
 
-/** The book in the scenarios that have this row of drivers, for revaluing a proxy's positions in full. */
-export function valuationAt({ book, presentValues }: ValuedBook, tape: Tape, drivers: Float64Array): Valuation {
-  return { book, presentValues, tape, paths: pathsThrough(() => drivers, book.horizon) };
+/** The scenarios with a row of drivers, and with the other normals at one term's node. */
+export function normalsAtNode({ price, others, basis }: Form, term: number, drivers: Float64Array): NormalOf {
+  const node = basis.nodeOf(term);
+  return (factor) => (factor === price ? drivers : node[others.indexOf(factor)]);
 }

@@ -54,13 +54,13 @@ export class OutputIndex {
   }
 
   /** Outputs that give `take` the number and the row of each requested derivative and loss. A number may come again. */
-  sendTo(take: (output: number, row: Float64Array) => void): ValuationOutputs {
+  sendTo(take: (output: number, row: Float64Array, by?: DeclaredParameter) => void): ValuationOutputs {
     const { parameters, contributions } = this.requested;
     const firstTerm = this.placesOfOutputs.length;
     return {
       byParameter: (parameter) => {
         const place = this.places.get(parameter);
-        return place === undefined ? undefined : (row) => take(this.outputs[place], row);
+        return place === undefined ? undefined : (row) => take(this.outputs[place], row, parameter);
       },
       lossOf: ({ index }: Position) =>
         contributions ? (row) => take(this.outputs[parameters.length + index], row) : undefined,

@@ -1,0 +1,80 @@
+// Which positions a proxy is tried on, and which of them are fitted together.
+import { earlyDatesOf, nanosecondsToValue, payoffKnownAt, type Position } from '../../../instruments/position.js';
+import type { Asset } from '../../../market/asset.js';
+import { assetsPricedBy } from '../../../market/risk-factor.js';
+import { sum } from '../../../numerics/vectors.js';
+import { type Book, partitionBy, randomFactorsOf, type SubBook, subBookOf } from '../book.js';
+import { MOST_ROWS } from './proxy.js';
+import type { Variables } from './variables.js';
+
+/**
+ * Drawing a scenario and weighing its loss take a few hundred nanoseconds anyway. So if revaluing in full takes less than
+ * this, a fit that is not exact gains too little for its error. Such small books have the least sampling error, too.
+ */
+const LEAST_NANOSECONDS_SAVED = 600;
+
+export interface Candidate extends Variables {
+  subBook: SubBook;
+  /** The rows that their sharpest bend needs. */
+  rows: number;
+  /** Their loss is a function of the driver alone, and so smooth that halving the pieces divides the error by 256. */
+  canBeExact: boolean;
+}
+
+export function candidatesOf(book: Book): Candidate[] {
+  const candidates = book.subBooks.flatMap((subBook) => {
+    const suited = subBook.positions.filter((position) => suitsProxy(position, book));
+    return partitionBy(suited, assetOf).flatMap((positions) => candidatesOnAsset(positions, book));
+  });
+  const inexact = candidates.flatMap(({ subBook, canBeExact }) => (canBeExact ? [] : subBook.positions));
+  const paysOff = sum(inexact.map(nanosecondsToValue)) >= LEAST_NANOSECONDS_SAVED;
+  return paysOff ? candidates : candidates.filter(({ canBeExact }) => canBeExact);
+}
+
+/**
+ * A position whose price is approximate, as an American one is, bends sharply at a place of its own. It is fitted alone,
+ * so that it neither fails the others nor makes them pay for its pieces. Where there are many terms to fit, the others
+ * are parted by their rows too.
+ */
+function candidatesOnAsset(positions: Position[], book: Book): Candidate[] {
+  const asset = assetOf(positions[0]);
+  const others = randomFactorsOf(positions[0]).filter((factor) => factor !== asset.priceFactor);
+  const rowsOf = (position: Position): number => rowsNeeded(position, asset, book);
+  const keyOf = (position: Position): unknown =>
+    position.instrument.priceError ? position : others.length && rowsOf(position);
+  return partitionBy(positions, keyOf).map((part) => ({
+    price: asset.priceFactor,
+    others,
+    subBook: subBookOf(part),
+    rows: part.reduce((most, position) => Math.max(most, rowsOf(position)), 1),
+    canBeExact: !others.length && !part[0].instrument.priceError,
+  }));
+}
+
+function assetOf({ instrument }: Position): Asset {
+  return assetsPricedBy(instrument.factors)[0];
+}
+
+/** Whether it reads one asset, at the horizon alone, and is smooth enough to leave room for finer pieces. */
+function suitsProxy(position: Position, book: Book): boolean {
+  const { instrument, isNested } = position;
+  if (isNested || instrument.barrier || earlyDatesOf(instrument, book.elapsed).length) return false;
+  const assets = assetsPricedBy(instrument.factors);
+  return assets.length === 1 && rowsNeeded(position, assets[0], book) <= MOST_ROWS / 2;
+}
+
+/**
+ * The rows that make a piece about as narrow as the bend in the position's value; Infinity at a kink. With t years left
+ * at the horizon τ, an option bends over σ√t in log price, and one unit of the driver moves the log price by the asset's
+ * σ√τ. With one row, a piece is one unit of the driver wide.
+ */
+function rowsNeeded({ instrument, parameters }: Position, asset: Asset, { horizon, elapsed }: Book): number {
+  const knownAt = payoffKnownAt(instrument);
+  const volatility = asset.volatility.value;
+  // With no aging, even what expires today is valued at the moved prices.
+  const isKinkAhead = knownAt > 0 || (elapsed === 0 && instrument.payoffKnownAt !== undefined);
+  if (!isKinkAhead || volatility === 0) return 1;
+  const pricedAt = parameters.impliedVolatility?.value ?? volatility;
+  const bendWidth = (pricedAt / volatility) * Math.sqrt(Math.max(knownAt - elapsed, 0) / horizon);
+  return 2 ** Math.max(Math.ceil(-Math.log2(bendWidth)), 0);
+}

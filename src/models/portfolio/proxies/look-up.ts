@@ -1,0 +1,72 @@
+// Reads proxies in a block of scenarios.
+import { BLOCK } from '../../../numerics/block.js';
+import { copyWithinReach } from '../../../numerics/newton-basis.js';
+import {
+  addMoments,
+  addPiecewise,
+  addPiecewiseTerms,
+  isOutside,
+  type Multipliers,
+  type SparseWeights,
+} from '../../../numerics/piecewise.js';
+import type { Scratch } from '../../../numerics/scratch.js';
+import { DRIVER_RANGE, type Form } from './proxy.js';
+import type { RowOf } from './variables.js';
+
+export function mostTermsOf(forms: readonly Form[]): number {
+  return forms.reduce((most, { basis }) => Math.max(most, basis.terms.length), 1);
+}
+
+/** It is set to one form in one block at a time. The `add` methods return whether they left out any scenario. */
+export class LookUp {
+  private readonly multipliers: Multipliers;
+  private readonly driversWithinReach: Float64Array;
+  /** NaN where one of the other normals is too far out. */
+  private drivers: Float64Array;
+  private otherNormals: Float64Array[] = [];
+
+  constructor(scratch: Scratch, mostTerms: number) {
+    this.multipliers = { rows: scratch.rows(mostTerms).fill(1, 0, BLOCK), count: 1 };
+    this.drivers = this.driversWithinReach = scratch.rows(1);
+  }
+
+  setTo({ price, others, basis }: Form, rowOf: RowOf): void {
+    this.drivers = rowOf(price);
+    this.multipliers.count = basis.terms.length;
+    if (!others.length) return;
+    this.otherNormals = others.map(rowOf);
+    basis.writeRows(this.multipliers.rows, this.otherNormals);
+    for (const normals of this.otherNormals) {
+      copyWithinReach(this.driversWithinReach, this.drivers, normals);
+      this.drivers = this.driversWithinReach;
+    }
+  }
+
+  leavesOut(scenario: number): boolean {
+    return isOutside(DRIVER_RANGE, this.drivers[scenario]);
+  }
+
+  /** `coefficients` must be in the kernels' memory. */
+  addValues(out: Float64Array, coefficients: Float64Array): boolean {
+    const { drivers, multipliers } = this;
+    if (multipliers.count === 1) return addPiecewise(out, drivers, DRIVER_RANGE, coefficients);
+    return addPiecewiseTerms(out, drivers, DRIVER_RANGE, coefficients, multipliers);
+  }
+
+  /** Adds the derivative by one of the other normals. `room` has a row for each term, and the first holds 0. */
+  addSlopes(
+    out: Float64Array,
+    { basis }: Form,
+    coefficients: Float64Array,
+    variable: number,
+    room: Float64Array,
+  ): void {
+    const { rows, count } = this.multipliers;
+    basis.writeSlopes(room, rows, this.otherNormals, variable);
+    addPiecewiseTerms(out, this.drivers, DRIVER_RANGE, coefficients, { rows: room, count });
+  }
+
+  addMoments(moments: Float64Array, weights: SparseWeights): boolean {
+    return addMoments(moments, this.drivers, DRIVER_RANGE, this.multipliers, weights);
+  }
+}
