@@ -66,7 +66,7 @@ async function compute(
   checkWorkload(job.workload, limits);
   const estimatedMs = job.workload.milliseconds;
   if (threads === 1 || estimatedMs < THREADS_FROM_MS)
-    return completeResult(computeJob(job, onProgress), warnings, startedAt);
+    return completeResult(computeJob(job, onProgress), { warnings, tables }, startedAt);
 
   const pool = openComputePool({ threads, warm: threads, heapBytes: limits.maxJobBytes });
   try {

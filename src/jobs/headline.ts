@@ -9,7 +9,7 @@ export function headlineOf({ presentValue, measures, model }: Result): Headline 
   const isKept = ([field, value]: [string, unknown]): boolean =>
     value === null || typeof value !== 'object' || KEPT_LISTS.has(field);
   return {
-    asOf: (model as { data?: { asOf?: string } } | undefined)?.data?.asOf,
+    asOf: model?.data?.asOf,
     presentValue,
     measures: measures.map((measure) => Object.fromEntries(Object.entries(measure).filter(isKept)) as typeof measure),
   };

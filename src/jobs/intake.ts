@@ -78,7 +78,11 @@ export class Intake {
       if (earlier) return this.repeat(earlier, idempotency);
     }
     for (;;) {
-      const { request, label, workload, resultBytes, tables, warnings } = await this.check(owner, body);
+      const { request, label, workload, resultBytes, tables, warnings } = await this.check(
+        owner,
+        body,
+        schedule?.timezone,
+      );
       const { milliseconds: estimatedMs, transferBytes } = workload;
       const size = { lane: laneFor(estimatedMs), estimatedMs, transferBytes };
       const facts = {
@@ -107,9 +111,9 @@ export class Intake {
     }
   }
 
-  /** Makes every check that needs no simulation, on the owner's newest datasets. */
-  async check(owner: string, body: Uint8Array): Promise<CheckedRequest & Pick<JobFacts, 'tables'>> {
-    const input = { body, limits: this.limits };
+  /** Makes every check that needs no simulation, on the owner's newest datasets, and at today's date in the time zone. */
+  async check(owner: string, body: Uint8Array, timeZone?: string): Promise<CheckedRequest & Pick<JobFacts, 'tables'>> {
+    const input = { body, limits: this.limits, timeZone };
     let examined = await this.onThread(owner, body.length, 'examine', input);
     const pins: JobFacts['tables'] = [];
     while ('needs' in examined) {
@@ -195,7 +199,7 @@ export class Intake {
     if (version !== undefined && !pinned) return this.findTable(owner, { name, pointer });
     const names = (await this.store.datasets.list(owner)).map((dataset) => dataset.name);
     const detail = pinned
-      ? `The content pinned as ${quote(name)} has expired with the jobs that used it. Upload the same file again, or drop the "@…" to use the newest.`
+      ? `The content pinned as ${quote(name)} has expired with the jobs that used it. Upload the same file again, or drop the "@…", and any "asOf" that was pinned with it, to use the newest.`
       : `There is no dataset named ${quote(name)}. Upload it with PUT /v1/datasets/{name}. Yours are: ${quoteSome(names)}.`;
     throw new RequestError('unknown-dataset', [{ pointer, detail }]);
   }

@@ -5,8 +5,9 @@ import { resolveRequest } from '../datasets/resolve.js';
 import { type Job, prepareJob } from '../engine/job.js';
 import type { Result } from '../engine/result.js';
 import { RequestError, type Warning } from '../problems/problem.js';
+import { digest } from '../store/keys.js';
 import { decodeTable } from '../tables/stored.js';
-import { valuationDateOf, withAsOf } from './pinning.js';
+import { unpinned, valuationDateOf, withAsOf } from './pinning.js';
 
 /** Encoded tables, by the names that a request uses for them. */
 export type EncodedTables = [name: string, encoded: Uint8Array][];
@@ -17,6 +18,7 @@ export interface PreparedJob {
   warnings: Warning[];
   /** A portfolio's valuation date. Whoever prepares the request again must first pin it. */
   asOf?: string;
+  tables: EncodedTables;
 }
 
 export function withSeed<Request extends { sampling: { seed?: number } }>(
@@ -30,14 +32,20 @@ export function prepare(request: JobRequest, tables: EncodedTables, timeZone?: s
   const resolved = resolveRequest(request, new Map(tables.map(([name, encoded]) => [name, decodeTable(encoded)])));
   try {
     const asOf = valuationDateOf(resolved.request, timeZone);
-    return { job: prepareJob(withSeed(withAsOf(resolved.request, asOf))), warnings: resolved.warnings, asOf };
+    return { job: prepareJob(withSeed(withAsOf(resolved.request, asOf))), warnings: resolved.warnings, asOf, tables };
   } catch (error) {
     throw error instanceof RequestError ? resolved.locate(error) : error;
   }
 }
 
 /** Adds what the engine cannot know: it has no clock and sees no tables. */
-export function completeResult(result: Result, warnings: Warning[], startedAt: number): Result {
+export function completeResult(
+  result: Result,
+  { warnings, tables }: Pick<PreparedJob, 'warnings' | 'tables'>,
+  startedAt: number,
+): Result {
   const run = { ...result.run, elapsedMs: Math.max(0, Date.now() - startedAt) };
-  return { ...result, run, warnings: [...warnings, ...result.warnings] };
+  const datasets = tables.map(([name, encoded]) => ({ name: unpinned(name), version: digest(encoded) }));
+  const model = { ...result.model, data: { ...result.model?.data, datasets } };
+  return { ...result, ...(datasets.length > 0 && { model }), run, warnings: [...warnings, ...result.warnings] };
 }

@@ -13,7 +13,7 @@ export async function runOn(files, model, more = {}) {
   const sampling = model.history?.use === 'replay' || model.type === 'scenarios' ? { batches: 8 } : { samples: 1024 };
   const request = { model, measures: [{ type: 'mean' }], sampling: { seed: 1, ...sampling }, ...more };
   const prepared = prepare(parseWith(requestSchema, request), tables);
-  return completeResult(computeJob(prepared.job), prepared.warnings, 0);
+  return completeResult(computeJob(prepared.job), prepared, 0);
 }
 
 /** The first fault, as "pointer: detail". */

@@ -80,6 +80,47 @@ describe('datasets', () => {
   });
 });
 
+const paymentRequest = (more) => ({
+  model: {
+    type: 'portfolio',
+    horizon: { days: 1 },
+    rate: 0.05,
+    positions: [{ id: 'due', type: 'cash', quantity: 100, maturity: '2099-01-02' }],
+    ...more,
+  },
+  measures: [{ type: 'mean' }],
+});
+const storedAsOf = async ({ id }) => (await call('GET', `/v1/jobs/${id}/request`)).json.model.asOf;
+
+/** The job's date, so many hours ahead of UTC, is that of its submission or of a moment before. */
+function expectDayOf({ createdAt }, asOf, hoursAhead) {
+  const dayAt = (lagMs) => new Date(Date.parse(createdAt) + hoursAhead * 3_600_000 - lagMs).toISOString().slice(0, 10);
+  expect([dayAt(0), dayAt(600_000)]).toContain(asOf);
+}
+
+describe('the valuation date', () => {
+  it('is pinned as the day of submission, which an idempotency key does not see', async () => {
+    const key = { 'idempotency-key': 'dated' };
+    const job = await service.client.run(paymentRequest(), key);
+    expectDayOf(job, await storedAsOf(job), 0);
+    expect(job.result.model.data).toEqual({ asOf: await storedAsOf(job) });
+    expect((await service.client.submit(paymentRequest(), key)).id).toBe(job.id);
+  });
+
+  it("is pinned as the history's last date, so that a replay does not see later rows", async () => {
+    const rows = 'Date,1Y\n2024-03-04,4\n2024-03-05,4.1\n2024-03-06,3.9\n2024-03-07,4.2\n';
+    const { version } = (await call('PUT', '/v1/datasets/rates', rows)).json;
+    const curves = [{ id: 'C', dataset: 'rates', percent: true }];
+    const job = await service.client.run(paymentRequest({ rate: undefined, curves, history: { use: 'replay' } }));
+    expect(job.result.model.data).toMatchObject({ asOf: '2024-03-07', datasets: [{ name: 'rates', version }] });
+
+    await call('PUT', '/v1/datasets/rates', `${rows}2024-03-08,5\n`);
+    const stored = (await call('GET', `/v1/jobs/${job.id}/request`)).json;
+    expect(stored.model).toMatchObject({ asOf: '2024-03-07', curves: [{ dataset: `rates@${version}` }] });
+    expect(bitsOf(await service.client.compute(stored))).toBe(bitsOf(job.result));
+  });
+});
+
 describe('schedules', () => {
   const yearly = { cron: '30 17 1 7 *', timezone: 'Asia/Tokyo' };
 
@@ -123,6 +164,19 @@ describe('schedules', () => {
   ])('refuse a bad %s', async (pointer, change) => {
     const { json } = await call('PUT', '/v1/schedules/bad', { ...yearly, job: smallRequest, ...change });
     expect(json).toMatchObject({ status: 422, errors: [{ pointer }] });
+  });
+
+  // At any hour, one of these has another date than UTC.
+  it.each([
+    ['Pacific/Kiritimati', 14],
+    ['Etc/GMT+12', -12],
+  ])('value each run on its own day in %s', async (timezone, hoursAhead) => {
+    const name = `zone${hoursAhead}`;
+    const { json } = await call('PUT', `/v1/schedules/${name}`, { ...yearly, timezone, job: paymentRequest() });
+    expect(json.job.model.asOf).toBeUndefined();
+    const run = await fire(name, 1);
+    expectDayOf(run, await storedAsOf(run), hoursAhead);
+    await call('DELETE', `/v1/schedules/${name}`);
   });
 
   it('run on the newest data, and fail in sight when it is gone', async () => {

@@ -54,8 +54,12 @@ function preparedJob(source: JobSource): PreparedJob {
   return prepared;
 }
 
-function encodeResult(result: Result, { warnings }: PreparedJob, source: JobSource): EncodedResult {
-  const complete = completeResult(result, [...(source.warnings ?? []), ...warnings], source.startedAt);
+function encodeResult(result: Result, { warnings, tables }: PreparedJob, source: JobSource): EncodedResult {
+  const complete = completeResult(
+    result,
+    { warnings: [...(source.warnings ?? []), ...warnings], tables },
+    source.startedAt,
+  );
   const { elapsedMs, samples } = complete.run;
   return { json: encodeJson(complete), elapsedMs, samples, headline: headlineOf(complete) };
 }

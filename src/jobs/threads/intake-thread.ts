@@ -9,6 +9,7 @@ import { describeTable, encodeTable, type ReadOptions, readTable, type TableSumm
 import { encodeJson, parseJson, warnOfRepeatedKeys } from '../json.js';
 import { checkBodySize } from '../body-size.js';
 import { checkWorkload, type Limits, resultBytesOf } from '../limits.js';
+import { withAsOf } from '../pinning.js';
 import { prepare, type EncodedTables, withSeed } from '../preparation.js';
 import { type Timing, scheduleSchema } from '../schedule-schema.js';
 import { serve } from './protocol.js';
@@ -26,7 +27,7 @@ export interface PinnedTables {
 
 /** A request that has passed every check that needs no simulation. */
 export interface CheckedRequest {
-  /** JSON, with its seed and data pinned. */
+  /** JSON, with its seed, data and valuation date pinned. */
   request: Uint8Array;
   label?: string;
   workload: Job['workload'];
@@ -61,17 +62,17 @@ const handlers = {
     return digest(JSON.stringify(read(input), sorted));
   },
 
-  examine({ body, limits, data }: Body & { data?: PinnedTables }): CheckReply {
+  examine({ body, limits, timeZone, data }: Body & { timeZone?: string; data?: PinnedTables }): CheckReply {
     const request = withSeed(parseWith(requestSchema, read({ body, limits })));
     const needs = datasetNames(request);
     if (needs.length && !data) return { needs };
-    const { job } = prepare(request, data?.tables ?? []);
+    const { job, asOf } = prepare(request, data?.tables ?? [], timeZone);
     const { workload } = job;
     checkWorkload(workload, limits);
     const pinned = data ? renameDatasets(request, (name) => data.pinnedNames.get(name) ?? name) : request;
     return {
       checked: {
-        request: encodeJson(pinned),
+        request: encodeJson(withAsOf(pinned, asOf)),
         label: request.label,
         workload,
         resultBytes: resultBytesOf(job),
