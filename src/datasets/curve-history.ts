@@ -6,7 +6,8 @@ import { evidenceOfDecimals, evidenceOfPercents } from '../scenarios/history/rat
 import type { Panel } from './panel.js';
 import type { PublicCurve } from './request.js';
 import { SeriesTable } from './series-table.js';
-import { type Resolution, Source } from './source.js';
+import type { Slices } from './slices.js';
+import type { Source } from './source.js';
 import { tenorColumnsOf } from './tenor-columns.js';
 import type { Timeline } from './timeline.js';
 
@@ -17,7 +18,7 @@ export interface CurveFile {
 }
 
 /** Undefined for a curve that has no dataset. `path` is the curve's. */
-export function curveFileOf(curve: PublicCurve, path: Path, resolution: Resolution): CurveFile | undefined {
+export function curveFileOf(curve: PublicCurve, path: Path, slices: Slices): CurveFile | undefined {
   if (curve.dataset === undefined) {
     const stray = (['percent', 'columns', 'where', 'long'] as const).find((field) => curve[field] !== undefined);
     if (!stray) return undefined;
@@ -29,7 +30,7 @@ export function curveFileOf(curve: PublicCurve, path: Path, resolution: Resoluti
   }
   if (curve.pastRates)
     refuse([...path, 'pastRates'], 'With `dataset`, past rates come from the dataset. Remove `pastRates`.');
-  const table = new SeriesTable(new Source(curve.dataset, path, resolution), curve);
+  const table = new SeriesTable(slices.sourceOf(curve.dataset, path, curve.where), { long: curve.long });
   const columns = tenorColumnsOf(curve, table, path);
   return { panel: table.panelOf(columns), tenors: columns.map(({ tenor }) => tenor) };
 }

@@ -9,6 +9,7 @@ import { type HistoryInput, historySchema } from '../scenarios/history/schema.js
 import { assetFilesOf, inlineAsset } from './asset-history.js';
 import { type CurveFile, curveFileOf, inlineCurve, pastRatesOf } from './curve-history.js';
 import type { PublicAsset, PublicCurve, PublicHistory } from './request.js';
+import { Slices } from './slices.js';
 import type { Resolution } from './source.js';
 import { type SeriesPlace, Timeline } from './timeline.js';
 
@@ -20,14 +21,15 @@ export interface PublicMarket {
 }
 
 export interface ResolvedHistory {
-  fields: { assets: AssetInput[]; curves?: CurveInput[]; history?: HistoryInput };
+  fields: { assets: AssetInput[]; curves: CurveInput[] | undefined; history: HistoryInput | undefined };
   /** Restates the engine's fault in a past value by its dataset, row and column. Undefined for any other fault. */
   locate(fault: Fault): Fault | undefined;
 }
 
 export function resolveHistory(market: PublicMarket, resolution: Resolution): ResolvedHistory {
   const assetFiles = assetFilesOf(market.assets, market.history, resolution);
-  const curveFiles = (market.curves ?? []).map((curve, i) => curveFileOf(curve, ['model', 'curves', i], resolution));
+  const slices = new Slices(resolution);
+  const curveFiles = (market.curves ?? []).map((curve, i) => curveFileOf(curve, ['model', 'curves', i], slices));
   const panels = [...assetFiles.panels, ...curveFiles.flatMap((file) => file?.panel ?? [])];
   const inline = {
     assets: market.assets.map(inlineAsset),

@@ -20,7 +20,7 @@ export function locateError(
 }
 
 function inList(fault: Fault, origins: Resolution['origins']): Fault {
-  const [, list, item, field] = /^\/model\/(\w+)\/(\d+)(?:\/([^/]+))?/.exec(fault.pointer) ?? [];
-  const place = origins.get(list)?.(Number(item), field);
+  const [, list, item, field, entry = 0] = /^\/model\/(\w+)\/(\d+)(?:\/([^/]+)(?:\/(\d+))?)?/.exec(fault.pointer) ?? [];
+  const place = origins.get(list)?.(Number(item), field, Number(entry));
   return place ? { pointer: `/model/${list}/dataset`, detail: `In ${place}: ${fault.detail}` } : fault;
 }

@@ -1,15 +1,17 @@
 // The `portfolio` model from its datasets: its lists, the assets that only its positions name, and its history.
-import { type PositionInput, positionSchema } from '../instruments/position.js';
 import { assetSchema } from '../market/asset.js';
 import type { PortfolioInput } from '../models/portfolio/schema.js';
 import { pointerTo } from '../problems/problem.js';
 import { correlatedNames } from '../scenarios/history/fit.js';
+import { resolveCurves } from './curve-list.js';
 import { resolveHistory } from './history.js';
+import { resolveHolidays } from './holidays.js';
 import { resolveList } from './lists/resolve-list.js';
+import type { Relocation } from './locate.js';
 import { resolveMatrix } from './matrix.js';
+import { currencyWarnings, type Holding, impliedAssets, resolvePositions } from './positions.js';
 import { isReference } from './references.js';
 import { listedAssetSchema, type PublicAsset, type PublicPortfolio } from './request.js';
-import type { Relocation } from './locate.js';
 import type { Resolution } from './source.js';
 
 /** It adds to `relocations` as it goes, since they also serve its own faults. */
@@ -24,25 +26,28 @@ export function resolvePortfolio(
     onlyIfMapped: currencies,
     needsIds: true,
   });
-  const curves = (model.curves ?? []).map(({ id }) => id);
-  const positions = resolveList(model.positions, 'positions', positionSchema, resolution, {
+  const curves = isReference(model.curves) ? resolveCurves(model.curves, resolution, currencies) : model.curves;
+  const curveIds = (curves ?? []).map(({ id }) => id);
+  const codes = new Set([
+    model.currency,
+    ...declared.flatMap(({ currency, foreignCurrency }) => [currency, foreignCurrency]),
+  ]);
+  const { positions, holdings } = resolvePositions(model, codes, resolution, {
     onlyIfMapped: ['price', ...currencies],
-    names: { asset: declared.map(({ id }) => id), curve: curves, forwardCurve: curves },
+    names: { asset: declared.map(({ id }) => id), curve: curveIds, forwardCurve: curveIds },
   });
 
-  const implied = impliedAssets(model, declared, positions);
-  relocations.push(({ pointer, detail }) => {
-    const [, asset] = /^\/model\/assets\/(\d+)/.exec(pointer) ?? [];
-    const position = implied[Number(asset) - declared.length]?.position;
-    return position === undefined
-      ? undefined
-      : { pointer: pointerTo(['model', 'positions', position, 'asset']), detail };
-  });
-  const assets = [...declared, ...implied.map(({ id }) => assetSchema.parse({ id }))];
-  const { fields, locate } = resolveHistory({ ...model, assets }, resolution);
+  const implied = impliedAssets(model, declared, holdings);
+  const assets = [
+    ...declared,
+    ...implied.map(({ asset: id, currency }) => ({ ...assetSchema.parse({ id }), currency })),
+  ];
+  resolution.warnings.push(...currencyWarnings(model.currency, assets, holdings, resolution));
+  relocations.push(toImplyingPosition(implied, declared.length));
+  const { fields, locate } = resolveHistory({ ...model, assets, curves }, resolution);
   relocations.unshift(locate);
 
-  const { correlation } = model;
+  const { correlation, holidays } = model;
   // A matrix is over the assets and the nodes. An implied volatility then keeps its correlation with its own asset.
   const names = (): string[] =>
     correlatedNames({ ...fields, assets: fields.assets.map((asset) => ({ ...asset, volatilityShock: undefined })) });
@@ -50,23 +55,19 @@ export function resolvePortfolio(
     ...model,
     ...fields,
     positions,
+    holidays: isReference(holidays) ? resolveHolidays(holidays, resolution) : holidays,
     correlation: isReference(correlation)
       ? resolveMatrix(correlation, 'correlation', names(), resolution)
       : correlation,
   };
 }
 
-/** The assets that have no entry of their own but may have a column, each with the first position that names it. */
-function impliedAssets(
-  { history }: PublicPortfolio,
-  declared: readonly PublicAsset[],
-  positions: readonly PositionInput[],
-): { id: string; position: number }[] {
-  const known = new Set(declared.map(({ id }) => id));
-  const mapped = new Set(Object.keys(history?.columns ?? {}));
-  return positions.flatMap((item, position) => {
-    if (!('asset' in item) || known.has(item.asset)) return [];
-    known.add(item.asset);
-    return history?.dataset !== undefined || mapped.has(item.asset) ? [{ id: item.asset, position }] : [];
-  });
+/** The implied assets follow the declared ones. The request has no entry for one, so its fault is its position's. */
+function toImplyingPosition(implied: readonly Holding[], declared: number): Relocation {
+  return ({ pointer, detail }) => {
+    const [, asset, field] = /^\/model\/assets\/(\d+)\/?(\w*)/.exec(pointer) ?? [];
+    const position = implied[Number(asset) - declared]?.position;
+    if (position === undefined) return undefined;
+    return { pointer: pointerTo(['model', 'positions', position, field === 'currency' ? field : 'asset']), detail };
+  };
 }

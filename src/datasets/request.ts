@@ -154,9 +154,21 @@ const curve = curveSchema
   })
   .describe(`${curveSchema.description}`);
 
+const holidaysSchema = z
+  .strictObject({
+    dataset,
+    column: columnName.optional().describe('The column of the dates, if the dataset has several.'),
+    where,
+  })
+  .describe('Dates from a dataset, one for each row.');
+
 const portfolio = portfolioSchema.extend({
   assets: orList(z.array(asset).describe(`${portfolioSchema.shape.assets.description}`)).default([]),
-  curves: z.array(curve).max(MOST_CURVES).optional().describe(`${portfolioSchema.shape.curves.description}`),
+  curves: orList(z.array(curve).max(MOST_CURVES).describe(`${portfolioSchema.shape.curves.description}`)).optional(),
+  holidays: z
+    .union([portfolioSchema.shape.holidays.unwrap(), holidaysSchema])
+    .optional()
+    .describe(`${portfolioSchema.shape.holidays.description} They may be in a dataset.`),
   positions: orList(portfolioSchema.shape.positions),
   correlation,
   history: history.optional().describe(`${historySchema.description}`),
@@ -191,6 +203,7 @@ export type JobRequest = z.infer<typeof requestSchema>;
 export type JobRequestInput = z.input<typeof requestSchema>;
 
 export type ListReference = z.infer<typeof listSchema>;
+export type HolidaysReference = z.infer<typeof holidaysSchema>;
 export type MatrixReference = z.infer<typeof matrixSchema>;
 export type Where = z.infer<typeof where>;
 export type LongColumns = NonNullable<z.infer<typeof long>>;

@@ -18,8 +18,8 @@ const MOST_CACHED_MATCHES = 10_000;
 export interface Resolution {
   tables: Map<string, Table>;
   warnings: Warning[];
-  /** For each list that came from a dataset, by its field in the model: where an item, or a field of it, was. */
-  origins: Map<string, (item: number, field?: string) => string>;
+  /** For each list that came from a dataset, by its field in the model: where an item, a field of it, or an entry of that was. */
+  origins: Map<string, (item: number, field?: string, entry?: number) => string>;
   /** How each of those lists was read. */
   lists: ListReading[];
   /** The most rows that a list may have. A job that was accepted has no limit. */

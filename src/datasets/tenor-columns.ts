@@ -31,12 +31,16 @@ interface TenorColumn extends RequestedSeries {
 export function tenorColumnsOf(curve: PublicCurve, table: SeriesTable, path: Path): TenorColumn[] {
   const mapped = Object.entries(curve.columns ?? {}).map(([key, name]) => {
     const own = [...path, 'columns', key];
-    return { tenor: tenorOfKey(key, own), name, path: own };
+    const tenor =
+      tenorOfText(key) ??
+      refuse(own, `${quote(key)} is not a tenor. Give the tenor first and then its column, as {"10Y": "DGS10"}.`);
+    return { tenor, name, path: own };
   });
   const taken = new Set(mapped.map((column) => table.find(column)));
   const mappedTimes = new Set(mapped.map(({ tenor }) => yearsOf(tenor)));
   const read = table.names.flatMap((name) => {
-    const tenor = taken.has(name) ? undefined : tenorOfHeader(name);
+    // Bare numbers in a header may be years, months or codes. In a column of tenors they are years.
+    const tenor = taken.has(name) ? undefined : curve.long ? tenorOfText(name) : tenorOfHeader(name);
     return tenor === undefined || mappedTimes.has(yearsOf(tenor)) ? [] : [{ tenor, name, path: [...path, 'dataset'] }];
   });
   const offered = [...mapped, ...read].sort((a, b) => yearsOf(a.tenor) - yearsOf(b.tenor));
@@ -76,11 +80,7 @@ function isSameTenor(one: Tenor, other: Tenor): boolean {
   return Math.abs(yearsOf(one) - yearsOf(other)) < 1e-4;
 }
 
-/** A key in JSON is text, even where it is a number of years. */
-function tenorOfKey(key: string, path: Path): Tenor {
-  if (/^\d+(\.\d+)?$/.test(key)) return Number(key);
-  return (
-    tenorOfHeader(key) ??
-    refuse(path, `${quote(key)} is not a tenor. Give the tenor first and then its column, as {"10Y": "DGS10"}.`)
-  );
+/** A key in JSON or a cell is text, even where it is a number of years. */
+export function tenorOfText(text: string): Tenor | undefined {
+  return /^\d+([.,]\d+)?$/.test(text) ? Number(text.replace(',', '.')) : tenorOfHeader(text);
 }

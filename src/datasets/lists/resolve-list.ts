@@ -19,6 +19,8 @@ export interface ListOptions {
   names?: Record<string, string[]>;
   /** Something else refers to the items by their ids, so the rows cannot go by their numbers. */
   needsIds?: boolean;
+  /** Several rows make one item, which the caller puts together. */
+  idsRepeat?: boolean;
   /** What a column may hold that no item has a field for, with where to give it. */
   elsewhere?: Record<string, string>;
 }
@@ -31,7 +33,7 @@ export function resolveList<Item extends { id: string }>(
   listName: string,
   schema: z.ZodType<Item>,
   resolution: Resolution,
-  { onlyIfMapped = [], names = {}, needsIds = false, elsewhere = {} }: ListOptions = {},
+  { onlyIfMapped = [], names = {}, needsIds = false, idsRepeat = false, elsewhere = {} }: ListOptions = {},
 ): Item[] {
   if (Array.isArray(list)) return list;
   const source = new Source(list.dataset, ['model', listName], resolution);
@@ -48,7 +50,7 @@ export function resolveList<Item extends { id: string }>(
   const sideColumn = size ? findSideColumn(mapping, rows, isFree) : undefined;
   const sides = size && sideColumn ? new Sides(source, sideColumn, size) : undefined;
   const items = rows.map((row, at) => reader.read(forms.get(typed.types[at]) ?? [], row, sides));
-  const kept = mergeRepeats(items, rows, size, mapping, needsIds);
+  const kept = idsRepeat ? [...items.keys()] : mergeRepeats(items, rows, size, mapping, needsIds);
   resolution.origins.set(listName, (item, field) => source.place(rows[kept[item]], mapping.columnOf(field)));
 
   const conditions = Object.keys(list.where ?? {}).map((name) => source.column(name, source.path));
