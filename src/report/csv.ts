@@ -7,7 +7,8 @@ type Cell = string | number | null;
 
 const HEADER = 'kind,measure,measureName,name,estimate,standardError,lower,upper,message\r\n';
 
-export function resultCsv({ presentValue, greeks = [], measures, warnings }: Result): string {
+export function resultCsv(result: Result): string {
+  const { presentValue, greeks = [], measures, warnings } = result;
   const rows: Cell[][] = [];
   measures.forEach((measure, index) => {
     const add = (kind: string, name: string | null, { estimate, standardError, interval }: Estimate): void => {
@@ -33,8 +34,39 @@ export function resultCsv({ presentValue, greeks = [], measures, warnings }: Res
   }
   for (const { code, message } of warnings) rows.push(['warning', null, null, code, null, null, null, null, message]);
   return (
-    HEADER + stringify(rows, { record_delimiter: '\r\n', quoted_match: /[\r\n]/, cast: { string: escapeFormulas } })
+    HEADER +
+    stringify([...rows, ...historyRows(result)], {
+      record_delimiter: '\r\n',
+      quoted_match: /[\r\n]/,
+      cast: { string: escapeFormulas },
+    })
   );
+}
+
+/** They follow the warnings, so that the rows of a table without them keep their places. */
+function historyRows({ worst = [], model = {} }: Result): Cell[][] {
+  const row = (kind: string, name: string | number, figure: number | null, text: string | null = null): Cell[] => [
+    kind,
+    null,
+    null,
+    name,
+    figure,
+    null,
+    null,
+    null,
+    text,
+  ];
+  const { latest = [], datasets = [], moves, ...dates } = model.data ?? {};
+  return [
+    ...worst.map(({ scenario, loss }) => row('worst', scenario, loss)),
+    ...Object.entries(dates).map(([name, date]) => row('data', name, null, date)),
+    ...(moves === undefined ? [] : [row('data', 'moves', moves)]),
+    ...latest.map(({ id, date, value }) => row('latest', id, value, date)),
+    ...datasets.map(({ name, version }) => row('dataset', name, null, version)),
+    ...(model.filter ?? []).flatMap(({ id, ...figures }) =>
+      Object.entries(figures).map(([name, figure]) => row('filter', `${name}[${id}]`, figure)),
+    ),
+  ];
 }
 
 /**

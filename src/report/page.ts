@@ -8,6 +8,7 @@ import { loadPlotting } from './plotting.js';
 import {
   greeksSection,
   groupsSection,
+  historySection,
   measuresSection,
   modelSection,
   runSection,
@@ -75,6 +76,7 @@ async function resultBody(result: Result, jobId: string | undefined): Promise<Ht
     sensitivitiesSection(result),
     greeksSection(result),
     regionsSection(result),
+    historySection(result),
     modelSection(result),
     runSection(result, jobId),
   ]}`;

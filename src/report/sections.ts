@@ -1,5 +1,6 @@
 // The sections of the page that are text and tables.
 import type { Result } from '../engine/result.js';
+import { nodeName } from '../market/tenor.js';
 import {
   describeSampling,
   formatAt,
@@ -13,6 +14,7 @@ import {
 } from './format.js';
 import { greeksTable } from './greeks.js';
 import { figuresOf, groupTree } from './group-tree.js';
+import { describeData, filterTable, worstTable } from './history.js';
 import { html, type Html } from './html.js';
 
 // These keep the tables readable, however large the book. The JSON has every figure.
@@ -103,6 +105,24 @@ export function greeksSection(result: Result): Html | false {
     ${table(['Parameter', ...greeks.headings], rows)}`;
 }
 
+export function historySection(result: Result): Html {
+  const data = describeData(result);
+  const tables = [worstTable(result), filterTable(result, MOST_FITTED)].map((plain) => {
+    const rows = plain?.rows.map(([name, ...figures]) => row([shorten(name, LONGEST_GROUP_NAME), ...figures]));
+    return (
+      plain &&
+      rows &&
+      html`<h2>${plain.title}</h2>
+        ${table(plain.headings, rows)}`
+    );
+  });
+  return html`${tables}${
+    data !== '' &&
+    html`<h2>Data</h2>
+      <p>${data}</p>`
+  }`;
+}
+
 export function modelSection({ model }: Result): Html | false {
   const { correlationRepair: repair, fitted } = model ?? {};
   const repaired =
@@ -111,17 +131,26 @@ export function modelSection({ model }: Result): Html | false {
       The correlation had the eigenvalue ${formatNumber(repair.smallestEigenvalue, 3)}, so the nearest valid one was
       used. No entry moved by more than ${formatNumber(repair.largestChange, 3)}.
     </p>`;
-  const assets = (fitted?.assets ?? []).slice(0, MOST_FITTED);
-  const rows = assets.map(({ id, spot, volatility }) =>
-    row([id, formatNumber(spot), `${formatAt(100 * volatility, -2)}%`]),
-  );
+  const factors = [
+    ...(fitted?.assets ?? []).map(({ id, spot, volatility }) => ({ name: id, value: formatNumber(spot), volatility })),
+    ...(fitted?.curves ?? []).flatMap(({ id, tenors, rates, volatility }) =>
+      tenors.map((tenor, i) => ({
+        name: nodeName(id, tenor),
+        value: `${formatAt(100 * rates[i], -3)}%`,
+        volatility: volatility[i],
+      })),
+    ),
+  ];
+  const rows = factors
+    .slice(0, MOST_FITTED)
+    .map(({ name, value, volatility }) => row([name, value, `${formatAt(100 * volatility, -2)}%`]));
   const fit =
     fitted &&
     html`<p class="note">
         The values used, given or fitted to ${formatCount(fitted.returns)} returns.
-        ${assets.length < fitted.assets.length && `The first ${assets.length} of ${formatCount(fitted.assets.length)} assets are shown.`}
+        ${rows.length < factors.length && `The first ${rows.length} of ${formatCount(factors.length)} factors are shown.`}
       </p>
-      ${table(['Asset', 'Spot', 'Annual volatility'], rows)}`;
+      ${table(['Factor', fitted.curves ? 'Spot or rate' : 'Spot', 'Annual volatility'], rows)}`;
   return (
     (repaired ?? fit ?? false) &&
     html`<h2>Model</h2>

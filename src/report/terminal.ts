@@ -17,6 +17,7 @@ import {
 } from './format.js';
 import { greeksTable } from './greeks.js';
 import { figuresOf, groupTree } from './group-tree.js';
+import { describeData, filterTable, worstTable } from './history.js';
 
 /** A table fits on one screen. */
 const MOST_ROWS = 20;
@@ -27,14 +28,19 @@ const LONGEST_NAME = 40;
 export function resultTable(result: Result): string {
   const { presentValue, measures, run, warnings } = result;
   const greeks = greeksTable(result, MOST_ROWS);
+  const data = describeData(result);
   const table = (title: string, items: Named[]): string => layOut(title, items, run.confidenceLevel);
   const summary = measures.map((measure) => ({ ...measure, name: measureName(measure) }));
   const blocks = [
     table('Measure', summary),
     ...measures.flatMap((measure) => detailsOf(measure).map(([title, items]) => table(title, items))),
     ...(greeks ? [aligned([greeks.title, ...greeks.headings], greeks.rows)] : []),
+    ...[worstTable(result), filterTable(result, MOST_ROWS)].flatMap((plain) =>
+      plain ? [aligned([plain.title, ...plain.headings.slice(1)], plain.rows)] : [],
+    ),
     [
       ...(presentValue === undefined ? [] : [`Present value: ${formatNumber(presentValue)}`]),
+      ...(data ? [escapeControls(data)] : []),
       `${describeSampling(run)}, seed ${run.seed}, ${formatDuration(run.elapsedMs)}. Positive figures are losses.`,
     ].join('\n'),
     ...warnings.map(({ code, message }) => escapeControls(`Warning (${code}): ${message}`)),

@@ -41,6 +41,29 @@ describe('tailgrad run', () => {
     expect(varOf(request)).toBe(95);
     expect(varOf(request, '--dataset', `pnl=${file('other.csv', pnlCsv(2))}?lastRow=21`)).toBe(38);
   });
+
+  it('runs the mixed book from its files, and tells of its history in every form', () => {
+    const [report, csv] = [join(folder, 'mixed.html'), join(folder, 'mixed.csv')];
+    const run = tailgrad(['run', 'examples/mixed-book/request.json', '--report', report, '--csv', csv]);
+    expect(run).toMatchObject({ status: 0, stderr: '', stdout: expect.not.stringContaining('Warning') });
+    for (const text of [run.stdout, readFileSync(report, 'utf8')]) {
+      expect(text).toMatch(
+        /Worst scenarios[^]*ACME\/volatility[^]*Valued on 2025-06-30\. 500 moves .* prices \(\w{8}\)/,
+      );
+    }
+    const rows = readFileSync(csv, 'utf8')
+      .trim()
+      .split('\r\n')
+      .map((line) => line.split(','));
+    const figuresOf = (kind, measure = '') =>
+      rows.filter((row) => row[0] === kind && row[1] === measure).map((row) => Number(row[4]));
+    expect(['worst', 'dataset', 'latest', 'filter'].map((kind) => figuresOf(kind).length)).toEqual([10, 4, 16, 5 * 16]);
+    const contributions = figuresOf('contribution', '1');
+    expect(contributions).toHaveLength(12);
+    expect(contributions.reduce((a, b) => a + b)).toBeCloseTo(figuresOf('measure', '1')[0], 5);
+    // CVaR is the mean of the worst 12.5 scenarios.
+    expect(figuresOf('worst').reduce((a, b) => a + b) / 10).toBeGreaterThan(figuresOf('measure', '1')[0]);
+  });
 });
 
 describe('exit codes', () => {
