@@ -65,13 +65,16 @@ function dependenceOf(job: JobSetup, sample: GivenSample, { count, dependent }: 
   return { time, blockLength: blockLengthFor(count, longest), clusters };
 }
 
-function clusteringWarning({ request }: JobSetup, { dependent }: GivenScenarios): Warning {
-  const orDependent =
-    request.model.type === 'scenarios' && !dependent ? ' "dependent": true widens them, though not enough.' : '';
-  return {
-    code: 'clustered-losses',
-    message: `The losses cluster: large ones come in spells, so the scenarios tell less than their number suggests, and the intervals are too narrow.${orDependent} If they are a history, a "filter" rescales them to today's volatility.`,
-  };
+function clusteringWarning({ request: { model } }: JobSetup, { dependent }: GivenScenarios): Warning {
+  const filter = model.type === 'portfolio' ? model.history?.filter : model.type === 'scenarios' && model.filter;
+  const sentences = [
+    'The losses cluster: large ones come in spells, so the scenarios tell less than their number suggests, and the intervals are too narrow.',
+    model.type === 'scenarios' && !dependent && '"dependent": true widens them, though not enough.',
+    filter
+      ? 'The filter has not evened the spells out.'
+      : `If they are a history, a "filter" rescales them to today's volatility.`,
+  ];
+  return { code: 'clustered-losses', message: sentences.filter(Boolean).join(' ') };
 }
 
 /** The source lasts as long as the scratch memory. */
