@@ -1,16 +1,22 @@
-// Pushes jobs through a service whose processes are being killed, and checks that none is lost or changed.
-// Usage: npm run soak [-- JOBS]. It runs on loopback, with a Redis of its own, and gives up after 15 minutes.
+// Pushes jobs through a service whose processes are being killed, and whose Redis fails over and fills up,
+// and checks that none is lost or changed.
+// Usage: npm run soak [-- JOBS]. It runs on loopback, with a Redis of its own, and gives up if it stalls.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { digest, PREFIX } from '../../src/store/keys.js';
+import { RedisGate } from '../../test/support/redis-gate.js';
 import { bitsOf, Client, isUnfinished, type Job, type Reply } from '../client.js';
-import { ServiceProcess, startService } from '../service.js';
+import { RedisProcess, ServiceProcess } from '../service.js';
 import { DATASET, requestFor } from './mix.js';
 
 const JOBS = Number(process.argv[2] ?? 5_000);
 const CLIENTS = 16;
-const KILL_EVERY_MS = 3_000;
-const LONGEST_MS = 900_000;
+const FAULT_EVERY_MS = 3_000;
+const FULL_FOR_MS = 2_000;
+const LONGEST_MS = 600_000 + 300 * JOBS;
 /** The most that a process may grow from the second quarter of the run to the last. */
 const MOST_GROWTH = 1.25;
 
@@ -19,11 +25,15 @@ setTimeout(() => {
   process.exit(1);
 }, LONGEST_MS).unref();
 
-const service = await startService({ workers: 2, settings: { LOCK_SECONDS: '2' } });
+const folder = mkdtempSync(join(tmpdir(), 'tailgrad-'));
+const server = await new RedisProcess(folder).start();
+const gate = await new RedisGate(join(folder, 'gate.sock'), server.socket).start();
+const redis = new Redis(server.socket, { maxRetriesPerRequest: null }).on('error', () => {});
+const settings = { REDIS_URL: gate.socket, THREADS: '1', LOCK_SECONDS: '2' };
+const processes = (['api', 'api', 'worker', 'worker'] as const).map((role) => new ServiceProcess(role, settings));
 // One API and one worker are never killed: theirs is the memory that must stay flat.
-const [steadyWorker, worker] = service.workers;
-const api = await new ServiceProcess('api', { REDIS_URL: service.redis.socket }).start();
-const clients = [service.client, new Client(api.url)];
+const [steadyApi, api, steadyWorker, worker] = await Promise.all(processes.map((each) => each.start()));
+const clients = [steadyApi, api].map(({ url }) => new Client(url));
 
 /** As a careful caller would: tries the other API after a cut connection or a 503. Every call here is safe to repeat. */
 async function insist<Body = Job>(first: number, ...call: Parameters<Client['call']>): Promise<Reply<Body>> {
@@ -38,7 +48,7 @@ await insist(0, 'PUT', `/v1/datasets/${DATASET.name}`, DATASET.csv);
 const undisturbed = new Map<string, string>();
 for (let index = 0; index < JOBS; index++) {
   const request = JSON.stringify(requestFor(index));
-  if (!undisturbed.has(request)) undisturbed.set(request, bitsOf(await service.client.compute(requestFor(index))));
+  if (!undisturbed.has(request)) undisturbed.set(request, bitsOf(await clients[0].compute(requestFor(index))));
 }
 
 const faults = { lost: 0, failed: 0, changed: 0 };
@@ -66,32 +76,56 @@ async function pushJobs(): Promise<void> {
   }
 }
 
-const victims = [
-  { name: 'Worker, SIGKILL', target: worker, signal: 'SIGKILL' as const, kills: 0 },
-  { name: 'API, SIGKILL', target: api, signal: 'SIGKILL' as const, kills: 0 },
-  { name: 'Redis, SIGKILL', target: service.redis, signal: 'SIGKILL' as const, kills: 0 },
-  { name: 'Worker, SIGTERM', target: worker, signal: 'SIGTERM' as const, kills: 0 },
+async function restart(target: RedisProcess | ServiceProcess, signal: NodeJS.Signals): Promise<void> {
+  await target.stop(signal);
+  await target.start();
+}
+
+let longestFailoverMs = 0;
+
+async function failOverSilently(): Promise<void> {
+  const since = performance.now();
+  gate.silence();
+  // A job that is accepted and run shows that an API and a worker are both back.
+  let reply = await insist(0, 'POST', '/v1/jobs', requestFor(0), { prefer: 'wait=5' });
+  while (isUnfinished(reply.json))
+    reply = await insist(0, 'GET', `/v1/jobs/${reply.json.id}`, undefined, { prefer: 'wait=5' });
+  longestFailoverMs = Math.max(longestFailoverMs, performance.now() - since);
+}
+
+async function fillRedis(): Promise<void> {
+  await redis.config('SET', 'maxmemory', 1);
+  await sleep(FULL_FOR_MS);
+  await redis.config('SET', 'maxmemory', 0);
+}
+
+const disturbances = [
+  { name: 'Worker, SIGKILL', cause: () => restart(worker, 'SIGKILL'), times: 0 },
+  { name: 'API, SIGKILL', cause: () => restart(api, 'SIGKILL'), times: 0 },
+  { name: 'Redis, SIGKILL', cause: () => restart(server, 'SIGKILL'), times: 0 },
+  { name: 'Worker, SIGTERM', cause: () => restart(worker, 'SIGTERM'), times: 0 },
+  { name: 'Silent failover', cause: failOverSilently, times: 0 },
+  { name: 'Redis full', cause: fillRedis, times: 0 },
 ];
 
-async function killInTurn(): Promise<void> {
-  for (let turn = 0; (await sleep(KILL_EVERY_MS, true)) && done < JOBS; turn++) {
-    const victim = victims[turn % victims.length];
-    await victim.target.stop(victim.signal);
-    victim.kills++;
-    await victim.target.start();
+async function disturbInTurn(): Promise<void> {
+  for (let turn = 0; (await sleep(FAULT_EVERY_MS, true)) && done < JOBS; turn++) {
+    const disturbance = disturbances[turn % disturbances.length];
+    await disturbance.cause();
+    disturbance.times++;
   }
 }
 
 const sampler = setInterval(
-  () => memory.push({ done, api: service.api.residentBytes(), worker: steadyWorker.residentBytes() }),
+  () => memory.push({ done, api: steadyApi.residentBytes(), worker: steadyWorker.residentBytes() }),
   500,
 );
 const startedAt = performance.now();
-const killing = killInTurn();
+const disturbing = disturbInTurn();
 await Promise.all(Array.from({ length: CLIENTS }, pushJobs));
 const seconds = (performance.now() - startedAt) / 1000;
 clearInterval(sampler);
-await killing;
+await disturbing;
 
 // Each job must still be there, with the very bytes that its caller got.
 for (const [id, first] of firstReplies) {
@@ -108,12 +142,12 @@ for (let cursor: string | null = ''; cursor !== null;) {
   cursor = json.nextCursor;
 }
 
-const redis = new Redis(service.redis.socket);
 const checkpoints = (await redis.keys(`${PREFIX}job:*:checkpoint`)).length;
 const redisBytes = Number(/used_memory:(\d+)/.exec(await redis.info('memory'))?.[1]);
 redis.disconnect();
-await api.stop('SIGKILL');
-await service.stop();
+await Promise.all([...processes, server].map((each) => each.stop('SIGKILL')));
+gate.close();
+rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 
 function medianMegabytes(role: 'api' | 'worker', quarter: number): number {
   const samples = memory
@@ -125,7 +159,8 @@ function medianMegabytes(role: 'api' | 'worker', quarter: number): number {
 const roles = ['api', 'worker'] as const;
 const rows = [
   ['Jobs', `${JOBS} in ${seconds.toFixed(0)} s`],
-  ...victims.map(({ name, kills }) => [name, `${kills} times`]),
+  ...disturbances.map(({ name, times }) => [name, `${times} times`]),
+  ['Longest time from a silent failover to a finished job', `${(longestFailoverMs / 1000).toFixed(1)} s`],
   ['Lost', faults.lost],
   ['Failed', faults.failed],
   ['With a result unlike the undisturbed run, or unlike their first', faults.changed],

@@ -45,8 +45,7 @@ export async function startService(role: Role, settings: Settings, log: Logger):
   const owners = role === 'worker' ? undefined : ownersOf(settings.API_KEYS);
   const stopHousekeeping = startHousekeeping(services, owners);
   let app: App | undefined;
-  const lockMs = Math.ceil(settings.LOCK_SECONDS * 1000);
-  const stopWorker = role === 'api' ? undefined : startWorker(services, { threads: settings.THREADS, lockMs });
+  let stopWorker: (() => Promise<void>) | undefined;
   const stop = async (): Promise<void> => {
     await Promise.all([app?.close(), stopWorker?.()]);
     stopHousekeeping();
@@ -55,12 +54,17 @@ export async function startService(role: Role, settings: Settings, log: Logger):
   };
 
   try {
+    const { connections } = services.store;
+    await connections.settled();
+    // This comes before the worker can fire a removed key's overdue schedule. If Redis is down, housekeeping does it later.
+    if (owners) await services.store.owners.announce(owners).catch(() => {});
+    const lockMs = Math.ceil(settings.LOCK_SECONDS * 1000);
+    if (role !== 'api') stopWorker = startWorker(services, { threads: settings.THREADS, lockMs });
     const { API_KEYS: apiKeys, BASE_PATH: basePath, TRUSTED_PROXIES: trustedProxies } = settings;
     if (owners) app = await (await import('../http/app.js')).buildApp(services, { apiKeys, basePath, trustedProxies });
-    await services.store.connections.settled();
+    // The roles have opened connections of their own.
+    await connections.settled();
     await app?.listen({ host: settings.HOST, port: settings.PORT });
-    // If Redis is down, housekeeping does this when it is back.
-    if (owners) await services.store.owners.announce(owners).catch(() => {});
   } catch (error) {
     await stop();
     if (error instanceof StoreMisconfigured) throw new UsageError(error.message);

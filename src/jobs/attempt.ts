@@ -8,7 +8,7 @@ import type { JobEvents } from '../store/events.js';
 import { isFinished, type JobRecord } from '../store/job-record.js';
 import { outageOf } from '../store/outage.js';
 import type { Store } from '../store/store.js';
-import { MEGABYTE, megabytes } from './limits.js';
+import { MEGABYTE } from './limits.js';
 
 /** A progress of 1 is kept for a job that has succeeded. */
 const MOST_UNFINISHED_PROGRESS = 0.99;
@@ -84,7 +84,7 @@ export class Attempt {
   /** Tries again for as long as Redis is down or full, so that what has been computed is not lost. */
   async retryThroughOutage<Value>(action: () => Promise<Value>): Promise<Value> {
     const logged = new Set<string>();
-    for (let refusalsWithRoom = 0; ;) {
+    for (let triesWithRoom = 0; ;) {
       try {
         return await action();
       } catch (error) {
@@ -93,7 +93,7 @@ export class Attempt {
         if (!logged.has(outage.message)) this.log.warn({ jobId: this.id }, `A job waits. ${outage.message}`);
         logged.add(outage.message);
         if (outage.code !== 'redis-full') await this.pause(RETRY_EVERY_MS);
-        else if (await this.waitForRoom(refusalsWithRoom)) refusalsWithRoom++;
+        else if (await this.waitForRoom(triesWithRoom)) triesWithRoom++;
       }
     }
   }
@@ -108,23 +108,21 @@ export class Attempt {
 
   /**
    * A large value is not sent again until Redis has some room, and one that it still refuses must not keep its lane for
-   * ever. Returns whether Redis had room for other jobs when it refused.
+   * ever. Returns whether there is room for other jobs now. That is asked after the pause, because a refused value stays
+   * in Redis's buffers for a moment.
    */
-  private async waitForRoom(refusalsWithRoom: number): Promise<boolean> {
-    const freeBytes = (): Promise<number> =>
-      this.store.connections.memory().then(
-        (memory) => memory.freeBytes,
-        () => 0,
-      );
-    const free = await freeBytes();
-    const hadRoom = free >= LEAST_ROOM_BYTES;
-    if (hadRoom && refusalsWithRoom === PAUSES_FOR_ROOM_MS.length) {
-      const detail = `The job's result does not fit in Redis, which has ${megabytes(free)} free of its maxmemory. Ask for fewer sensitivities or contributions, delete jobs or datasets, or give Redis more memory.`;
+  private async waitForRoom(triesWithRoom: number): Promise<boolean> {
+    if (triesWithRoom === PAUSES_FOR_ROOM_MS.length) {
+      const detail =
+        "The job's result does not fit in what is free of Redis's maxmemory. Ask for fewer sensitivities or contributions, delete jobs or datasets, or give Redis more memory.";
       refuse([], detail, 'redis-full');
     }
-    await this.pause(PAUSES_FOR_ROOM_MS[hadRoom ? refusalsWithRoom : 0]);
-    while ((await freeBytes()) <= 0) await this.pause(RETRY_EVERY_MS);
-    return hadRoom;
+    await this.pause(PAUSES_FOR_ROOM_MS[triesWithRoom]);
+    for (;;) {
+      const { freeBytes } = await this.store.connections.memory().catch(() => ({ freeBytes: 0 }));
+      if (freeBytes > 0) return freeBytes >= LEAST_ROOM_BYTES;
+      await this.pause(RETRY_EVERY_MS);
+    }
   }
 
   private pause(ms: number): Promise<void> {

@@ -89,7 +89,7 @@ async function submit(
 }
 
 /** BullMQ fires an overdue schedule once, and passes over the times that came while it was overdue. */
-function missedRuns(
+export function missedRuns(
   { opts, processedOn = 0, stalledCounter, attemptsMade }: QueueJob,
   schedule: ScheduleRecord,
 ): Failure | undefined {

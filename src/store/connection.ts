@@ -84,7 +84,8 @@ export class Connections {
       ...options,
     });
     // BullMQ makes its blocking connections with this, and they must be watched too.
-    redis.duplicate = (own) => this.open({ ...options, ...own }, PATIENCE.blocking);
+    // The name that it asks for would need one more right.
+    redis.duplicate = () => this.open(options, PATIENCE.blocking);
     redis.on('ready', () => void this.leaveIfReplica(redis));
     this.watchdog.watch(redis, patience);
     return redis;

@@ -28,12 +28,12 @@ describeWith({ 'redis-server': redisServer }, 'an entry that is delivered again'
   const server = new RedisProcess(temporaryFolder());
   const pool = openComputePool({ threads: 1 });
   const limits = limitsOf(readSettings({}));
-  let store, runner;
+  let store, stops, runner;
 
   beforeAll(async () => {
     const log = pino({ level: 'silent' });
     store = openStore({ url: (await server.start()).socket }, 3_600_000, log);
-    const stops = new JobEvents(store.connections, 'stops');
+    stops = new JobEvents(store.connections, 'stops');
     runner = new Runner(store, { enqueueParts: async () => {} }, stops, limits, LOCK_MS, log);
     await eventually(() => store.connections.assertReady());
     await eventually(async () => expect(await countWorkers(store.connections.main)).toBe(1));
@@ -134,6 +134,20 @@ describeWith({ 'redis-server': redisServer }, 'an entry that is delivered again'
 
   it('fails its job after nine workers have died', async () => {
     const id = await createJob('small');
+    await deliver({ id }, { stalls: 9 });
+    expect((await store.jobs.get(id)).failure).toMatchObject({ code: 'worker-lost' });
+  });
+
+  it('does not count deliveries to a live worker, as when pauses of Redis let their locks run out', async () => {
+    const id = await createJob('small');
+    for (let stalls = 0; stalls < 12; stalls++) await store.jobs.start(id, stops.id, `${id}:${stalls}`, stalls > 0);
+    await deliver({ id }, { stalls: 12 });
+    await expectToFinish(id);
+  });
+
+  it('counts deliveries to workers that have gone', async () => {
+    const id = await createJob('small');
+    for (let stalls = 0; stalls < 9; stalls++) await store.jobs.start(id, randomUUID(), `${id}:${stalls}`, stalls > 0);
     await deliver({ id }, { stalls: 9 });
     expect((await store.jobs.get(id)).failure).toMatchObject({ code: 'worker-lost' });
   });

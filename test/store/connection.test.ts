@@ -26,7 +26,7 @@ import {
 /** TLS in front of a unix socket. Redis cannot pick a free port for its own TLS, and one picked for it may be taken. */
 async function serveTls(socket, certificate, key) {
   const request =
-    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=redis -addext subjectAltName=IP:127.0.0.1';
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=redis -addext subjectAltName=IP:127.0.0.1,DNS:localhost';
   execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', certificate], { stdio: 'ignore' });
   const options = { cert: readFileSync(certificate), key: readFileSync(key), noDelay: true };
   const server = createServer(options, (caller) => pipeline(caller, connect(socket), caller, () => {}));
@@ -84,6 +84,15 @@ describeWith(
         );
         expect(left).toEqual([`${keys.owner('default')}submissions`]);
       });
+    });
+
+    it('is told the server name, if the URL has one', async () => {
+      const names = new Set();
+      tls.on('secureConnection', ({ servername }) => names.add(servername));
+      const url = `rediss://:${encodeURIComponent(password)}@localhost:${tls.address().port}`;
+      const api = await start('api', 3, { REDIS_URL: `${url}/3` });
+      onTestFinished(() => api.stop());
+      await eventually(() => expect(names).toContain('localhost'));
     });
 
     it('keeps a flow out of a Redis that it would fill', async () => {

@@ -11,14 +11,16 @@ export class RedisGate {
   private text?: string;
   private passes = Infinity;
   private readonly held = new Set<() => void>();
+  private readonly silencers = new Set<() => void>();
   private readonly server: Server;
 
   constructor(
     readonly socket: string,
-    redisSocket: string,
+    /** Where new connections go. */
+    public redisSocket: string,
   ) {
     this.server = createServer((caller) => {
-      const redis = connect(redisSocket);
+      const redis = connect(this.redisSocket);
       let waiting: Buffer[] = [];
       let previous = '';
       const release = () => {
@@ -35,11 +37,19 @@ export class RedisGate {
         if (!this.held.has(release)) release();
       });
       redis.pipe(caller);
+      let isSilent = false;
+      const silence = () => {
+        isSilent = true;
+        redis.unpipe(caller);
+        redis.destroy();
+      };
+      this.silencers.add(silence);
       for (const end of [caller, redis]) {
         end.on('error', () => {});
         end.on('close', () => {
           this.held.delete(release);
-          caller.destroy();
+          this.silencers.delete(silence);
+          if (!isSilent) caller.destroy();
           redis.destroy();
         });
       }
@@ -72,6 +82,11 @@ export class RedisGate {
 
   open() {
     this.watch();
+  }
+
+  /** As when Redis's host vanishes: the open connections hear nothing more, not even a reset. New ones work. */
+  silence() {
+    for (const silence of this.silencers) silence();
   }
 
   close() {

@@ -1,7 +1,10 @@
 // What the tests of the service share. They run the built command, as users do; `npm test` builds it first.
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { afterAll, beforeAll, describe, vi } from 'vitest';
 import { Client } from '../../bench/client.js';
 import { ServiceProcess } from '../../bench/service.js';
@@ -24,6 +27,13 @@ export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'tailgrad-'));
   afterAll(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   return folder;
+}
+
+/** A free port of loopback in front of a unix socket, since only a URL with a port can have a user or a database. */
+export async function serveTcp(socket: string) {
+  const server = createServer({ noDelay: true }, (caller) => pipeline(caller, connect(socket), caller, () => {}));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return server;
 }
 
 /** For every process that a test starts: one thread, a free port at each start, and no deadline on a slow exit. */

@@ -1,0 +1,9 @@
+import { Queue } from 'bullmq';
+import { keys } from '../../src/store/keys.js';
+
+/** Fires a schedule as its scheduler would, without waiting for the clock. */
+export async function fireNow(redis, owner, name) {
+  const queue = new Queue('schedules', { connection: redis, prefix: keys.queues });
+  await queue.add('firing', { owner, name }, { removeOnComplete: true });
+  await queue.close();
+}
