@@ -48,6 +48,8 @@ export interface Accumulator {
 export interface InnerDraws {
   draws: number;
   replica: number;
+  /** The loss is the mean over this many replicas, from `replica` on. Left out, it is 1. */
+  replicas?: number;
   sampler: SamplerName;
 }
 

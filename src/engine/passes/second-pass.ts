@@ -5,12 +5,11 @@ import { LineSampler } from '../../estimators/gradients/line-sampler.js';
 import { LineWalker } from '../../estimators/gradients/lines.js';
 import type { EstimatorWeightFunction } from '../../estimators/gradients/weighted-sums.js';
 import type { CorrectionTerm } from '../../estimators/nested-bias.js';
-import type { WeightedBlock } from '../../models/model.js';
+import type { Simulator, WeightedBlock } from '../../models/model.js';
 import { BlockWeights } from '../../models/weighting.js';
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { addRowProducts } from '../../numerics/kernels.js';
-import { withScratch } from '../../numerics/scratch.js';
-import { addScaled } from '../../numerics/vectors.js';
+import { type Scratch, withScratch } from '../../numerics/scratch.js';
 import type { Proposal } from '../../sampling/proposal.js';
 import type { Stream } from '../../sampling/stream.js';
 import type { Block } from '../../scenarios/block.js';
@@ -42,14 +41,30 @@ function writePicks(out: Float64Array, picked: ReadonlySet<number>, block: Block
   for (let s = 0; s < BLOCK; s++) out[s] = s < block.count && picked.has(block.indices[s]) ? 1 / picked.size : 0;
 }
 
+/**
+ * Where a loss is the mean over two replicas of an inner simulation, one simulator takes both. A jump of one replica
+ * alone would not lead from the loss on one side of a barrier to that on the other.
+ */
+function simulatorOf(scratch: Scratch, runner: ScenarioRunner, correction: CorrectionTerm): Simulator {
+  const { draws, replicas } = correction;
+  if (replicas.length === 1) return runner.simulatorsOf(correction)[0];
+  const { model, settings } = runner.job;
+  return model.open(scratch, {
+    draws,
+    replica: replicas[0],
+    replicas: replicas.length,
+    sampler: settings.innerSampler,
+  });
+}
+
 /** For each weight function: its sum for every requested output, and then the sum of its weights. */
 export function sumBatch(runner: ScenarioRunner, batch: BatchToWeigh, lineSampler?: LineSampler): Float64Array {
   const { model, outputs, outputCount } = runner.job;
   const { weightFunctions, correction } = batch;
   return withScratch((scratch) => {
-    const simulators = runner.simulatorsOf(correction);
-    const accumulators = simulators.map((simulator) => simulator.accumulator(scratch, weightFunctions, outputs));
-    const pivot = batch.pivot && new Pivot(scratch, simulators[0], batch.pivot, model.dimension);
+    const simulator = simulatorOf(scratch, runner, correction);
+    const accumulator = simulator.accumulator(scratch, weightFunctions, outputs);
+    const pivot = batch.pivot && new Pivot(scratch, simulator, batch.pivot, model.dimension);
     const losses = scratch.rows(1);
     const masses = scratch.rows(1);
     const weights = scratch.rows(weightFunctions.length);
@@ -75,36 +90,33 @@ export function sumBatch(runner: ScenarioRunner, batch: BatchToWeigh, lineSample
       writeMasses(masses, batch.masses, block, runner.ratios);
       weightFunctions.forEach((weightFunction, k) => writeWeights(weightFunction, k, block));
       const weighted: WeightedBlock = { ...block, losses, masses, weights };
-      if (pivot) return pivot.add(accumulators[0], weighted, weightFunctions, addUpWeights);
+      if (pivot) return pivot.add(accumulator, weighted, weightFunctions, addUpWeights);
       addUpWeights();
-      for (const accumulator of accumulators) accumulator.add(weighted);
+      accumulator.add(weighted);
     });
 
     const alongLines = weightFunctions.flatMap(({ lines }, row) => (lines ? [{ ...lines, row }] : []));
     if (lineSampler && alongLines.length) {
       // A crossing has no probability, so it adds nothing to the terms for jumps.
       masses.fill(0);
-      new LineWalker(scratch, simulators[0], lineSampler).walk(alongLines, batch.stream, (block, crossings) => {
+      new LineWalker(scratch, simulator, lineSampler).walk(alongLines, batch.stream, (block, crossings) => {
         weights.fill(0);
         crossings.forEach(({ set, weight }, s) => {
           weightRows[alongLines[set].row][s] = weight;
           losses[s] = alongLines[set].level;
         });
         addUpWeights();
-        accumulators[0].add({ ...block, losses, masses, weights });
+        accumulator.add({ ...block, losses, masses, weights });
       });
     }
 
-    // A loss is the mean over the replicas of the inner simulation, and so are its derivatives.
+    const ofOutputs = accumulator.finish();
     const width = outputCount + 1;
     const sums = new Float64Array(weightFunctions.length * width);
-    for (const replica of accumulators.map((accumulator) => accumulator.finish())) {
-      for (let k = 0; k < weightFunctions.length; k++) {
-        const own = replica.subarray(k * outputCount, (k + 1) * outputCount);
-        addScaled(sums.subarray(k * width), 1 / accumulators.length, own);
-      }
-    }
-    weightTotals.forEach((total, k) => (sums[k * width + outputCount] = total));
+    weightTotals.forEach((total, k) => {
+      sums.set(ofOutputs.subarray(k * outputCount, (k + 1) * outputCount), k * width);
+      sums[k * width + outputCount] = total;
+    });
     return sums;
   });
 }

@@ -1,19 +1,18 @@
 // What a run of drawn scenarios tells of the tail that it may have missed, and of how importance sampling and nested simulation went.
 import { type ErrorEstimator, standardErrorOf } from '../../estimators/errors/confidence.js';
 import type { Replicated } from '../../estimators/errors/replicates.js';
-import type { MeasureDefinition } from '../../estimators/measures/definition.js';
-import { drawsPerScenario } from '../../estimators/nested-bias.js';
 import { countAtLeast, Distribution, massAt } from '../../estimators/sample/distribution.js';
-import { dot, mean, norm, sampleVariance, sum } from '../../numerics/vectors.js';
+import { mean, norm, sampleVariance, sum } from '../../numerics/vectors.js';
 import type { Warning } from '../../problems/problem.js';
 import { type Proposal, shiftInModel } from '../../sampling/proposal.js';
 import type { SourceReport } from '../estimation/source.js';
 import { unseenTailWarnings } from '../estimation/unseen-tail.js';
 import type { BatchSample } from '../passes/first-pass.js';
-import { drawnLossesOf, type NestedPlan, type Plan, usesImportance } from '../passes/plan.js';
+import { drawnLossesOf, type Plan, usesImportance } from '../passes/plan.js';
 import { DEFAULT_TAIL } from '../planning/importance.js';
 import type { Run } from '../result.js';
 import type { JobSetup } from '../setup/job-setup.js';
+import { nestedReport } from './nested-report.js';
 
 type ImportanceReport = NonNullable<Run['importanceSampling']>;
 
@@ -49,19 +48,10 @@ export function drawnReport(
   const warnings = unseenTailWarnings(job, drawnLossesOf(plan, pooled), errors);
   if (plan.weightLeftOut > MOST_WEIGHT_LEFT_OUT) warnings.push(TOO_MANY_WAYS);
   if (usesImportance(plan)) run.importanceSampling = importanceReport(job, plan, batches, pooled);
-  const { nested, corrections } = plan;
-  if (nested) {
-    const outer = plan.batches * plan.batchSize;
-    const coefficients = corrections.map(({ biasCoefficient }) => biasCoefficient);
-    const estimatedBias = values.map((own) => {
-      const estimates = own.map(({ estimate }) => estimate);
-      return corrections.length > 1 ? dot(coefficients, estimates) : null;
-    });
-    run.nested = { budget: outer * drawsPerScenario(corrections), outer, ...nested, estimatedBias };
-    estimatedBias.forEach((bias, m) => {
-      const left = biasLeft(nested, bias, scaleOf(job.measures[m], pooled));
-      if (left === null || Math.abs(left) > errors[m]) warnings.push(nestedBiasWarning(nested, m, left));
-    });
+  if (plan.nested) {
+    const nested = nestedReport(job, plan, plan.nested, batches, values, errors);
+    run.nested = nested.run;
+    warnings.push(...nested.warnings);
   }
   if (plan.droppedImportance) warnings.push(IMPORTANCE_DROPPED);
   return { run, warnings };
@@ -116,29 +106,4 @@ function importanceReport(
     tailEffectiveSampleSize: tailSquares ? tailMass ** 2 / tailSquares : 0,
     estimatedGain: Number.isFinite(gain) ? gain : null,
   };
-}
-
-/** The size beside which a measure's bias is small or large: the probability of its tail, or that tail's length. */
-function scaleOf({ threshold, tails }: MeasureDefinition, pooled: Distribution): number {
-  if (threshold !== undefined) return Math.min(pooled.above(threshold), 1 - pooled.above(threshold));
-  const survival = tails[0] ?? 0.5;
-  const nearerTail = Math.min(survival, 1 - survival);
-  return 2 * (pooled.quantile(survival - nearerTail / 2) - pooled.quantile(survival + nearerTail / 2));
-}
-
-/**
- * A correction cancels the first order of the bias, and leaves about bias²/scale. null if the bias was not measured.
- */
-function biasLeft({ biasCorrection }: NestedPlan, bias: number | null, scale: number): number | null {
-  return bias === null || biasCorrection === 'none' ? bias : bias ** 2 / Math.max(scale, Math.abs(bias));
-}
-
-function nestedBiasWarning({ inner, biasCorrection }: NestedPlan, measure: number, left: number | null): Warning {
-  const size =
-    left === null
-      ? 'a bias, which an odd number of draws cannot measure,'
-      : `a bias of the order of ${left.toPrecision(2)}`;
-  const advice = biasCorrection === 'none' ? 'Use the "jackknife" correction, or more draws.' : 'Raise "nested.inner".';
-  const message = `With ${inner} inner draws, measure ${measure} may have ${size} that its interval leaves out. ${advice}`;
-  return { code: 'nested-bias', message };
 }

@@ -19,7 +19,8 @@ export class Paths implements Evaluator {
   /** The state between two steps. Each step reads a copy of it, so that no update sees the result of another. */
   private readonly state: Float64Array;
   private readonly innerNormals: Float64Array;
-  private readonly innerSource?: DrawSource;
+  /** One for each replica. They take the draws in turn. */
+  private readonly innerSources: DrawSource[] = [];
   private readonly innerDraws: number = 1;
 
   constructor(
@@ -34,8 +35,10 @@ export class Paths implements Evaluator {
     this.innerNormals = scratch.rows(innerDimension);
     if (innerDimension === 0) return;
     if (!inner) throw new TypeError('A formula with inner inputs must be opened with its inner draws.');
-    this.innerSource = drawUniforms(scratch, inner.sampler, SUBSTREAM.inner + inner.replica, innerDimension);
-    this.innerDraws = inner.draws;
+    for (let k = 0; k < (inner.replicas ?? 1); k++) {
+      this.innerSources.push(drawUniforms(scratch, inner.sampler, SUBSTREAM.inner + inner.replica + k, innerDimension));
+    }
+    this.innerDraws = inner.draws * this.innerSources.length;
   }
 
   losses(block: Block, out: Float64Array): void {
@@ -117,8 +120,9 @@ export class Paths implements Evaluator {
   }
 
   private runInner(block: Block, draw: number): void {
-    if (!this.innerSource) return;
-    this.innerSource.fill(this.innerNormals, block, draw);
+    const replicas = this.innerSources.length;
+    if (!replicas) return;
+    this.innerSources[draw % replicas].fill(this.innerNormals, block, Math.floor(draw / replicas));
     uniformsToNormals(this.innerNormals, this.innerNormals);
     this.machine.draw(Stage.Inner, this.innerNormals);
     this.machine.run(Stage.Inner);

@@ -46,9 +46,15 @@ function meanOfDraws(
   return total.over(draws);
 }
 
+/** A source for each replica. They take the draws in turn, and write them into `uniforms`. */
+interface Replicas {
+  sources: DrawSource[];
+  uniforms: Float64Array;
+}
+
 /** For values at the horizon: each scenario has its own draws. */
 export class InnerSimulation {
-  private readonly byDimension = new Map<number, { source: DrawSource; uniforms: Float64Array }>();
+  private readonly byDimension = new Map<number, Replicas>();
 
   constructor(
     private readonly tape: Tape,
@@ -58,17 +64,19 @@ export class InnerSimulation {
 
   meanFor(position: Position): InnerMean {
     return (dimension, sample) => {
-      const { source, uniforms } = this.sourceOf(dimension);
+      const { sources, uniforms } = this.replicasOf(dimension);
       const addresses = { stream: streamOf(this.block.stream, position), indices: this.block.indices };
-      const fill = (draw: number): void => source.fill(uniforms, addresses, draw);
-      return meanOfDraws(this.tape, this.inner.draws, uniforms, fill, sample);
+      const fill = (draw: number): void =>
+        sources[draw % sources.length].fill(uniforms, addresses, Math.floor(draw / sources.length));
+      return meanOfDraws(this.tape, this.inner.draws * sources.length, uniforms, fill, sample);
     };
   }
 
-  private sourceOf(dimension: number): { source: DrawSource; uniforms: Float64Array } {
+  private replicasOf(dimension: number): Replicas {
     const { scratch } = this.tape;
+    const { sampler, replica, replicas = 1 } = this.inner;
     const known = this.byDimension.get(dimension) ?? {
-      source: drawUniforms(scratch, this.inner.sampler, SUBSTREAM.inner + this.inner.replica, dimension),
+      sources: range(replicas).map((k) => drawUniforms(scratch, sampler, SUBSTREAM.inner + replica + k, dimension)),
       uniforms: scratch.rows(dimension),
     };
     this.byDimension.set(dimension, known);
