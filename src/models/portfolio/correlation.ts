@@ -5,7 +5,7 @@ import {
   type Correlation,
   type CorrelationRequest,
 } from '../../scenarios/correlation/correlation.js';
-import type { Book } from './book.js';
+import { type Book, subBookOf } from './book.js';
 
 export function correlationOf(request: CorrelationRequest, { market, positions }: Book): Correlation {
   const { curves, correlated } = market;
@@ -18,7 +18,7 @@ export function correlationOf(request: CorrelationRequest, { market, positions }
       `Several nodes of the curve ${quote(loose.id)} move, and nothing says how they move together. Give a "correlation" over the ${names.length} factors (the assets, then each curve's nodes), or a "history" to fit it from.`,
     );
   }
-  const held = new Set(positions.flatMap(({ quantity, factors }) => (quantity.value === 0 ? [] : factors)));
+  const held = new Set(subBookOf(positions.filter(({ quantity }) => quantity.value !== 0)).factors);
   const moving = correlated.filter(
     (factor) => held.has(factor) && (factor.kind === 'price' ? factor.asset.volatility.value > 0 : factor.isRandom),
   );

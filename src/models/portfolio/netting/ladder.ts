@@ -3,6 +3,7 @@
 //   1·P(e)               if it is fixed,
 //   F(s)·(P(e)/F(e))     if it grows from s,
 // where F is today's if the rate is fixed before the horizon. Each is a function of s times a function of e.
+import { DAYS_IN_YEAR } from '../../../dates/date.js';
 import { type CashFlow, type CashFlows, factorsOf } from '../../../instruments/cash-flows.js';
 import type { Currency } from '../../../market/currencies.js';
 import type { Curve } from '../../../market/curve.js';
@@ -17,6 +18,7 @@ export function kindOf({ growth }: CashFlow): FlowKind {
 
 /** All the flows of a ladder that have the same dates. */
 export interface Rung {
+  ladder: Ladder;
   /** Its place among the rungs of all the ladders. */
   index: number;
   /** 0 for a fixed flow. */
@@ -35,7 +37,8 @@ export class Ladder {
   readonly ofStart: DiscountProduct;
   readonly ofPayment: DiscountProduct;
   private readonly forwardCurve?: Curve;
-  private readonly byTime = new Map<number, Rung[]>();
+  /** By the nearest whole day, which is a much quicker key than a time. */
+  private readonly byDay = new Map<number, Rung[]>();
 
   constructor(
     private readonly kind: FlowKind,
@@ -62,12 +65,13 @@ export class Ladder {
   /** The flow's rung. One that is new gets the index `nextIndex`. */
   rungOf({ time, growth }: CashFlow, nextIndex: number): Rung {
     const start = growth?.start ?? 0;
-    let atTime = this.byTime.get(time);
-    if (!atTime) this.byTime.set(time, (atTime = []));
-    for (const rung of atTime) if (rung.start === start) return rung;
+    const day = Math.round(time * DAYS_IN_YEAR);
+    let onDay = this.byDay.get(day);
+    if (!onDay) this.byDay.set(day, (onDay = []));
+    for (const rung of onDay) if (rung.time === time && rung.start === start) return rung;
     const unitValue = this.ofStart.today(start) * this.ofPayment.today(time);
-    const rung = { index: nextIndex, start, time, unitValue, today: 0, atHorizon: 0 };
-    atTime.push(rung);
+    const rung = { ladder: this, index: nextIndex, start, time, unitValue, today: 0, atHorizon: 0 };
+    onDay.push(rung);
     this.rungs.push(rung);
     return rung;
   }

@@ -3,8 +3,8 @@
 import type { Real } from '../../../autodiff/real.js';
 import type { Market, MarketPath } from '../../../market/market.js';
 import type { Reach } from './discount-product.js';
-import type { Ladder } from './ladder.js';
-import { MappedTimes, type Shares } from './mapped-times.js';
+import type { Ladder, Rung } from './ladder.js';
+import { MappedTimes } from './mapped-times.js';
 
 /** The terms of one payment time. They have the starts from `first` up to `end`, and that of start i is term `offset` + i. */
 interface Band {
@@ -20,8 +20,6 @@ export class MappedLadder {
   readonly termCount: number;
   private readonly starts: MappedTimes;
   private readonly payments: MappedTimes;
-  /** For each of the ladder's rungs. */
-  private readonly shares: { start: Shares; payment: Shares }[];
   private readonly bands: Band[];
   /** The net amount in each term. */
   private readonly today: Float64Array;
@@ -30,19 +28,23 @@ export class MappedLadder {
   constructor(
     readonly ladder: Ladder,
     reach: Reach,
+    /** Where its own terms begin among those of the book. */
+    private readonly firstTerm: number,
   ) {
     const { rungs } = ladder;
     const timesOf = (field: 'start' | 'time'): number[] => rungs.map((rung) => rung[field]);
     this.starts = new MappedTimes(timesOf('start'), ladder.ofStart, reach);
     this.payments = new MappedTimes(timesOf('time'), ladder.ofPayment, reach);
-    this.shares = rungs.map(({ start, time }) => ({
-      start: this.starts.sharesOf(start),
-      payment: this.payments.sharesOf(time),
-    }));
     this.bands = this.payments.times.map(() => ({ first: Infinity, end: 0, offset: 0 }));
     this.termCount = this.layOutBands();
-    this.today = this.netted('today');
-    this.atHorizon = this.netted('atHorizon');
+    this.today = new Float64Array(this.termCount);
+    this.atHorizon = new Float64Array(this.termCount);
+    for (const rung of rungs) {
+      this.forEachShare(rung, (term, share) => {
+        this.today[term - firstTerm] += rung.today * share;
+        this.atHorizon[term - firstTerm] += rung.atHorizon * share;
+      });
+    }
   }
 
   /** In the base currency. */
@@ -58,7 +60,8 @@ export class MappedLadder {
       const paidAtHorizon = ofPayment.in(atHorizon, this.payments.times[j]).times(rateAtHorizon);
       for (let i = band.first; onTerm && i < band.end; i++) {
         const valueAtHorizon = paidAtHorizon.frozen().times(startsAtHorizon[i].frozen());
-        onTerm(band.offset + i, paidToday.frozen().times(startsToday[i].frozen()).minus(valueAtHorizon).values());
+        const valueToday = paidToday.frozen().times(startsToday[i].frozen());
+        onTerm(this.firstTerm + band.offset + i, valueToday.minus(valueAtHorizon).values());
       }
       return paidToday
         .times(sumOverBand(band, this.today, startsToday))
@@ -66,27 +69,25 @@ export class MappedLadder {
     });
   }
 
-  /** From the loss of a flow of 1 in each term to that of a flow of 1 on each rung, which is written at the rung's index. */
-  interpolate(ofTerms: Float64Array, ofRungs: Float64Array): void {
-    this.shares.forEach(({ start, payment }, place) => {
-      let loss = 0;
-      for (let j = 0; j < payment.amounts.length; j++) {
-        const firstTerm = this.bands[payment.first + j].offset + start.first;
-        let ofPayment = 0;
-        for (let i = 0; i < start.amounts.length; i++) ofPayment += start.amounts[i] * ofTerms[firstTerm + i];
-        loss += payment.amounts[j] * ofPayment;
-      }
-      ofRungs[this.ladder.rungs[place].index] = loss;
-    });
+  /** The terms that stand in for a flow of 1 on the rung, each with its amount. */
+  forEachShare({ start, time }: Rung, visit: (term: number, share: number) => void): void {
+    const ofStart = this.starts.sharesOf(start);
+    const ofPayment = this.payments.sharesOf(time);
+    for (let j = 0; j < ofPayment.amounts.length; j++) {
+      const term = this.firstTerm + this.bands[ofPayment.first + j].offset + ofStart.first;
+      for (let i = 0; i < ofStart.amounts.length; i++) visit(term + i, ofPayment.amounts[j] * ofStart.amounts[i]);
+    }
   }
 
   /** Gives each band the starts that its flows need, and returns the number of terms. */
   private layOutBands(): number {
-    for (const { start, payment } of this.shares) {
-      for (let j = 0; j < payment.amounts.length; j++) {
-        const band = this.bands[payment.first + j];
-        band.first = Math.min(band.first, start.first);
-        band.end = Math.max(band.end, start.first + start.amounts.length);
+    for (const { start, time } of this.ladder.rungs) {
+      const ofStart = this.starts.sharesOf(start);
+      const ofPayment = this.payments.sharesOf(time);
+      for (let j = 0; j < ofPayment.amounts.length; j++) {
+        const band = this.bands[ofPayment.first + j];
+        band.first = Math.min(band.first, ofStart.first);
+        band.end = Math.max(band.end, ofStart.first + ofStart.amounts.length);
       }
     }
     let count = 0;
@@ -95,18 +96,6 @@ export class MappedLadder {
       count += band.end - band.first;
     }
     return count;
-  }
-
-  private netted(when: 'today' | 'atHorizon'): Float64Array {
-    const amounts = new Float64Array(this.termCount);
-    this.shares.forEach(({ start, payment }, place) => {
-      for (let j = 0; j < payment.amounts.length; j++) {
-        const firstTerm = this.bands[payment.first + j].offset + start.first;
-        const amount = this.ladder.rungs[place][when] * payment.amounts[j];
-        for (let i = 0; i < start.amounts.length; i++) amounts[firstTerm + i] += amount * start.amounts[i];
-      }
-    });
-    return amounts;
   }
 }
 

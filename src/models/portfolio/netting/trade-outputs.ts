@@ -1,8 +1,10 @@
 // The requested outputs that are one netted trade's own: its contribution, and the derivatives by its quantity and its rate.
-// With q the quantity and c the rate, its loss is q·(A + c·B), where A is the loss of its amounts and B that of its annuity.
+// Each is linear in the losses of the terms, and so its weighted sum follows from theirs.
 import type { DeclaredParameter } from '../../../market/parameters.js';
+import { withScratch } from '../../../numerics/scratch.js';
+import { VECTORS } from '../../../numerics/sparse.js';
 import { rateOf } from './flow-table.js';
-import { type NettedBook, WEIGHT_TERM } from './netted-book.js';
+import type { NettedBook } from './netted-book.js';
 
 /** Where each requested output stands in an accumulator's answer. */
 export interface AnswerPlaces {
@@ -10,20 +12,18 @@ export interface AnswerPlaces {
   ofContribution(positionIndex: number): number | undefined;
 }
 
-interface Wanted {
+/** The answer at `place` is `scale` times what one unit of the trade gives. */
+interface TradeOutput {
+  place: number;
   trade: number;
-  quantity: number;
-  rate: number;
-  contribution?: number;
-  byQuantity?: number;
-  byRate?: number;
+  scale: number;
 }
 
 export class TradeOutputs {
   /** The terms whose weighted sums it needs: all, or none. */
   readonly termCount: number;
-  private readonly wanted: Wanted[] = [];
-  private readonly ofRungs: Float64Array;
+  private readonly ofLosses: TradeOutput[] = [];
+  private readonly byRates: TradeOutput[] = [];
 
   constructor(
     private readonly netted: NettedBook,
@@ -32,36 +32,42 @@ export class TradeOutputs {
     netted.table.trades.forEach((each, trade) => {
       const { quantity, index } = each.position;
       const rate = rateOf(each);
-      const contribution = places.ofContribution(index);
-      const byQuantity = places.ofParameter(quantity);
-      const byRate = rate && places.ofParameter(rate);
-      if ((contribution ?? byQuantity ?? byRate) === undefined) return;
-      this.wanted.push({ trade, quantity: quantity.value, rate: rate?.value ?? 0, contribution, byQuantity, byRate });
+      const want = (outputs: TradeOutput[], place: number | undefined, scale: number): void => {
+        if (place !== undefined) outputs.push({ place, trade, scale });
+      };
+      want(this.ofLosses, places.ofContribution(index), quantity.value);
+      want(this.ofLosses, places.ofParameter(quantity), 1);
+      want(this.byRates, rate && places.ofParameter(rate), quantity.value);
     });
-    this.termCount = this.wanted.length ? netted.termCount : 0;
-    this.ofRungs = new Float64Array(this.wanted.length ? netted.table.rungCount : 0);
+    this.termCount = this.ofLosses.length || this.byRates.length ? netted.termCount : 0;
   }
 
   /** The places in the answer that it fills. */
-  *places(): Generator<number> {
-    for (const { contribution, byQuantity, byRate } of this.wanted) {
-      for (const place of [contribution, byQuantity, byRate]) if (place !== undefined) yield place;
+  places(): number[] {
+    return [...this.ofLosses, ...this.byRates].map(({ place }) => place);
+  }
+
+  /** For each row of weights: from the terms' sums under it, to its part of the answer. */
+  write(termSums: readonly Float64Array[], answers: readonly Float64Array[]): void {
+    for (let first = 0; this.termCount && first < answers.length; first += VECTORS) {
+      this.writeAtOnce(termSums.slice(first, first + VECTORS), answers.slice(first, first + VECTORS));
     }
   }
 
-  /** From the terms' sums under one row of weights, to that row of the answer. */
-  write(termSums: Float64Array, answer: Float64Array): void {
-    if (termSums.every((sum) => sum === 0)) return;
-    const { ofRungs } = this;
-    const { table, ladders } = this.netted;
-    const totalWeight = termSums[WEIGHT_TERM];
-    for (const { mapped, firstTerm } of ladders) mapped.interpolate(termSums.subarray(firstTerm), ofRungs);
-    for (const { trade, quantity, rate, contribution, byQuantity, byRate } of this.wanted) {
-      const ofAnnuity = table.lossOf('perRate', trade, ofRungs, totalWeight);
-      const ofUnit = table.lossOf('amount', trade, ofRungs, totalWeight) + rate * ofAnnuity;
-      if (contribution !== undefined) answer[contribution] = quantity * ofUnit;
-      if (byQuantity !== undefined) answer[byQuantity] = ofUnit;
-      if (byRate !== undefined) answer[byRate] = quantity * ofAnnuity;
-    }
+  private writeAtOnce(termSums: readonly Float64Array[], answers: readonly Float64Array[]): void {
+    const { table, shares } = this.netted;
+    withScratch((scratch) => {
+      const ofTerms = scratch.doubles(VECTORS * this.termCount);
+      termSums.forEach((sums, row) => sums.forEach((sum, term) => (ofTerms[VECTORS * term + row] = sum)));
+      const ofRungs = shares().times(scratch, ofTerms);
+      if (this.ofLosses.length) copyOut(this.ofLosses, table.unitFlows.times(scratch, ofRungs), answers);
+      if (this.byRates.length) copyOut(this.byRates, table.flowsByRate().times(scratch, ofRungs), answers);
+    });
+  }
+}
+
+function copyOut(outputs: readonly TradeOutput[], ofUnits: Float64Array, answers: readonly Float64Array[]): void {
+  for (const { place, trade, scale } of outputs) {
+    for (let row = 0; row < answers.length; row++) answers[row][place] = scale * ofUnits[VECTORS * trade + row];
   }
 }

@@ -1,5 +1,6 @@
 import type { Position } from '../../../instruments/position.js';
 import { type DeclaredParameter, isSingular } from '../../../market/parameters.js';
+import { range } from '../../../numerics/vectors.js';
 import type { RequestedOutputs } from '../../model.js';
 import type { Book } from '../book.js';
 import { TradeOutputs } from '../netting/trade-outputs.js';
@@ -72,12 +73,11 @@ export class OutputIndex {
   answer(sums: Float64Array, weightRows: number): Float64Array {
     const width = this.outputs.length;
     const answer = new Float64Array(weightRows * width);
-    for (let row = 0; row < weightRows; row++) {
-      const from = sums.subarray(row * this.count, (row + 1) * this.count);
-      const to = answer.subarray(row * width, (row + 1) * width);
-      this.placesOfOutputs.forEach((place, output) => (to[place] = from[output]));
-      this.tradeOutputs?.write(from.subarray(this.placesOfOutputs.length), to);
-    }
+    const from = range(weightRows).map((row) => sums.subarray(row * this.count, (row + 1) * this.count));
+    const to = range(weightRows).map((row) => answer.subarray(row * width, (row + 1) * width));
+    from.forEach((own, row) => this.placesOfOutputs.forEach((place, output) => (to[row][place] = own[output])));
+    const termSums = from.map((own) => own.subarray(this.placesOfOutputs.length));
+    this.tradeOutputs?.write(termSums, to);
     for (const [parameter, place] of this.places) {
       if (isSingular(parameter)) for (let at = place; at < answer.length; at += width) answer[at] = NaN;
     }
