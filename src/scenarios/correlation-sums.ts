@@ -7,6 +7,7 @@ import type { Scratch } from '../numerics/scratch.js';
 import type { Parameter } from '../schemas/parameters.js';
 import type { Block } from './block.js';
 import type { BridgeGradient } from './bridges/bridge.js';
+import { HitGradient } from './bridges/hit-gradient.js';
 import { CorrelationGradient } from './correlation/gradient.js';
 import type { Diffusion, DiffusionSampler } from './diffusion.js';
 import type { DriverAdjoints } from './paths.js';
@@ -24,6 +25,8 @@ export class CorrelationSums {
   readonly exists: boolean;
   /** The derivatives of the block's losses: a row for each driver, and then one for each bridge. */
   readonly adjoints: Float64Array;
+  /** What acts through the copulas of barriers' hits. The barriers' jump terms add to it themselves. */
+  readonly byHits: HitGradient;
   /** Each jump has weights of its own, so its adjoints are gathered already weighted: an array for each row of weights. */
   private readonly weightedJumpAdjoints: Float64Array[] = [];
   /** Weights of 1 in one row and 0 in the others, to send such an array to the sum that it belongs to. */
@@ -34,13 +37,14 @@ export class CorrelationSums {
 
   constructor(
     scratch: Scratch,
-    { correlation, grid }: Diffusion,
+    { correlation, grid, hitCopulas }: Diffusion,
     private readonly sampler: DiffusionSampler,
     { parameters, weightRows, hasJumps }: CorrelationSumsRequest,
   ) {
     this.byDrivers = new CorrelationGradient(scratch, correlation, parameters, weightRows);
     this.exists = this.byDrivers.wanted;
     this.byBridges = this.exists ? sampler.bridge?.gradient(scratch, parameters, weightRows) : undefined;
+    this.byHits = new HitGradient(scratch, hitCopulas, parameters, weightRows);
     this.driverCount = correlation.size;
     const adjointRows = correlation.size + grid.dateRows;
     this.adjoints = scratch.rows(adjointRows);
@@ -77,7 +81,8 @@ export class CorrelationSums {
   }
 
   sumOf(parameter: Parameter, weightRow: number): number {
-    return this.byDrivers.sumOf(parameter, weightRow) + (this.byBridges?.sumOf(parameter, weightRow) ?? 0);
+    const byBridges = this.byBridges?.sumOf(parameter, weightRow) ?? 0;
+    return this.byDrivers.sumOf(parameter, weightRow) + byBridges + this.byHits.sumOf(parameter, weightRow);
   }
 
   private handlersBy(handlerOf: (row: number) => AdjointHandler): DriverAdjoints {

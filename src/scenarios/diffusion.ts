@@ -7,6 +7,7 @@ import type { Scratch } from '../numerics/scratch.js';
 import { RandomUniforms } from '../sampling/uniforms.js';
 import type { Block } from './block.js';
 import type { Bridge, BridgePoint, BridgeSampler, NormalSupply } from './bridges/bridge.js';
+import { type HitCopula, hitCopulasOf, linkedSidesOf, openCopula, withSharedExpiries } from './bridges/hit-copula.js';
 import { jointBridge } from './bridges/joint.js';
 import { steppedBridge } from './bridges/stepped.js';
 import type { Correlation } from './correlation/correlation.js';
@@ -41,6 +42,7 @@ export interface DiffusionSampler {
 export interface Diffusion {
   grid: TimeGrid;
   correlation: Correlation;
+  hitCopulas: HitCopula[];
   /** The normals that it takes from the engine for a scenario. */
   dimension: number;
   cost: ScenarioCost;
@@ -52,7 +54,10 @@ export function buildDiffusion(
   observations: readonly Observations[],
   correlation: Correlation,
 ): Diffusion {
-  const grid = buildTimeGrid(horizon, observations, monitoringStepsFor(observations));
+  const linkedSides = linkedSidesOf(observations, correlation);
+  const observed = withSharedExpiries(observations, linkedSides, horizon);
+  const grid = buildTimeGrid(horizon, observed, monitoringStepsFor(observations));
+  const hitCopulas = hitCopulasOf(linkedSides, grid);
   const points = grid.assets.flatMap(({ dates }, asset) => dates.map((time) => ({ asset, time })));
   const bridge = points.length ? cheaperBridge(points, horizon, correlation) : undefined;
   const normalsAtHorizon = correlation.dimension + grid.shockRows;
@@ -62,6 +67,7 @@ export function buildDiffusion(
   function open(scratch: Scratch): DiffusionSampler {
     const drawn = new DrawnBlock(scratch, grid, correlation.size);
     const correlate = correlation.root(scratch);
+    const couplers = hitCopulas.map((copula) => openCopula(scratch, copula));
     const supply = normalSupply(scratch, normalsAtHorizon, engineNormalsOnTheWay);
     const sampler = bridge?.open(scratch, (out, block, first) => supply(out, block, grid.intervalRows + first));
     return {
@@ -72,6 +78,7 @@ export function buildDiffusion(
         if (grid.shockRows) drawn.shocks.set(rowsOf(block.normals, correlation.dimension, grid.shockRows));
         if (grid.intervalRows) {
           supply(drawn.uniforms, block, 0);
+          for (const couple of couplers) couple(drawn.uniforms);
           normalCdfAll(drawn.uniforms, drawn.uniforms);
         }
         sampler?.fill(drawn.bridges, block);
@@ -80,7 +87,7 @@ export function buildDiffusion(
   }
 
   const dimension = normalsAtHorizon + engineNormalsOnTheWay;
-  return { grid, correlation, dimension, cost: costOf(grid, correlation, bridge), open };
+  return { grid, correlation, hitCopulas, dimension, cost: costOf(grid, correlation, bridge), open };
 }
 
 function costOf(grid: TimeGrid, { size, multiplications }: Correlation, bridge?: Bridge): ScenarioCost {

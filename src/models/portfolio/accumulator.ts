@@ -57,7 +57,7 @@ export class DrawnAccumulator implements Accumulator {
       });
     }
     stillNodes.add(pricer.revaluer, sampler.drawn, block, this.sums);
-    if (jumpTerms.length) this.addJumps(block);
+    if (jumpTerms.length && block.masses.some((mass) => mass !== 0)) this.addJumps(block);
     this.gathering?.closeBlock(block, weights);
   }
 

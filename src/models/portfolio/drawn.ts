@@ -57,7 +57,10 @@ export function underDrawnScenarios(given: Book, correlation: Correlation): Omit
           ? new CorrelationSums(passScratch, diffusion, sampler, wanted)
           : undefined;
         const jumpTerms = hasJumps
-          ? [barrierJumps(book, grid), new DigitalJumps(passScratch, pricer, grid, sampler.drawn, boundaries())]
+          ? [
+              barrierJumps(book, diffusion, sampler.drawn.uniforms, correlations?.byHits),
+              new DigitalJumps(passScratch, pricer, grid, sampler.drawn, boundaries()),
+            ]
           : [];
         const parts = { pricer, sampler, proxyDerivatives, correlations, jumpTerms, stillNodes };
         return new DrawnAccumulator(passScratch, weightFunctions, parts);

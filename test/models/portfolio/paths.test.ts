@@ -2,6 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { normalCdf, normalPdf } from '../../../src/numerics/special.js';
 import { mean, range, sum } from '../../../src/numerics/vectors.js';
+import { bothAreHit } from '../../support/joint-hits.js';
 import {
   bookOf,
   build,
@@ -228,6 +229,41 @@ describe('barriers', () => {
         }),
       );
     expectNear(estimates, 'correlation', mean(range(100).map((i) => meanDelta((i + 0.5) / 100) ** 2)), 0.01);
+  });
+
+  it.each([
+    ['as one', 1, touch(115, 1, { asset: 'A1' }), 1],
+    ['against each other', -1, touch(1e4 / 115, 1, { asset: 'A1' }), 1],
+    ['as one, with different expiries', 1, touch(115, 0.6, { asset: 'A1' }), 0.6],
+  ])('on two assets that move %s are hit together', (_name, correlation, second, time) => {
+    const book = bookWith([touch(115, 1), second], { assets: assetsOf(2), correlation });
+    const estimates = estimate(book, { weighting: allPay(book), wrt: ['drift'] });
+    expectNear(estimates, 'value', reaches(115, time, 0.02), 0.002);
+    // Moving one drift alone parts the barriers, so only the slope by both is defined. It is shared between them.
+    const [first, other] = ['drift[A0]', 'drift[A1]'].map((name) => estimates.get(name));
+    const expected = slopeOf((drift) => reaches(115, time, drift), 0.02);
+    expect(first.estimate + correlation * other.estimate).toBeNear(expected, {
+      within: 4.5 * (first.error + other.error),
+    });
+  });
+
+  it('on two assets with a high correlation are both hit as often as a Brownian motion leaves a wedge', () => {
+    const bookAt = (level) =>
+      bookWith([touch(level, 1), touch(115, 1, { asset: 'A1' })], { assets: assetsOf(2), correlation: 0.99 });
+    // The excess is a half if both pay. Today's value is in the loss, and moves with the barrier too.
+    const weighting = excessOver(1.5 + presentValueOf(bookAt(115)));
+    const estimates = estimate(bookAt(115), { weighting, wrt: ['correlation', 'barrier'], blocks: 16 });
+    const a = Math.log(1.15) / 0.2;
+    expectNear(estimates, 'value', bothAreHit(a, a, 0.99) / 2, 0.001);
+    expectNear(
+      estimates,
+      'correlation',
+      slopeOf((correlation) => bothAreHit(a, a, correlation) / 2, 0.99),
+      0.025,
+    );
+    const byLevel = slopeOf((level) => bothAreHit(Math.log(level / 100) / 0.2, a, 0.99), 115);
+    const byValue = slopeOf((level) => presentValueOf(bookAt(level)), 115);
+    expectNear(estimates, 'barrier[p0]', byLevel / 2 + bothAreHit(a, a, 0.99) * byValue, 0.0003);
   });
 
   it('make a vanilla option when one knocks in where the other knocks out', () => {

@@ -1,28 +1,27 @@
 // The jump terms of barriers that may be hit before the horizon. The barriers of one monitoring interval share a uniform,
-// on which nothing else depends, and each is hit if that is below its probability p of a hit. So as the uniform falls
-// from 1 it hits the levels in turn, nearest first, and each level adds ∂p/∂θ·(H(L + J) − H(L)), where J is its jump and
-// L is the loss with just the nearer levels hit.
+// and each is hit if that is below its probability p of a hit. So as the uniform falls from 1 it hits the levels in turn,
+// nearest first, and each level adds ∂p/∂θ·(H(L + J) − H(L)), where J is its jump and L is the loss with just the nearer
+// levels hit. Nothing else depends on the uniform, except those that a copula draws with it: see coupled-hits.ts.
 import type { Real } from '../../../autodiff/real.js';
 import type { Barrier } from '../../../instruments/instrument.js';
 import type { Position } from '../../../instruments/position.js';
 import type { Asset } from '../../../market/asset.js';
 import { BLOCK } from '../../../numerics/block.js';
 import { addScaled } from '../../../numerics/vectors.js';
-import type { MonitoringInterval, TimeGrid } from '../../../scenarios/time-grid.js';
+import type { HitGradient } from '../../../scenarios/bridges/hit-gradient.js';
+import type { Diffusion } from '../../../scenarios/diffusion.js';
+import type { MonitoringInterval } from '../../../scenarios/time-grid.js';
 import { influenceAt, type Weighting } from '../../weighting.js';
 import { type Book, partitionBy, type SubBook, subBookOf } from '../book.js';
 import { BarrierCrossing } from '../valuation/barrier-crossing.js';
 import { barrierBranches, inBaseCurrency } from '../valuation/revalue.js';
 import { hold, marketPathOf, NO_OUTPUTS } from '../valuation/valuation.js';
+import { type CoupledLevel, type Coupling, couplingsOf } from './coupled-hits.js';
 import { type JumpBlock, type JumpTerms, meanWeightAcross } from './jump-terms.js';
 
 /** The barriers at one price in one monitoring interval. They are hit together. */
-interface Level {
+interface Level extends CoupledLevel {
   price: number;
-  /** J: what a hit in this interval adds to the loss. A position that is hit in another interval anyway adds nothing. */
-  jump: Float64Array;
-  /** 1 where the uniform that was drawn did hit them. */
-  hit: Float64Array;
   /** The positions whose own parameters are to be differentiated by, each with its part of the jump. */
   differentiated: { position: Position; jump: Float64Array }[];
 }
@@ -34,7 +33,13 @@ export function hasLiveBarrier({ instrument }: Position, elapsed: number): boole
 
 const barrierOf = ({ instrument }: Position): Barrier => instrument.barrier as Barrier;
 
-export function barrierJumps(book: Book, grid: TimeGrid): JumpTerms {
+/** `uniforms` are those of each block that is added. `byHits` is left out unless a correlation is among the parameters. */
+export function barrierJumps(
+  book: Book,
+  { grid, hitCopulas }: Diffusion,
+  uniforms: Float64Array,
+  byHits?: HitGradient,
+): JumpTerms {
   const live = book.positions.filter((position) => hasLiveBarrier(position, book.elapsed));
   const byAsset = partitionBy(live, (position) => barrierOf(position).asset)
     .map((positions) => ({ asset: barrierOf(positions[0]).asset, subBook: subBookOf(positions) }))
@@ -42,10 +47,16 @@ export function barrierJumps(book: Book, grid: TimeGrid): JumpTerms {
     .sort((a, b) => a.asset.index - b.asset.index);
   return {
     add(jumps) {
+      const levelsByRow: Level[][] = [];
       for (const { asset, subBook } of byAsset) {
-        const { intervals } = grid.assets[asset.index];
-        levelsOf(jumps, subBook, intervals.length).forEach((levels, i) =>
-          addInterval(jumps, asset, intervals[i], levels),
+        const { intervals, firstIntervalRow } = grid.assets[asset.index];
+        levelsOf(jumps, subBook, intervals.length).forEach((levels, i) => (levelsByRow[firstIntervalRow + i] = levels));
+      }
+      const couplings = couplingsOf(hitCopulas, uniforms, levelsByRow, byHits);
+      for (const { asset } of byAsset) {
+        const { intervals, firstIntervalRow: first } = grid.assets[asset.index];
+        intervals.forEach((interval, i) =>
+          addInterval(jumps, asset, interval, levelsByRow[first + i], couplings.get(first + i)),
         );
       }
     },
@@ -71,10 +82,11 @@ function levelsOf(
       const { crossing, ifHit, ifNotHit } = barrierBranches(valuation, market, holding, barrierOf(position));
       const jump = inBaseCurrency(market.atHorizon, position, ifNotHit.minus(ifHit)).times(position.quantity.value);
       const hitCount = crossing.intervals.reduce((count, { hit }) => count.plus(hit), tape.lift(0));
-      for (const { interval, hit } of crossing.intervals) {
+      for (const { interval, probability, hit } of crossing.intervals) {
         const levels = byInterval[interval];
         const level = levels.get(price) ?? {
           price,
+          probability: probability.values().slice(),
           jump: new Float64Array(BLOCK),
           hit: hit.values().slice(),
           differentiated: [],
@@ -91,25 +103,34 @@ function levelsOf(
   return byInterval.map((levels) => [...levels.values()]);
 }
 
-function addInterval(jumps: JumpBlock, asset: Asset, interval: MonitoringInterval, levels: Level[]): void {
+function addInterval(
+  jumps: JumpBlock,
+  asset: Asset,
+  interval: MonitoringInterval,
+  levels: Level[],
+  coupling?: Coupling,
+): void {
   const { valuation, block, outputs } = jumps;
   const { tape } = valuation;
   const losses = block.losses.slice();
   for (const { jump, hit } of levels) for (let s = 0; s < BLOCK; s++) losses[s] -= hit[s] * jump[s];
 
   const nearestFirst = levels.toSorted((a, b) => interval.side * (a.price - b.price));
-  for (const { price, jump, differentiated } of nearestFirst) {
+  for (const level of nearestFirst) {
+    const { price, jump, differentiated } = level;
+    const before = coupling?.lossesAt(level, losses) ?? losses.slice();
     // The market's parameters move the probability of the whole level.
     setWeights(
       jumps,
-      (weighting, s) => influenceAt(weighting, losses[s] + jump[s]) - influenceAt(weighting, losses[s]),
+      (weighting, s) => influenceAt(weighting, before[s] + jump[s]) - influenceAt(weighting, before[s]),
     );
     const byPrice = differentiateHit(jumps, asset, interval, price, differentiated.length > 0);
+    coupling?.differentiate(level, jumps.weights);
     addScaled(losses, 1, jump);
     if (!byPrice) continue;
 
     // A position's own barrier moves only its share of the level.
-    setWeights(jumps, (weighting, s) => meanWeightAcross(weighting, losses[s], jump[s]));
+    setWeights(jumps, (weighting, s) => meanWeightAcross(weighting, before[s] + jump[s], jump[s]));
     for (const { position, jump: ownJump } of differentiated) {
       tape.evaluate(() => {
         const slope = tape.newRow();
