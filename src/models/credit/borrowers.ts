@@ -41,9 +41,11 @@ export class Borrowers {
     borrowerOf.forEach((borrower, index) => (this.grouped[ends[borrower]++] = index));
   }
 
-  /** Their indices in the request. */
-  loansOf(borrower: number): Uint32Array {
-    return this.grouped.subarray(this.starts[borrower], this.starts[borrower + 1]);
+  /** Their indices in the request. A short array is much quicker to make than a view. */
+  loansOf(borrower: number): number[] {
+    const loans = [this.firstLoanOf(borrower)];
+    for (let at = this.starts[borrower] + 1; at < this.starts[borrower + 1]; at++) loans.push(this.grouped[at]);
+    return loans;
   }
 
   /** The index of the loan that speaks for the borrower. */

@@ -45,7 +45,7 @@ export class DefaultSampler {
     this.rates = new LossRates(scratch, borrowers.loans, SUBSTREAMS.recovery);
     this.randomLoans = Array.from(order, (borrower) =>
       borrowers.hasRandomLoss[borrower]
-        ? [...borrowers.loansOf(borrower)].filter((loan) => isRandom(borrowers.loans[loan]))
+        ? borrowers.loansOf(borrower).filter((loan) => isRandom(borrowers.loans[loan]))
         : undefined,
     );
   }

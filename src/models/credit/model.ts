@@ -18,6 +18,15 @@ import { poolsOf } from './pools.js';
 import type { CreditInput } from './schema.js';
 import { type Ladder, planLadder } from './twist/ladder.js';
 
+/** Those whose factor bears on the loss. */
+function movingSectors({ sectors, obligors }: CreditInput): string[] {
+  const moving = new Set<string>();
+  for (const { sector, exposure, lgd, pd, assetCorrelation } of obligors) {
+    if (exposure * lgd > 0 && pd > 0 && pd < 1 && assetCorrelation > 0) moving.add(sector);
+  }
+  return sectors.filter((sector) => moving.has(sector));
+}
+
 function portfolioOf(input: CreditInput): Portfolio {
   indexIds(
     input.obligors.map(({ id }) => id),
@@ -25,7 +34,7 @@ function portfolioOf(input: CreditInput): Portfolio {
   );
   const sectors = indexIds(input.sectors, (index) => ['model', 'sectors', index]);
   const borrowers = new Borrowers(input.obligors);
-  const copula = copulaOf(buildCorrelation(input, input.sectors), input.degreesOfFreedom);
+  const copula = copulaOf(buildCorrelation(input, input.sectors, movingSectors(input)), input.degreesOfFreedom);
   return { borrowers, copula, pools: poolsOf(borrowers, sectors, copula) };
 }
 

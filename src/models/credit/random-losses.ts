@@ -4,7 +4,8 @@
 //   ∂/∂e = E[B·F_W(A)],   and   ∂/∂θ = E[F_H(A)·(the score of B by θ)]  for θ = lgd or lgdDeviation.
 //
 // These are integrated over the loan's own B by the rule of recovery-nodes.ts. The rates of the borrower's other loans
-// are drawn, anew for each buffer of scenarios, so their noise shows in the spread of the batches.
+// are drawn, one from each of a few strata. All that is done anew for each buffer of scenarios, so its noise shows in the
+// spread of the batches.
 import type { Scratch } from '../../numerics/scratch.js';
 import { addScaled, clamp, sum } from '../../numerics/vectors.js';
 import type { Stream } from '../../sampling/stream.js';
@@ -12,19 +13,23 @@ import type { Borrowers } from './borrowers.js';
 import type { BorrowerSum } from './conditional-sums.js';
 import { SUBSTREAMS } from './factor-scenarios.js';
 import { isRandom, LossRates, shapeDerivativesOf, shapesOf } from './recovery.js';
-import { type RecoveryNodes, recoveryNodes } from './recovery-nodes.js';
+import { fewerNodes, pickNode, type RecoveryNodes, recoveryNodes } from './recovery-nodes.js';
 import type { AmountTotals } from './totals.js';
 
-/** At this spacing a rule has about 20 points, and gives a beta's mean and variance to six digits or so. */
+/** At this spacing a rule has about 20 points, which is enough to give a beta its mean and variance. */
 const WIDEST_SPACING = 0.3;
 /**
  * A small loan moves the loss little, so F is nearly straight in its rate. A large one may take the loss over a step of
  * the weights. So this many times the plain rule's points are shared out by exposure, and a loan gets up to the most.
+ * One that gets less than a whole rule makes do with four points.
  */
 const EFFORT = { inAll: 128, most: 16 };
+/** A loan's uniforms in one buffer: first an offset for each of its rules, and then these. */
+const UNIFORMS = { strata: EFFORT.most, pick: EFFORT.most + 1, end: EFFORT.most + 2 };
 
 /** One rule for one loan, with the other loans' rates held still. */
-interface Rule extends RecoveryNodes {
+interface Rule {
+  nodes: RecoveryNodes;
   /** A at each point. */
   losses: number[];
   /** Its share among the loan's rules. */
@@ -67,10 +72,11 @@ export class RandomLosses {
     const needsInfluences = lgd?.isWanted[borrower] || lgdDeviation?.isWanted[borrower];
     mean.fill(0);
     for (const [loan, rules] of rulesByLoan) {
-      for (const { losses, rates, weights, derivativeWeights, share } of rules) {
+      for (const { nodes, losses, share } of rules) {
+        const { weights, rateWeights, derivativeWeights } = nodes;
         for (let k = 0; needsWeights && k < losses.length; k++) {
           sumAt(values, functions.weights, losses[k]);
-          exposure?.add(loan, share * weights[k] * rates[k], values);
+          exposure?.add(loan, share * rateWeights[k], values);
           addScaled(mean, (share * weights[k]) / rulesByLoan.size, values);
         }
         if (!needsInfluences) continue;
@@ -96,11 +102,11 @@ export class RandomLosses {
     const rulesByLoan = this.rulesOf(borrower);
     let deviation = 0;
     out.fill(0);
-    for (const { losses, weights, share, othersDeviation } of [...rulesByLoan.values()].flat()) {
+    for (const { nodes, losses, share, othersDeviation } of [...rulesByLoan.values()].flat()) {
       deviation += (share * othersDeviation) / rulesByLoan.size;
       for (let k = 0; k < losses.length; k++) {
         sumAt(values, influences, losses[k]);
-        addScaled(out, (share * weights[k]) / rulesByLoan.size, values);
+        addScaled(out, (share * nodes.weights[k]) / rulesByLoan.size, values);
       }
     }
     // The drawn rates' deviation from their mean is a control variate, along the chord of F_H.
@@ -115,24 +121,30 @@ export class RandomLosses {
   private rulesOf(borrower: number): Map<number, Rule[]> {
     const { rates, borrowers } = this;
     const { loans } = borrowers;
-    const random = [...borrowers.loansOf(borrower)].filter((loan) => isRandom(loans[loan]));
-    const share = borrowers.largestLosses[borrower] / (this.totalExposure || 1) / random.length;
-    const effort = clamp(Math.floor(EFFORT.inAll * share), 1, EFFORT.most);
+    const random = borrowers.loansOf(borrower).filter((loan) => isRandom(loans[loan]));
+    const rulesDue =
+      (EFFORT.inAll * borrowers.largestLosses[borrower]) / (this.totalExposure || 1) / Math.sqrt(random.length);
+    const effort = clamp(Math.floor(rulesDue), 1, EFFORT.most);
     // With one such loan the effort goes into a finer rule, and with more into more draws of the others.
     const [count, spacing] = random.length > 1 ? [effort, WIDEST_SPACING] : [1, WIDEST_SPACING / effort];
+    const uniformOf = (loan: number, use: number): number => rates.uniform(loan, this.round * UNIFORMS.end + use);
 
     const rules = new Map(random.map((loan): [number, Rule[]] => [loan, []]));
     for (let draw = 0; draw < count; draw++) {
-      const index = this.round * EFFORT.most + draw;
-      const deviations = random.map((loan) => loans[loan].exposure * (rates.draw(loan, index) - loans[loan].lgd));
+      const wholeRules = random.map((loan) => recoveryNodes(shapesOf(loans[loan]), spacing, uniformOf(loan, draw)));
+      const deviations = random.map((loan, k) => {
+        if (random.length === 1) return 0;
+        const node = pickNode(wholeRules[k], (draw / count + uniformOf(loan, UNIFORMS.strata)) % 1);
+        return loans[loan].exposure * (wholeRules[k].rates[node] - loans[loan].lgd);
+      });
       const total = sum(deviations);
       random.forEach((loan, k) => {
         const { exposure, lgd } = loans[loan];
-        const nodes = recoveryNodes(shapesOf(loans[loan]), spacing, rates.uniform(loan, index));
+        const nodes = rulesDue < 1 ? fewerNodes(wholeRules[k], uniformOf(loan, UNIFORMS.pick)) : wholeRules[k];
         const othersDeviation = total - deviations[k];
         const others = borrowers.meanLosses[borrower] - exposure * lgd + othersDeviation;
         const losses = nodes.rates.map((rate) => others + exposure * rate);
-        rules.get(loan)!.push({ ...nodes, losses, share: 1 / count, othersDeviation });
+        rules.get(loan)!.push({ nodes, losses, share: 1 / count, othersDeviation });
       });
     }
     return rules;

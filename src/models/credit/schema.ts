@@ -1,25 +1,26 @@
 import { z } from 'zod';
 import { correlationFields } from '../../scenarios/correlation/schema.js';
 import { amount, groupField, idField } from '../../schemas/fields.js';
+import { withUnit } from '../../schemas/units.js';
 
 const fraction = z.number().min(0).max(1, 'Give a decimal from 0 to 1: 2% is 0.02.');
+const deviation = z.number().min(0).lt(0.5, 'Give a decimal under 0.5: 25% is 0.25.');
+/** A pd may well be under 1%, and these seldom are. */
+const largeFraction = (field: z.ZodNumber): z.ZodNumber => withUnit(field, { kind: 'fraction', leastPercent: 1 });
 
 export const obligorSchema = z
   .strictObject({
     id: idField,
     exposure: amount.min(0).describe('The exposure at default, in money.'),
-    lgd: fraction.default(1).describe('The loss given default, as a fraction of the exposure.'),
-    lgdDeviation: z
-      .number()
-      .min(0)
-      .lt(0.5, 'Give a decimal under 0.5: 25% is 0.25.')
+    lgd: largeFraction(fraction).default(1).describe('The loss given default, as a fraction of the exposure.'),
+    lgdDeviation: largeFraction(deviation)
       .optional()
       .describe(
         'Makes the fraction lost an independent beta variable, with the mean `lgd` and this standard deviation. It must be under √(lgd·(1 − lgd)).',
       ),
-    pd: fraction.describe('The probability of default over the horizon, as a decimal.'),
+    pd: withUnit(fraction, { kind: 'fraction' }).describe('The probability of default over the horizon, as a decimal.'),
     sector: z.string().min(1).max(256).describe('One of the names in `sectors`.'),
-    assetCorrelation: fraction.describe(
+    assetCorrelation: largeFraction(fraction).describe(
       "ρ: the share of the variance of the obligor's assets that its sector explains.",
     ),
     borrower: z

@@ -1,7 +1,7 @@
 // The steps of a twisted draw for one name, over a row of scenarios. src/models/credit/twist/sampler.ts states the
 // method, and lays out the rows of `state`. A name has the probability of default p, a row; the factor m on its odds
 // at the first rung of the ladder, and so mᵏ at rung k; and the weight u in the size-biased draw.
-import { both, multiplyAdd, ROW_BYTES } from './lanes/arithmetic';
+import { both, multiplyAdd, pinned, ROW_BYTES } from './lanes/arithmetic';
 
 const RUNGS: usize = 4;
 // For each rung, Π(1 + (mᵏ − 1)·p) over the names; and then its share of the mixture times its density.
@@ -42,14 +42,21 @@ export function weighName(state: usize, probabilities: usize, m: f64, u: f64): v
 
 /** Turns a name's row of uniforms into 1 where it defaults and 0 elsewhere, and counts it in the sums over defaults. */
 export function drawName(state: usize, probabilities: usize, draws: usize, m: f64, u: f64, high: f64, low: f64): void {
+  const m1 = pinned(both(m));
+  const m2 = pinned(both(m * m));
+  const m3 = pinned(both(m * m * m));
+  const m4 = pinned(both(m * m * m * m));
+  const one = pinned(both(1));
+  const two = pinned(both(2));
+  const three = pinned(both(3));
   for (let at: usize = 0; at < ROW_BYTES; at += 16) {
     const p = v128.load(probabilities + at);
     const own = state + at;
     const rung = v128.load(own, RUNG);
-    let factor = v128.bitselect(both(m), both(1), f64x2.gt(rung, both(0)));
-    factor = v128.bitselect(both(m * m), factor, f64x2.gt(rung, both(1)));
-    factor = v128.bitselect(both(m * m * m), factor, f64x2.gt(rung, both(2)));
-    factor = v128.bitselect(both(m * m * m * m), factor, f64x2.gt(rung, both(3)));
+    let factor = v128.bitselect(m1, one, f64x2.gt(rung, both(0)));
+    factor = v128.bitselect(m2, factor, f64x2.gt(rung, one));
+    factor = v128.bitselect(m3, factor, f64x2.gt(rung, two));
+    factor = v128.bitselect(m4, factor, f64x2.gt(rung, three));
     const isDrawn = f64x2.lt(f64x2.mul(v128.load(draws + at), normaliser(factor, p)), f64x2.mul(factor, p));
 
     const before = v128.load(own, FORCED);
@@ -57,9 +64,9 @@ export function drawName(state: usize, probabilities: usize, draws: usize, m: f6
     const defaults = v128.or(isDrawn, v128.and(f64x2.ge(before, both(0)), f64x2.lt(after, both(0))));
     v128.store(own, after, FORCED);
 
-    v128.store(draws + at, v128.and(defaults, both(1)));
+    v128.store(draws + at, v128.and(defaults, one));
     v128.store(own, f64x2.add(v128.load(own, SIZE), v128.and(defaults, both(u))), SIZE);
-    v128.store(own, f64x2.mul(v128.load(own, ODDS), v128.bitselect(both(m), both(1), defaults)), ODDS);
+    v128.store(own, f64x2.mul(v128.load(own, ODDS), v128.bitselect(m1, one, defaults)), ODDS);
     v128.store(own, f64x2.add(v128.load(own, LOSS_HIGH), v128.and(defaults, both(high))), LOSS_HIGH);
     v128.store(own, f64x2.add(v128.load(own, LOSS_LOW), v128.and(defaults, both(low))), LOSS_LOW);
   }
