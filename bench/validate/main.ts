@@ -1,6 +1,7 @@
 // npm run validate [study …]
 import { runStudies } from '../studies.js';
 import { coverage } from './coverage.js';
+import { credit } from './credit.js';
 import { efficiency } from './efficiency.js';
 import { given } from './given.js';
 import { hard } from './hard.js';
@@ -16,6 +17,7 @@ await runStudies('validation.md', {
   hard,
   regions,
   'random-books': randomBooks,
+  credit,
   given,
   efficiency,
   he,

@@ -1,13 +1,17 @@
+import { expect } from 'vitest';
 import { buildCredit } from '../../../src/models/credit/model.js';
 import { creditSchema } from '../../../src/models/credit/schema.js';
-import { inverseNormal, normalCdf, normalPdf } from '../../../src/numerics/special.js';
+import { inverseNormal, normalCdf } from '../../../src/numerics/special.js';
 import { range } from '../../../src/numerics/vectors.js';
+import { exactMasses } from '../../support/credit-truth.js';
 
 export interface Loan {
   exposure: number;
   pd: number;
   assetCorrelation: number;
   lgd?: number;
+  lgdDeviation?: number;
+  borrower?: string;
   sector?: string;
 }
 
@@ -18,6 +22,12 @@ export function creditInput(loans: Loan[], fields: object = {}) {
 
 export function credit(loans: Loan[], fields: object = {}) {
   return buildCredit(creditSchema.parse(creditInput(loans, fields)));
+}
+
+/** Within four standard errors, and with a standard error under this share of the value. */
+export function expectNear({ estimate, standardError }, exact: number, relativeError = 0.02) {
+  expect(estimate).toBeNear(exact, { within: 4 * standardError });
+  expect(standardError).toBeLessThan(relativeError * Math.abs(exact));
 }
 
 /** Vasicek's probability of default given the factor. */
@@ -37,13 +47,5 @@ export function distributionGiven(loans: Loan[], factor: number) {
   return masses;
 }
 
-/** The same over all values of one factor, by the trapezoid rule. */
-export function distributionOf(loans: Loan[]) {
-  const STEP = 0.2;
-  const masses: number[] = [];
-  for (const factor of range(81).map((k) => STEP * (k - 40))) {
-    const weight = STEP * normalPdf(factor);
-    distributionGiven(loans, factor).forEach((mass, loss) => (masses[loss] = (masses[loss] ?? 0) + weight * mass));
-  }
-  return masses;
-}
+/** The same over all values of one factor. */
+export const distributionOf = (loans: Loan[]) => [...exactMasses(creditInput(loans), { step: 0.2 })];

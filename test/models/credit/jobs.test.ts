@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { range, sum } from '../../../src/numerics/vectors.js';
 import { compute } from '../../support/compute.js';
-import { creditInput, distributionOf, type Loan } from './books.js';
+import { exactCvar, exactMasses } from '../../support/credit-truth.js';
+import { creditInput, expectNear, type Loan } from './books.js';
 
 const LEVEL = 0.995;
 const loans = range(20).map((i) => ({
@@ -10,17 +11,7 @@ const loans = range(20).map((i) => ({
   assetCorrelation: 0.35 - 0.01 * i,
 }));
 
-/** Rockafellar and Uryasev: CVaR is the least, over v, of v + E[(L − v)⁺]/(1 − level). */
-function exactCvar(book: Loan[]) {
-  const masses = distributionOf(book);
-  const bound = (v: number) => v + sum(masses.map((mass, loss) => mass * Math.max(loss - v, 0))) / (1 - LEVEL);
-  return Math.min(...range(masses.length).map(bound));
-}
-
-function expectNear({ estimate, standardError }, exact: number) {
-  expect(Math.abs(estimate - exact)).toBeLessThan(4 * standardError);
-  expect(standardError).toBeLessThan(0.02 * Math.abs(exact));
-}
+const cvarOf = (book: Loan[]) => exactCvar(exactMasses(creditInput(book), { step: 0.2 }), LEVEL);
 
 describe('a credit job', () => {
   it('finds the exact CVaR and its derivatives under importance sampling', () => {
@@ -31,10 +22,10 @@ describe('a credit job', () => {
       sampling: { samples: 2 ** 16 },
     });
     expect(run.importance).toBe(true);
-    expectNear(measures[0], exactCvar(loans));
+    expectNear(measures[0], cvarOf(loans));
     (['pd', 'assetCorrelation'] as const).forEach((field, column) => {
       const [down, up] = [-1e-5, 1e-5].map((step) => loans.with(4, { ...loans[4], [field]: loans[4][field] + step }));
-      expectNear(measures[0].sensitivities[column], (exactCvar(up) - exactCvar(down)) / 2e-5);
+      expectNear(measures[0].sensitivities[column], (cvarOf(up) - cvarOf(down)) / 2e-5);
     });
   });
 
@@ -52,7 +43,7 @@ describe('a credit job', () => {
       sampling: { samples: 2 ** 14 },
     });
     const [cvar, mean] = measures;
-    expectNear(cvar, 7 + exactCvar(loans));
+    expectNear(cvar, 7 + cvarOf(loans));
     expectNear(mean, 7 + sum(loans.map(({ exposure, pd }) => exposure * pd)));
     const [certain, impossible, empty] = cvar.contributions;
     expect(Math.abs(certain.estimate - 7)).toBeLessThanOrEqual(4 * certain.standardError + 1e-9);
