@@ -2,8 +2,9 @@
 // a line here. One on a single asset needs only its price in prices.ts, and a strategy in equity-books.ts.
 import { randomCreditCase } from '../credit-books.js';
 import { Dice } from './dice.js';
-import { barrier, hiddenOption, movingVolatility, oneAsset, twoAssets } from './equity-books.js';
+import { american, barrier, foreignBook, hiddenOption, movingVolatility, oneAsset, twoAssets } from './equity-books.js';
 import { deltaGamma, farBasket } from './factor-books.js';
+import { ratesBook } from './rates-books.js';
 import { lognormals, shortStrangles } from './sum-books.js';
 import { type Book, caseOf } from './truth.js';
 
@@ -26,11 +27,14 @@ export const KINDS = {
   'hidden option': { count: 12, draw: withTruth(hiddenOption) },
   'moving volatility': { count: 6, draw: withTruth(movingVolatility) },
   barrier: { count: 6, draw: withTruth(barrier) },
+  American: { count: 4, draw: withTruth(american) },
+  'exchange rate': { count: 6, draw: withTruth(foreignBook) },
+  rates: { count: 8, draw: withTruth(ratesBook) },
   'far basket': { count: 5, draw: withTruth(farBasket) },
   'delta-gamma': { count: 4, draw: withTruth(deltaGamma) },
   strangles: { count: 7, draw: withTruth(shortStrangles) },
   lognormals: { count: 4, draw: withTruth(lognormals) },
-  credit: { count: 16, draw: credit },
+  credit: { count: 14, draw: credit },
 };
 
 /** A case in the form of test/cases. */

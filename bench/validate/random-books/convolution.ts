@@ -12,6 +12,9 @@ const DRIVER_STEP = 1 / 512;
 const DRIVERS = grid(DRIVER_STEP, 9).map(([x]) => x);
 const FACTORS = grid(1 / 2, 6);
 
+/** The area up to x under the tent max(1 − |x|, 0). */
+const areaOfTent = (x) => (x < 0 ? Math.max(1 + x, 0) ** 2 / 2 : 1 - Math.max(1 - x, 0) ** 2 / 2);
+
 function convolve(a, b) {
   const sum = new Float64Array(CELLS);
   for (let i = 0; i < CELLS; i++) if (a[i]) for (let j = 0; i + j < CELLS; j++) sum[i + j] += a[i] * b[j];
@@ -23,8 +26,8 @@ function convolve(a, b) {
  * threshold that will be asked for. The tail that it returns takes the first term, which alone may change.
  */
 export function tailOfSum(terms: Term[], correlation: number, highest: number): (first: Term) => Tail {
-  // A term that changes a little must stay above its floor.
-  const floors = terms.map((term, k) => Math.min(...DRIVERS.map(term)) - (k ? 0 : Math.abs(highest) / CELLS));
+  // The first term must stay above its floor when it changes a little, and the others when they are spread over a step.
+  const floors = terms.map((term, k) => Math.min(...DRIVERS.map(term)) - ((k ? 0.01 : 1) * highest) / CELLS);
   const floor = floors.reduce((total, own) => total + own);
   const cell = (highest - floor) / (CELLS - 4);
   const states = (correlation ? FACTORS : [[0, 1]]).map(([factor, weight]) => {
@@ -33,20 +36,20 @@ export function tailOfSum(terms: Term[], correlation: number, highest: number): 
     return { weight, masses: scores.map((score) => (DRIVER_STEP * pdf(score)) / deviation) };
   });
 
-  /** Given each state of the factor. */
+  /** Given each state of the factor. A term is taken to be straight over each step of its driver. */
   function onLattice(term, ownFloor) {
-    const heights = DRIVERS.map((x) => (term(x) - ownFloor) / cell);
-    return states.map(({ masses }) => {
-      const cells = new Float64Array(CELLS);
-      let mean = 0;
-      heights.forEach((height, k) => {
-        const below = Math.floor(height);
-        mean += masses[k] * height;
-        if (below < CELLS) cells[below] += masses[k] * (1 - (height - below));
-        if (below + 1 < CELLS) cells[below + 1] += masses[k] * (height - below);
-      });
-      return { cells, mean };
+    const heightAt = (x) => (term(x) - ownFloor) / cell;
+    const own = states.map(() => ({ cells: new Float64Array(CELLS), mean: 0 }));
+    DRIVERS.forEach((x, k) => {
+      const centre = heightAt(x);
+      const reach = Math.max(Math.abs(heightAt(x + DRIVER_STEP / 2) - heightAt(x - DRIVER_STEP / 2)) / 2, 1e-4);
+      states.forEach(({ masses }, s) => (own[s].mean += masses[k] * centre));
+      for (let j = Math.max(Math.floor(centre - reach), 0); j < Math.min(centre + reach + 1, CELLS); j++) {
+        const share = (areaOfTent(centre + reach - j) - areaOfTent(centre - reach - j)) / (2 * reach);
+        states.forEach(({ masses }, s) => (own[s].cells[j] += masses[k] * share));
+      }
     });
+    return own;
   }
   const add = (a, b) => a.map((own, s) => ({ cells: convolve(b[s].cells, own.cells), mean: own.mean + b[s].mean }));
   const others = terms

@@ -79,16 +79,15 @@ function farOption(dice, market, asset) {
   return { ...sold, maturity: market.horizon * dice.pick([1, 1, 1.2]) };
 }
 
-/** Of the assets A and B, whose drivers have this correlation. */
-function tailOfPair(model, correlation) {
-  const [a, b] = ['A', 'B'].map((id) => subBookOf(model, id));
+/** Of two sub-books whose drivers have this correlation. `convert` takes the first's loss and the second's driver. */
+function tailOfPair(a, b, correlation, convert: (loss: number, driver: number) => number = (loss) => loss) {
   const rest = Math.sqrt(1 - correlation ** 2);
   return tailOfSurface({
     breaks: b.breaks,
     lineAt(y) {
       const fromB = b.loss(y);
       const breaks = a.breaks.map((driver) => (driver - correlation * y) / rest);
-      return { loss: (x) => a.loss(correlation * y + rest * x) + fromB, breaks };
+      return { loss: (x) => convert(a.loss(correlation * y + rest * x), y) + fromB, breaks };
     },
   });
 }
@@ -112,7 +111,7 @@ export function twoAssets(dice: Dice): Book {
   return {
     about: `${a.name} and ${b.name}`,
     model: { ...market, correlation: dice.between(-0.6, 0.9), positions: [...a.positions, ...b.positions] },
-    tailOf: (model) => tailOfPair(model, model.correlation),
+    tailOf: (model) => tailOfPair(subBookOf(model, 'A'), subBookOf(model, 'B'), model.correlation),
     wrt: ['spot[A]', 'volatility[B]', 'correlation'],
     contributions: [b.positions[0].id],
   };
@@ -129,7 +128,7 @@ export function hiddenOption(dice: Dice): Book {
   return {
     about: `${name}, and a far ${far.type} sold on a second of ${market.assets.length} assets`,
     model: { ...market, correlation, positions: [...positions, far] },
-    tailOf: (model) => tailOfPair(model, correlation.at(-1).at(-2)),
+    tailOf: (model) => tailOfPair(subBookOf(model, 'A'), subBookOf(model, 'B'), correlation.at(-1).at(-2)),
     wrt: ['spot[A]', 'spot[B]'],
     contributions: [far.id],
   };
@@ -189,5 +188,51 @@ export function barrier(dice: Dice): Book {
     },
     wrt: ['spot[A]', 'volatility[A]'],
     contributions: [held.id],
+  };
+}
+
+export function american(dice: Dice): Book {
+  const market = { ...marketOf(dice, ['A']), rate: dice.between(0.02, 0.06) };
+  const { option, shares } = deskOf(dice, market, 'A');
+  const quantity = dice.pick([part(dice), -SHARES * dice.sizeBetween(1, 30)]);
+  const put = { ...option('put', -dice.between(0.2, 4), quantity, 'american'), maturity: 3 * market.horizon };
+  return {
+    about: `an American put ${quantity > 0 ? 'bought' : 'sold'}, with shares`,
+    model: { ...market, positions: [put, shares(quantity > 0 ? SHARES : dice.sign() * SHARES)] },
+    tailOf: (model) => tailOfLine(subBookOf(model, 'A')),
+    wrt: ['spot[A]', 'volatility[A]'],
+    contributions: [put.id],
+    // From doubling the boundary's nodes.
+    accuracy: 2e-5,
+  };
+}
+
+/** A book in euros, whose exchange rate B is partly hedged with a forward, or has a far option sold on it. */
+export function foreignBook(dice: Dice): Book {
+  const market = marketOf(dice, ['A', 'B']);
+  const [asset, exchangeRate] = market.assets;
+  Object.assign(asset, { currency: 'EUR' });
+  Object.assign(exchangeRate, { foreignCurrency: 'EUR', spot: 1.1, volatility: dice.between(0.06, 0.15) });
+  const foreignRate = dice.between(0, 0.04);
+  const { name, positions } = strategyOn(dice, market, 'A');
+  const forward = deskOf(dice, market, 'B').option('forward', 0, -part(dice), 'forward');
+  const hedge = dice.pick([{ ...forward, right: undefined }, farOption(dice, market, 'B')]);
+  return {
+    about: `${name} in euros, and a ${hedge.type} on the exchange rate`,
+    model: {
+      ...market,
+      currency: 'USD',
+      curves: [{ id: 'EUR', currency: 'EUR', tenors: [1], rates: [foreignRate] }],
+      correlation: dice.between(-0.5, 0.5),
+      positions: [...positions, { ...hedge, quantity: hedge.quantity * asset.spot }],
+    },
+    tailOf(model) {
+      const a = subBookOf(model, 'A', { rate: foreignRate });
+      const b = subBookOf(model, 'B', { rate: model.rate, dividendYield: foreignRate });
+      const today = a.today * model.assets[1].spot;
+      return tailOfPair(a, b, model.correlation, (lossOfA, y) => today - (a.today - lossOfA) * b.priceAt(y));
+    },
+    wrt: ['spot[A]', 'spot[B]', 'volatility[B]'],
+    contributions: [hedge.id],
   };
 }

@@ -1,4 +1,5 @@
 // Prices and losses of positions on one lognormal asset, written apart from the engine's.
+import { americanPut } from './american.js';
 import { cdf } from './quadrature.js';
 
 /** What is paid if the price ends on one side of a level: the asset itself, and 1. */
@@ -36,6 +37,7 @@ export const PRICES = {
     spot * Math.exp(-dividendYield * time) - strike * Math.exp(-rate * time),
   european: (position, spot, volatility, rates, time) =>
     payoffPast(position.strike, position, spot, volatility, rates, time),
+  american: americanPut,
   digital: (position, spot, volatility, rates, time) =>
     binaries(signOf(position), position.strike, spot, volatility, rates, time)[1],
   barrier(position, spot, volatility, rates, time, isHit) {
@@ -44,8 +46,8 @@ export const PRICES = {
   },
 };
 
-/** The positions on one asset, as a function of its driver. */
-export function subBookOf({ horizon, rate, assets, positions }, id) {
+/** The positions on one asset, as a function of its driver. `rates` are its currency's rate and its yield. */
+export function subBookOf({ horizon, rate: flatRate, assets, positions }, id, rates = { rate: flatRate }) {
   const { spot, volatility, drift = 0 } = assets.find((asset) => asset.id === id);
   const held = positions.filter(({ asset }) => asset === id);
   const [centre, deviation] = [(drift - volatility ** 2 / 2) * horizon, volatility * Math.sqrt(horizon)];
@@ -53,8 +55,7 @@ export function subBookOf({ horizon, rate, assets, positions }, id) {
     let value = 0;
     for (const position of held) {
       const left = position.maturity - time;
-      value +=
-        position.quantity * PRICES[position.type](position, price, multiplier * volatility, { rate }, left, isHit);
+      value += position.quantity * PRICES[position.type](position, price, multiplier * volatility, rates, left, isHit);
     }
     return value;
   }
