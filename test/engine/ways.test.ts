@@ -66,6 +66,18 @@ test('far puts sold on a second asset get their sensitivity and their contributi
     expectEstimate(estimateFor(result, truth), truth.value, 0.03 * Math.abs(truth.value));
 });
 
+test('a far option that is too small to move the measure still gets its sensitivity', () => {
+  const model = { ...withDigital('a'), parameters: { sold: 1e-6 }, loss: 'x + sold * max(a - 4, 0) + 0 * (b + c + d)' };
+  const { measures } = compute({
+    model,
+    measures: [shortfall(1 - TAIL)],
+    sensitivities: { wrt: ['sold'] },
+    sampling: { samples: SAMPLES },
+  });
+  const meanPayoff = normalPdf(4) - 4 * normalCdf(-4);
+  expectEstimate(measures[0].sensitivities[0], meanPayoff, 0.15 * meanPayoff);
+});
+
 test('each of twenty heavy tails gets a component', () => {
   const { request, expect: truths } = hardCase('heavy-sum');
   const result = compute({ ...request, sampling: { samples: SAMPLES } });

@@ -124,9 +124,11 @@ export function hiddenOption(dice: Dice): Book {
   const loadings = market.assets.map(() => dice.between(-0.5, 0.8));
   const correlation = loadings.map((own, i) => loadings.map((other, j) => (i === j ? 1 : own * other)));
   const { name, positions } = strategyOn(dice, market, 'A');
-  const far = farOption(dice, market, 'B');
+  const sold = farOption(dice, market, 'B');
+  // Some are bought, or are too small to move the measures.
+  const far = { ...sold, quantity: sold.quantity * dice.pick([1, 1, 1, -1, 0.01]) };
   return {
-    about: `${name}, and a far ${far.type} sold on a second of ${market.assets.length} assets`,
+    about: `${name}, and a far ${far.type} on a second of ${market.assets.length} assets`,
     model: { ...market, correlation, positions: [...positions, far] },
     tailOf: (model) => tailOfPair(subBookOf(model, 'A'), subBookOf(model, 'B'), correlation.at(-1).at(-2)),
     wrt: ['spot[A]', 'spot[B]'],

@@ -134,7 +134,7 @@ export function tune(job: JobSetup, correction: CorrectionTerm, samples: number,
   }
   const fitted = { directions: pilot.directions, mixture: usesImportance ? finalMixture(pilot, isForced) : [] };
   const { ways, weightLeftOut, spent } = seeksWays ? searchForWays(pilot, fitted, samples) : NO_WAYS;
-  const needsBody = job.measures.some((measure) => measure.needsBody);
+  const { needsBody } = tailsOf(job.measures, pilot.distribution);
   return {
     proposal: usesImportance ? { ...fitted, mixture: mixtureWithWays(fitted, ways, needsBody) } : fitted,
     pivot: needsPivot ? choosePivot(pilot) : undefined,

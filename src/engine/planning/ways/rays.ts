@@ -12,6 +12,15 @@ export type Ray = SparseVector;
 /** In standard deviations: the middle and the end of a scan. */
 const BEND_RADII = [3, 6];
 
+/**
+ * A position wakes far out on a ray if the loss there strays from the parabola of its start by this many times that
+ * parabola's own bend, and by this share of its rise. Options near the money stay well under both. It is awake once the
+ * loss has strayed by `onset` of the most that it does.
+ */
+const WAKING = { bends: 10, rise: 0.2, onset: 0.01 };
+/** What rounding, or the fit of a model's tables, may leave on a flat ray, as a share of the loss. */
+const ROUNDING = 1e-6;
+
 /** A factor is r·z for its row r of the correlation's root, so r is the likeliest way for it to move. */
 function rowsOfRoot({ correlation, firstNormal }: CorrelatedFactors): SparseVector[] {
   const { size, dimension } = correlation;
@@ -72,4 +81,20 @@ export function mostBentFirst(probe: LossProbe, rays: readonly Ray[], lossAtOrig
     .filter(({ bend }) => bend > least)
     .sort((a, b) => b.bend - a.bend)
     .map(({ ray }) => ray);
+}
+
+/** The index of the last radius before a position wakes, or Infinity if none does. */
+export function wakingPlace(losses: Float64Array, radii: readonly number[], lossAtOrigin: number): number {
+  // The parabola through the origin and the first two radii is t·(slope + t·bend).
+  const [first, second] = [0, 1].map((k) => (losses[k] - lossAtOrigin) / radii[k]);
+  const bend = (second - first) / (radii[1] - radii[0]);
+  const slope = first - bend * radii[0];
+  const strays = radii.map((t, k) => Math.abs(losses[k] - lossAtOrigin - t * (slope + t * bend)));
+  const [most, last] = [Math.max(...strays), radii[radii.length - 1]];
+  const isFar =
+    most >
+    WAKING.bends * Math.abs(bend) * last ** 2 +
+      WAKING.rise * Math.abs(slope) * last +
+      ROUNDING * Math.abs(lossAtOrigin);
+  return isFar ? strays.findIndex((stray) => stray > WAKING.onset * most) - 1 : Infinity;
 }

@@ -7,7 +7,7 @@ import type { MixtureComponent } from '../../../sampling/mixture.js';
 import { type Proposal, shiftInModel } from '../../../sampling/proposal.js';
 import { addSparse, scaled, sparseDirection, sparseDot, type SparseVector } from '../../../sampling/sparse-vector.js';
 import type { FarEvent } from '../../estimation/unseen-tail.js';
-import type { Ray } from './rays.js';
+import { type Ray, wakingPlace } from './rays.js';
 import { tailMean, type TailMoments, type Target } from './targets.js';
 
 /** In standard deviations. A payoff that rises and falls again within one step may be missed. */
@@ -64,7 +64,10 @@ export class WayFinder {
     const candidates = profiles.flatMap((profile) => {
       const coordinates = this.proposal.directions.map((direction) => sparseDot(profile.ray, direction));
       const weights = this.targets.flatMap((target) => this.weightsAlong(profile, target, coordinates));
-      const drawn = this.mixtureDensities(coordinates);
+      // A position that wakes far out has all of its sensitivities there, however little it moves the measure. So
+      // from there on, only ample draws count.
+      const awake = wakingPlace(profile.losses, this.scan.radii, this.scan.lossAtOrigin);
+      const drawn = this.mixtureDensities(coordinates).map((own, k) => (k >= awake && own < AMPLE_DENSITY ? 0 : own));
       const weight = Math.max(0, ...weights.map(({ densities }) => sum(seldomDrawn(densities, drawn))));
       return weight > this.scan.leastWeight ? [{ profile, coordinates, weights, drawn, weight }] : [];
     });
