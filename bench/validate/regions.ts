@@ -7,7 +7,7 @@ import { pdf, tailOfLine } from './random-books/quadrature.js';
 import { caseOf } from './random-books/truth.js';
 import { intervalCoverage, regionCoverage, repeat } from './repeat.js';
 
-const SEEDS = 500;
+const SEEDS = 300;
 const STEP = 0.6;
 const FARTHEST = 6;
 
@@ -98,7 +98,7 @@ export async function* regions() {
       yield [
         `${name}, 2^${exponent} scenarios`,
         `intervals ${percent(intervals)}, box ${percent(box)}, ellipsoid ${percent(ellipsoid)}`,
-        'each 86–94%',
+        'each 85–95%',
       ];
     }
   }

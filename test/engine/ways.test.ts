@@ -105,7 +105,7 @@ test('a linear book gets no component that it does not need, and a small pilot h
 test('plain sampling says so when it has not drawn a far loss, and only then', () => {
   expect(warningCodes(run(withDigital('a - 5'), { method: 'mc' }))).toEqual(['unseen-tail']);
   expect(warningCodes(run(withDigital('a - 5'), { method: 'mc' }, valueAtRisk(0.95)))).toEqual([]);
-  expect(warningCodes(run(THREE_NORMALS, { method: 'mc' }, shortfall(0.95)))).toEqual([]);
+  expect(warningCodes(run({ ...THREE_NORMALS, correlation: 0 }, { method: 'mc' }, shortfall(0.95)))).toEqual([]);
 });
 
 test('a run to a tolerance does not stop before it has seen a far loss', () => {

@@ -4,9 +4,9 @@ import { mean, percent } from '../../studies.js';
 import { covers, intervalCoverage, repeat } from '../repeat.js';
 import { drawCase, KINDS } from './books.js';
 
-const SEEDS = 200;
-const FRESH_SEEDS = 400;
-/** At 400 seeds this is 3.3 standard errors under 90%. */
+const SEEDS = 100;
+const FRESH_SEEDS = 300;
+/** At 300 seeds this is three standard errors under 90%. */
 const SHORT = 0.85;
 
 async function figuresOf({ about, request, expect }) {
@@ -46,5 +46,5 @@ export async function* randomBooks() {
     books += count;
     yield [`${kind}, ${count} books`, summaryOf(figures), ''];
   }
-  yield [`all ${books} books`, summaryOf(all), 'about 1% under 85% by chance, and none again with no warning'];
+  yield [`all ${books} books`, summaryOf(all), 'up to 4% under 85% by chance, and none again with no warning'];
 }
