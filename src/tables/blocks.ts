@@ -24,8 +24,8 @@ export class Blocks {
   /** The titles that have no header under them. */
   readonly headings: Row[] = [];
   private readonly titles: Row[];
-  /** A title whose block has had no row yet. */
-  private untested: Row | undefined;
+  /** The row of a header under a new title, until its block has had a row. */
+  private untested: number | undefined;
   private readonly keys = new Set<string>();
   private keysRead = 0;
 
@@ -40,14 +40,13 @@ export class Blocks {
   }
 
   /** `notes` are the rows just above a repeated header. */
-  startUnderHeader(notes: Row[]): void {
+  startUnderHeader(header: Row, notes: Row[]): void {
     this.starts.add(this.packer.rows);
     const startsPage = (text: string): boolean =>
       /\bpage\b|^[-=_]+$/i.test(text) || this.above.some((title) => titleOf(title) === text);
     const title = notes.findLast((row) => countFilled(row.cells) <= 2 && !startsPage(titleOf(row)));
-    if (!title) return;
-    this.titles.push(title);
-    if (this.packer.rows > 0 && this.holdsSeries()) this.untested = title;
+    if (title) this.titles.push(title);
+    if ((title ?? this.untested) && this.packer.rows > 0 && this.holdsSeries()) this.untested = header.number;
   }
 
   startUnderHeading(heading: Row): void {
@@ -56,16 +55,16 @@ export class Blocks {
     this.titles.push(heading);
   }
 
-  /** If the row starts a block that does not carry on the table's series, the number of that block's title. */
-  titleOfOtherSeries({ cells }: Row): number | undefined {
-    const title = this.untested;
-    if (!title) return undefined;
+  /** If the row starts a block that does not carry on the table's series, the number of that block's header. */
+  headerOfOtherSeries({ cells }: Row): number | undefined {
+    const header = this.untested;
+    if (header === undefined) return undefined;
     this.untested = undefined;
     const earlier = this.packer.cellsFrom(this.keysRead, this.profile.first);
     this.keysRead = this.packer.rows;
     for (const key of earlier) this.keys.add(key);
     const key = cells[this.profile.first] ?? '';
-    return !this.keys.has(key) && isSameForm(key, earlier.at(-1) ?? '') ? undefined : title.number;
+    return !this.keys.has(key) && isSameForm(key, earlier.at(-1) ?? '') ? undefined : header;
   }
 
   /** Whether each row is a scenario, and not an item of a list. */

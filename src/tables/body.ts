@@ -1,6 +1,5 @@
 // Gathers the rows of data into columns, and leaves out notes, headings, totals and repeated headers.
 import { Blocks, isOtherHeader, repeatsHeader } from './blocks.js';
-import { kindOf } from './cells.js';
 import { type Grid, type ReadContext, refuseFile, type Row } from './context.js';
 import type { Header } from './header.js';
 import { LeftOut } from './left-out.js';
@@ -8,7 +7,7 @@ import { gapMarks, isCommentOrHeading, isLoneText, mayBeNote } from './notes.js'
 import { type Body, ColumnPacker, withoutRows } from './packer.js';
 import type { Profile } from './profile.js';
 import { type PlacedSuspect, siftTotals } from './sift.js';
-import { isMisplacedSummary, type Suspect, suspectOf } from './totals.js';
+import { hasNumbers, isMisplacedSummary, isNamedTotal, type Suspect, suspectOf } from './totals.js';
 
 /** A longer run of rows that look like notes is taken for data. This also bounds the rows that are held back. */
 const MOST_FOOTER_ROWS = 200;
@@ -41,6 +40,7 @@ class BodyReader {
   private firstKept: Row | undefined;
   private lastKept: Row | undefined;
   private lastRowNumber = Infinity;
+  private followsTotal = false;
   private nextTableRow: number | undefined;
 
   constructor(
@@ -57,20 +57,23 @@ class BodyReader {
   take(row: Row): void {
     const { lastRow } = this.context.options;
     if (this.nextTableRow !== undefined || row.number > (lastRow ?? Infinity)) return;
-    const setApart = this.held.length > 0 || row.number > this.lastRowNumber + 1;
+    const setApart =
+      this.followsTotal || this.held.some((held) => !held.suspect) || row.number > this.lastRowNumber + 1;
     this.lastRowNumber = row.number;
+    this.followsTotal = false;
 
     if (repeatsHeader(row, this.header)) return this.passHeader(row);
     if (lastRow !== undefined) return this.keep(row);
     if (isMisplacedSummary(row, this.profile)) return this.leftOut.add(row);
     const suspect = suspectOf(row, this.lastKept, this.profile);
-    if (suspect && hasNumbers(row)) this.held.push({ row, setApart, suspect });
-    else if (mayBeNote(row, setApart, this.profile)) this.held.push({ row, setApart });
-    else if (suspect) this.held.push({ row, setApart, suspect });
+    if (suspect && isNamedTotal(suspect) && hasNumbers(row)) {
+      this.followsTotal = true;
+      this.held.push({ row, setApart, suspect });
+    } else if (mayBeNote(row, setApart, this.profile)) this.held.push({ row, setApart });
     else {
       this.release();
-      this.nextTableRow ??= this.blocks.titleOfOtherSeries(row);
-      if (this.nextTableRow === undefined) this.keep(row);
+      this.nextTableRow ??= this.blocks.headerOfOtherSeries(row);
+      if (this.nextTableRow === undefined) this.keep(row, suspect);
     }
     if (this.held.length > MOST_FOOTER_ROWS) this.release();
   }
@@ -79,7 +82,7 @@ class BodyReader {
   private passHeader(header: Row): void {
     const notes = this.dropNotes();
     if (this.nextTableRow !== undefined) return;
-    this.blocks.startUnderHeader(notes);
+    this.blocks.startUnderHeader(header, notes);
     this.leftOut.add(header);
   }
 
@@ -118,11 +121,11 @@ class BodyReader {
     this.leftOut.add(row);
   }
 
-  private keep(row: Row): void {
-    this.checkWidth(row);
-    this.pack(row);
+  private keep(row: Row, suspect?: Suspect): void {
+    if (!suspect) this.checkWidth(row);
+    this.pack(row, suspect);
     this.firstKept ??= row;
-    this.lastKept = row;
+    if (suspect?.naming !== 'unnamed') this.lastKept = row;
   }
 
   private pack(row: Row, suspect?: Suspect): void {
@@ -151,22 +154,19 @@ class BodyReader {
       dropped.add(0);
     }
     const names = header.names.map(([name]) => name);
-    siftTotals(suspects, all, { names, profile, blockStarts: blocks.starts }).forEach((verdict, place) => {
+    siftTotals(suspects, all, { names, profile, blockStarts: blocks.starts, dropped }).forEach((verdict, place) => {
       const suspect = suspects[place];
       if (verdict === 'data') return this.checkWidth(suspect.row);
       dropped.add(suspect.index);
       leftOut.add(suspect.row, suspect.labelAt);
       if (verdict === 'doubtful') leftOut.doubt(suspect.row, suspect.labelAt, 'a total');
     });
-    if (blocks.headings.length === 1 && dropped.size === 0) leftOut.doubt(blocks.headings[0], -1, 'a heading');
+    // With no total or first heading to bear it out, a heading may be a row of data that has only its id.
+    if (dropped.size === 0) for (const heading of blocks.headings) leftOut.doubt(heading, -1, 'a heading');
 
     const body = withoutRows(all, dropped);
     if (body.rowNumbers.length === 0) refuseFile('invalid-table', 'The file has no rows of data. Check the export.');
     leftOut.report(body, header, this.nextTableRow);
     return { ...body, blockTitles: blocks.titlesOf(body.rowNumbers) };
   }
-}
-
-function hasNumbers({ cells }: Row): boolean {
-  return cells.some((cell) => kindOf(cell) === 'number');
 }

@@ -58,15 +58,16 @@ export class LeftOut {
       // ?lastRow= keeps every row above it, so it is no way out if one of those had to be left out.
       const lastRow = Math.max(number, lastData);
       const isOnlyOne = examples.every((other) => other.number === number || other.number > lastRow);
-      const wayOut = isOnlyOne ? `send the file with ?lastRow=${lastRow}` : 'send a file that has only rows of data';
+      const wayOut = isOnlyOne
+        ? `send the file with ?lastRow=${lastRow}`
+        : 'take the other totals and headings out of the file, and send it with ?lastRow= set to its last row';
       doubts.push(
-        `Row ${number}, ${label}, is left out as ${takenFor}, though it may not be one. ` +
-          `If it is data, ${isOnlyOne ? wayOut : `${wayOut}, with ?lastRow= set to its last`}.`,
+        `Row ${number}, ${label}, is left out as ${takenFor}, though it may not be one. ` + `If it is data, ${wayOut}.`,
       );
     }
     if (nextTableRow !== undefined) {
       doubts.push(
-        `Another table starts at row ${nextTableRow}, and is left out. Choose with ?headerRow= and ?lastRow=.`,
+        `Another table has its header in row ${nextTableRow}, and is left out. To read that one, send the file with ?headerRow=${nextTableRow}.`,
       );
     }
     guesses.push(...doubts.map((message) => ({ option: 'lastRow' as const, message })));

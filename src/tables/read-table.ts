@@ -1,5 +1,5 @@
 // Bytes to typed columns: unpack, decode, split, find the header, gather the rows, settle the types.
-import { gunzip, isGzip, unzip } from './archive.js';
+import { gunzip, isGzip, isZip, unzip } from './archive.js';
 import { readBody } from './body.js';
 import { typeColumns } from './columns.js';
 import { delimitedGrid } from './delimited.js';
@@ -53,7 +53,7 @@ export async function readTable(bytes: Uint8Array, options: ReadOptions, limits:
 
 async function openGrid(bytes: Buffer, context: ReadContext): Promise<{ grid: Grid; sheet?: Table['sheet'] }> {
   let content = isGzip(bytes) ? gunzip(bytes, context.maxBytes) : bytes;
-  if (content.toString('hex', 0, 4) === '504b0304') {
+  if (isZip(content)) {
     const entries = await unzip(content, context.maxBytes);
     if (entries.has('xl/workbook.xml')) {
       refuseOptions(context, ['delimiter', 'encoding'], 'a workbook');

@@ -28,14 +28,20 @@ export interface Layout {
   profile: Profile;
   /** The index of the first row of each block but the first. */
   blockStarts: Set<number>;
+  /** The indices of rows that are already known to be no data. */
+  dropped: Set<number>;
 }
 
-export function siftTotals(suspects: PlacedSuspect[], body: Body, { names, profile, blockStarts }: Layout): Verdict[] {
+export function siftTotals(
+  suspects: PlacedSuspect[],
+  body: Body,
+  { names, profile, blockStarts, dropped }: Layout,
+): Verdict[] {
   if (suspects.length === 0) return [];
   const cuts = suspects.map(({ index }) => index);
   const numeric = [...names.keys()].filter((at) => profile.kinds[at] === 'number');
   const ledgers = numeric.map((at) => new Ledger(cutColumn(body.packedColumns[at], cuts)));
-  const usual = usuallyFilled(body, new Set(cuts));
+  const usual = usuallyFilled(body, new Set([...cuts, ...dropped]));
   const isLongTable = names.some((name, at) => profile.kinds[at] === 'date' || isScenarioColumnName(name));
   const labels = suspects.map(({ row, labelAt }) => normalizeName(row.cells[labelAt] ?? ''));
   const counts = new Map<string, number>();
@@ -60,11 +66,11 @@ export function siftTotals(suspects: PlacedSuspect[], body: Body, { names, profi
 }
 
 /** The indices of the columns that nearly all rows of data fill. */
-function usuallyFilled({ packedColumns, rowNumbers }: Body, suspects: Set<number>): number[] {
-  const rows = rowNumbers.length - suspects.size;
+function usuallyFilled({ packedColumns, rowNumbers }: Body, others: Set<number>): number[] {
+  const rows = rowNumbers.length - others.size;
   return [...packedColumns.keys()].filter((at) => {
     let gaps = 0;
-    forEachCell(packedColumns[at], (cell, row) => (gaps += Number(isGap(cell) && !suspects.has(row))));
+    forEachCell(packedColumns[at], (cell, row) => (gaps += Number(isGap(cell) && !others.has(row))));
     return rows > 0 && gaps <= RARE_GAPS * rows;
   });
 }
@@ -108,8 +114,8 @@ class Ledger {
     const runs = [plus(this.open, between[place])];
     for (const group of this.closed) runs.push(plus(runs[runs.length - 1], group));
     runs.push(plus(this.passed, between[place]));
-    // A total may also head its rows. Then none lies between it and the total before, unless that heads its own.
-    if (runs[0].rows === 0 || this.closed.length > 0) runs.push(between[place + 1], this.whole);
+    // A total may also head its rows, if the table starts with one that does.
+    if ((this.closed.at(-1) ?? runs[0]).rows === 0) runs.push(between[place + 1], this.whole);
     return { value: values[place], runs };
   }
 

@@ -60,18 +60,36 @@ export function isMisplacedSummary({ cells }: Row, { kinds }: Profile): boolean 
   return new RegExp(`^(?:${STATISTIC}|min|max)\\b`, 'i').test(cells[at]);
 }
 
-export function suspectOf(row: Row, above: Row | undefined, { kinds, first }: Profile): Suspect | undefined {
+export function hasNumbers({ cells }: Row): boolean {
+  return cells.some((cell) => kindOf(cell) === 'number');
+}
+
+export function suspectOf(row: Row, above: Row | undefined, profile: Profile): Suspect | undefined {
+  const suspect = namedSuspect(row, profile) ?? unnamedSuspect(row, above, profile);
+  return suspect && (suspect.naming === 'total' || suspect.naming === 'bare' || hasNumbers(row)) ? suspect : undefined;
+}
+
+export function isNamedTotal({ naming }: Suspect): boolean {
+  return naming === 'total' || naming === 'bare' || naming === 'prefixed';
+}
+
+/** Any word that hints at a total counts in the first cell. In a later one it must be "total" itself. */
+function namedSuspect(row: Row, { kinds, first }: Profile): Suspect | undefined {
   const { cells } = row;
   const firstFilled = cells.findIndex(Boolean);
   for (let labelAt = firstFilled; labelAt < cells.length; labelAt++) {
-    // In a dated table only the first cell is read as a name, which spares the numbers of a wide one.
-    if (labelAt > firstFilled && isValue(kinds[labelAt]) && labelAt > first + 1) continue;
+    // This spares the numbers of a wide table.
+    if (labelAt > Math.max(firstFilled, first + 1) && isValue(kinds[labelAt])) continue;
     const naming = namingOf(cells[labelAt]);
-    if (naming && (labelAt === firstFilled || !['vague', 'statistic'].includes(naming)))
-      return { row, labelAt, naming };
+    const suspect = naming && { row, labelAt, naming };
+    if (suspect && (labelAt === firstFilled || isNamedTotal(suspect))) return suspect;
   }
-  const lostItsName = isGap(cells[first] ?? '') && above !== undefined && !isGap(above.cells[first] ?? '');
-  const isUnnamed = lostItsName && !cells.some((cell) => kindOf(cell) === 'date');
+  return undefined;
+}
+
+function unnamedSuspect(row: Row, above: Row | undefined, { first }: Profile): Suspect | undefined {
+  const lacksName = isGap(row.cells[first] ?? '') && above !== undefined && !isGap(above.cells[first] ?? '');
+  const isUnnamed = lacksName && !row.cells.some((cell) => kindOf(cell) === 'date');
   return isUnnamed ? { row, labelAt: -1, naming: 'unnamed' } : undefined;
 }
 
@@ -103,29 +121,46 @@ export type Verdict = 'data' | 'total' | 'doubtful';
 
 export function judge({ naming, labelAt, row }: Suspect, signs: Signs): Verdict {
   const { blanks, details, numbers, sums, ofOneRow, isLast, repeats } = signs;
-  const addsUp = sums > 0 && (!ofOneRow || sums === numbers);
+  const allAddUp = sums > 0 && sums === numbers;
+  const addsUp = allAddUp || (sums > 0 && !ofOneRow);
   const isHollow = blanks >= Math.max(1, details);
-  const leftOut = addsUp || numbers === 0 ? 'total' : 'doubtful';
-
+  const isFirstCell = labelAt === row.cells.findIndex(Boolean);
   if (blanks === 0 && signs.isLongTable && repeats) return 'data';
+
   switch (naming) {
+    case 'total':
+      if (addsUp || numbers === 0) return 'total';
+      // A description may end in "Total".
+      return isFirstCell || blanks > 0 ? 'doubtful' : 'data';
+    case 'bare':
+    case 'prefixed':
+      return judgeNamesake(naming === 'bare', { ...signs, addsUp, allAddUp, isHollow, isFirstCell });
     case 'company':
-      return addsUp && isHollow ? 'total' : 'data';
-    case 'unnamed':
-      return addsUp && (isHollow || (isLast && !ofOneRow)) ? 'total' : 'data';
-    case 'vague':
-      if (!addsUp || ofOneRow || details > 0 || !isLast) return 'data';
-      return isHollow ? 'total' : 'doubtful';
+      return addsUp && !ofOneRow && isHollow ? 'doubtful' : 'data';
     case 'statistic':
       return isHollow ? 'total' : isLast && details === 0 ? 'doubtful' : 'data';
-    case 'total': {
-      const describesData = blanks === 0 && !addsUp && row.cells.slice(0, labelAt).some(Boolean);
-      return describesData ? 'data' : leftOut;
-    }
+    case 'unnamed':
+      if (isLast) return addsUp && (isHollow || !ofOneRow) ? 'total' : 'data';
+      return allAddUp && isHollow && !ofOneRow ? 'total' : 'data';
+    case 'vague':
+      if (!addsUp || ofOneRow || details > 0 || !isLast) return 'data';
+      return isHollow ? 'total' : allAddUp ? 'doubtful' : 'data';
   }
-  // What is left is "Total" or "Total something", which may be a company or a fund.
-  if (isHollow || (addsUp && (blanks > 0 || (repeats && sums === numbers)))) return leftOut;
-  if (details > 0) return addsUp && !ofOneRow && sums === numbers ? 'doubtful' : 'data';
-  if (addsUp && (isLast || !ofOneRow)) return isLast ? 'total' : 'doubtful';
-  return isLast && (signs.isNearSum || (naming === 'bare' && !signs.isLessThanPart)) ? 'doubtful' : 'data';
+}
+
+type Findings = Signs & Record<'addsUp' | 'allAddUp' | 'isHollow' | 'isFirstCell', boolean>;
+
+/** A row named "Total", or "Total" and more, may be a company or a fund. */
+function judgeNamesake(isBare: boolean, findings: Findings): Verdict {
+  const { addsUp, allAddUp, isHollow, isFirstCell, isLast, isNearSum, ofOneRow, details } = findings;
+  if (addsUp && (isHollow || (findings.blanks > 0 && !ofOneRow) || (findings.repeats && allAddUp))) return 'total';
+  if (isHollow) {
+    if (findings.numbers === 0) return 'total';
+    return isBare || isNearSum || (isLast && isFirstCell) ? 'doubtful' : 'data';
+  }
+  // From here on it has all that a row of data has.
+  if (details > 0) return allAddUp && !ofOneRow ? 'doubtful' : 'data';
+  if (!isLast) return addsUp && !ofOneRow ? 'doubtful' : 'data';
+  if (addsUp) return isBare || !ofOneRow ? 'total' : 'doubtful';
+  return isNearSum || (isBare && !findings.isLessThanPart) ? 'doubtful' : 'data';
 }

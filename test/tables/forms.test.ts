@@ -138,6 +138,7 @@ describe('a row of data is never taken for something else', () => {
     ['the same, in the middle', 'id,exposure\nShell,10\nTotal,10\nEni,5\n', ['Shell', 'Total', 'Eni']],
     ['a total that adds up', 'id,exposure\nShell,10\nEni,5\nTotal loans,15\n', ['Shell', 'Eni']],
     ['a word in the first row', 'id,exposure\na,TBD\nb,5\nc,6\n', ['a', 'b', 'c']],
+    ['lists in the first row', 'id,x,y\na,1; 2,3; 4\nb,5,6\n', ['a', 'b']],
     ['a word in the last row', 'id,exposure\na,4\nb,5\nc,TBD\n', ['a', 'b', 'c']],
     ['gaps in the first and last rows', 'id,x,y\na,,\nb,5,6\nc,7,8\nd,,\n', ['a', 'b', 'c', 'd']],
     ['an id that starts with #', 'id,x\n#1,4\n#2,5\n', ['#1', '#2']],

@@ -63,6 +63,8 @@ describe.each(FORMATS)('in %s', (_, saved) => {
     ['Total S.A.', `${SECTORS}Total S.A.,,250\n`],
     ['TotalEnergies', `${HOLDINGS}TotalEnergies,42,1000\n`],
     ['Total Return Fund', `${HOLDINGS}Total Return Fund,5,2500\n`],
+    ['Total Return Fund', `${HEADER}a,1,100\nTotal Return Fund,,250\nb,2,300\n`],
+    ['c', `${HEADER}a,1,100\nAll Saints,2,250\nc,,\n`],
     ['SUM', `${HOLDINGS}SUM,5,200\n`],
     ['ALL', `${HOLDINGS}ALL,5,200\nNET,6,100\nMAX,1,2\n`],
     ['Cash', `${HOLDINGS}Cash,--,1000\n`],
@@ -98,13 +100,13 @@ describe.each(FORMATS)('in %s', (_, saved) => {
     });
 
     test.each([
-      ['the same dates', prices('2023-12-28'), 6],
-      ['the same scenarios', 'One day\nScenario,x\ns1,1\ns2,2\n\nTen days\nScenario,x\ns1,3\ns2,4\n', 6],
+      ['the same dates', prices('2023-12-28'), 7],
+      ['the same scenarios', 'One day\nScenario,x\ns1,1\ns2,2\n\nTen days\nScenario,x\ns1,3\ns2,4\n', 7],
       ['another header', 'id,x,y\na,1,5\nb,2,6\n\nid,y,x\nc,7,3\nd,8,4\n', 5],
       ['a wider header', 'id,x,y\na,1,5\nb,2,6\n\nid,when,what,amount\nc,2024-01-02,Buy,3\n', 5],
     ])('of %s are another table', async (_, csv, row) => {
       expect((await contentOf(saved(csv))).x).toEqual([1, 2]);
-      expect((await read(saved(csv))).doubts).toEqual([expect.stringContaining(`starts at row ${row}`)]);
+      expect((await read(saved(csv))).doubts).toEqual([expect.stringContaining(`?headerRow=${row}.`)]);
     });
   });
 });
