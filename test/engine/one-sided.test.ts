@@ -19,6 +19,8 @@ const stocks = (volatility, ...quantities) => ({
   assets: [{ id: 'A', spot: 100, volatility }],
   positions: quantities.map((quantity, i) => ({ id: `p${i}`, type: 'stock', asset: 'A', quantity })),
 });
+const put = { id: 'put', type: 'european', asset: 'A', right: 'put', strike: 100, maturity: 1, quantity: 1 };
+const withPut = { ...stocks(0.2), rate: 0, positions: [{ ...put, impliedVolatility: 0 }, ...stocks(0.2, 9).positions] };
 const formula = (loss) => ({
   type: 'formula',
   parameters: { s: 0, m: 1 },
@@ -33,6 +35,7 @@ test.each([
   ['one beside another', factors([1, 0], [1, 1]), 'volatility[f0]', 'volatility[f1]'],
   ['a delta of 0', factors([0, 1]), 'delta[f0]', 'mean[f0]'],
   ['an asset with no volatility', stocks(0, 1000), 'volatility[A]', 'drift[A]'],
+  ['an option priced at none', withPut, 'impliedVolatility[put]', 'volatility[A]'],
   ['a perfect hedge', stocks(0.2, 1000, -1000), 'quantity[p0]', 'spot[A]'],
   ['a formula with no noise', formula('m + s * x'), 's', 'm'],
   ['a loan of nothing', { type: 'credit', sectors: ['s'], obligors: [obligor] }, 'exposure[a]', 'lgd[a]'],

@@ -59,6 +59,7 @@ describe('the specification', () => {
 });
 
 describe('the examples', () => {
+  const DOUBTS = ['unread-columns', 'suspicious-unit', 'row-spacing', 'price-jump', 'stale-price', 'no-correlation'];
   const names = readdirSync('examples').flatMap((file) => /^(.*)\.json$/.exec(file)?.[1] ?? []);
 
   it('are all offered, and show every model', () => {
@@ -74,6 +75,7 @@ describe('the examples', () => {
     const job = await new Client(service.client.url, key).run(examples[name].value);
     expect(job.error ?? job.status).toBe('succeeded');
     expectToFit(['components', 'schemas', 'Job'], job);
+    expect(job.result?.warnings.filter(({ code }) => DOUBTS.includes(code))).toEqual([]);
 
     // What is stored must be a request again, and the same one.
     const stored = await service.client.call('GET', `/v1/jobs/${job.id}/request`, undefined, key);

@@ -57,6 +57,7 @@ export function buildPortfolio(request: PortfolioInput): Model {
       nanoseconds: nanosecondsForGreeks(book),
       of: (parameters, streams) => greeksOf(book, parameters, streams),
     },
+    isAtBoundary: (parameter) => /volatility$/i.test(parameter.family) && book.parameters.find(parameter)?.value === 0,
     describe(outputs) {
       const { warnings = [], findings } = model.describe(outputs);
       return {
