@@ -24,5 +24,5 @@ export function compute(request: InlineRequestInput, { onProgress }: ComputeOpti
   const startedAt = Date.now();
   const parsed = parseWith(inlineRequestSchema, request);
   const job = prepareJob(withSeed(withAsOf(parsed, valuationDateOf(parsed))));
-  return completeResult(computeJob(job, onProgress), { warnings: [], tables: [] }, startedAt);
+  return completeResult(computeJob(job, onProgress), { warnings: [], tables: [], lists: [] }, startedAt);
 }

@@ -62,11 +62,12 @@ async function compute(
   onProgress: (fraction: number) => void,
 ): Promise<Result> {
   const startedAt = Date.now();
-  const { job, warnings, asOf } = prepare(request, tables);
+  const prepared = prepare(request, tables, { maxItems: limits.maxItems });
+  const { job, asOf } = prepared;
   checkWorkload(job.workload, limits);
   const estimatedMs = job.workload.milliseconds;
   if (threads === 1 || estimatedMs < THREADS_FROM_MS)
-    return completeResult(computeJob(job, onProgress), { warnings, tables }, startedAt);
+    return completeResult(computeJob(job, onProgress), prepared, startedAt);
 
   const pool = openComputePool({ threads, warm: threads, heapBytes: limits.maxJobBytes });
   try {

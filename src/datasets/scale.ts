@@ -3,7 +3,7 @@ import { quote } from '../problems/problem.js';
 import type { FieldUnit } from '../schemas/units.js';
 import { isPercent, parseNumber } from '../tables/numbers.js';
 import { cellsOf, type Column } from '../tables/table.js';
-import { type Scale, type Unit, unitOf } from '../tables/units.js';
+import { type Scale, splitUnit, type Unit, unitOf } from '../tables/units.js';
 import type { Source } from './source.js';
 
 /** `field` is undefined for an amount. Undefined if the unit is not one that such a field can have. */
@@ -45,7 +45,11 @@ export function scaleOf(
   // A book in millions, or a factor in basis points, gives sound results in that unit.
   const isSoundAsWritten = factors.powerOfTen > 0 || (field?.kind === 'own' && factors.powerOfTen !== -2);
   if (!isNamedInFull || !isSoundAsWritten) return scale;
-  const wayOut = `To have them multiplied by ${10 ** factors.powerOfTen}, name the column without its unit.`;
+  const bare = splitUnit(column.name)?.name;
+  const step = bare
+    ? `name the column ${quote(bare)}`
+    : `head it ${quote(`${column.name} (${header.text})`)} in one row`;
+  const wayOut = `To have them multiplied by ${10 ** factors.powerOfTen}, ${step}.`;
   source.warn('suspicious-unit', `${subject}, and its numbers were taken as they are written. ${wayOut}`);
   return undefined;
 }

@@ -148,7 +148,7 @@ export class Source {
     const value = scale ? scaled(written, cell, scale) : written;
     if (Math.abs(value) <= LARGEST || isGap(cell)) return value;
     const rule = Number.isNaN(value) ? `a number with a decimal ${column.decimal}` : `a number within ±${LARGEST}`;
-    return this.refuseCell(column, row, `${quote(writtenText(cell))} is not ${rule}. Correct it, or empty the cell.`);
+    return this.refuseCell(column, row, `${quote(writtenText(cell))} is not ${rule}. Correct it.`);
   }
 
   /** Undefined for a gap. */

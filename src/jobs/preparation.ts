@@ -3,6 +3,7 @@ import { randomInt } from 'node:crypto';
 import type { JobRequest } from '../datasets/request.js';
 import { resolveRequest } from '../datasets/resolve.js';
 import { type Job, prepareJob } from '../engine/job.js';
+import type { ListReading } from '../engine/list-reading.js';
 import type { Result } from '../engine/result.js';
 import { RequestError, type Warning } from '../problems/problem.js';
 import { digest } from '../store/keys.js';
@@ -16,6 +17,8 @@ export interface PreparedJob {
   job: Job;
   /** The warnings from reading the tables, such as rows that were dropped. */
   warnings: Warning[];
+  /** How each list that came from a table was read. */
+  lists: ListReading[];
   /** A portfolio's valuation date. Whoever prepares the request again must first pin it. */
   asOf?: string;
   tables: EncodedTables;
@@ -27,12 +30,27 @@ export function withSeed<Request extends { sampling: { seed?: number } }>(
   return { ...request, sampling: { ...request.sampling, seed: request.sampling.seed ?? randomInt(2 ** 32) } };
 }
 
-/** `timeZone` is the one whose date is today's. */
-export function prepare(request: JobRequest, tables: EncodedTables, timeZone?: string): PreparedJob {
-  const resolved = resolveRequest(request, new Map(tables.map(([name, encoded]) => [name, decodeTable(encoded)])));
+/** What matters only when a request is first checked. */
+export interface Admission {
+  /** The one whose date is today's. */
+  timeZone?: string;
+  maxItems?: number;
+}
+
+export function prepare(
+  request: JobRequest,
+  tables: EncodedTables,
+  { timeZone, maxItems }: Admission = {},
+): PreparedJob {
+  const resolved = resolveRequest(
+    request,
+    new Map(tables.map(([name, encoded]) => [name, decodeTable(encoded)])),
+    maxItems,
+  );
+  const { warnings, lists } = resolved;
   try {
     const asOf = valuationDateOf(resolved.request, timeZone);
-    return { job: prepareJob(withSeed(withAsOf(resolved.request, asOf))), warnings: resolved.warnings, asOf, tables };
+    return { job: prepareJob(withSeed(withAsOf(resolved.request, asOf))), warnings, lists, asOf, tables };
   } catch (error) {
     throw error instanceof RequestError ? resolved.locate(error) : error;
   }
@@ -41,11 +59,18 @@ export function prepare(request: JobRequest, tables: EncodedTables, timeZone?: s
 /** Adds what the engine cannot know: it has no clock and sees no tables. */
 export function completeResult(
   result: Result,
-  { warnings, tables }: Pick<PreparedJob, 'warnings' | 'tables'>,
+  { warnings, tables, lists }: Pick<PreparedJob, 'warnings' | 'tables' | 'lists'>,
   startedAt: number,
 ): Result {
   const run = { ...result.run, elapsedMs: Math.max(0, Date.now() - startedAt) };
   const datasets = tables.map(([name, encoded]) => ({ name: unpinned(name), version: digest(encoded) }));
   const model = { ...result.model, data: { ...result.model?.data, datasets } };
-  return { ...result, ...(datasets.length > 0 && { model }), run, warnings: [...warnings, ...result.warnings] };
+  const read = lists.map((list) => ({ ...list, dataset: unpinned(list.dataset) }));
+  return {
+    ...result,
+    ...(datasets.length > 0 && { model }),
+    ...(read.length > 0 && { lists: read }),
+    run,
+    warnings: [...warnings, ...result.warnings],
+  };
 }

@@ -2,6 +2,7 @@
 import { stringify } from 'csv-stringify/sync';
 import type { Result } from '../engine/result.js';
 import { type Estimate, measureName } from './format.js';
+import { entriesOf } from './lists.js';
 
 type Cell = string | number | null;
 
@@ -35,7 +36,7 @@ export function resultCsv(result: Result): string {
   for (const { code, message } of warnings) rows.push(['warning', null, null, code, null, null, null, null, message]);
   return (
     HEADER +
-    stringify([...rows, ...historyRows(result)], {
+    stringify([...rows, ...historyRows(result), ...listRows(result)], {
       record_delimiter: '\r\n',
       quoted_match: /[\r\n]/,
       cast: { string: escapeFormulas },
@@ -67,6 +68,15 @@ function historyRows({ worst = [], model = {} }: Result): Cell[][] {
       Object.entries(figures).map(([name, figure]) => row('filter', `${name}[${id}]`, figure)),
     ),
   ];
+}
+
+function listRows({ lists = [] }: Result): Cell[][] {
+  return lists.flatMap((reading) =>
+    entriesOf(reading).map(({ kind, field, text }) => {
+      const name = field ? `${reading.list}.${field}` : reading.list;
+      return [kind, null, null, name, null, null, null, null, text];
+    }),
+  );
 }
 
 /**

@@ -9,6 +9,7 @@ import {
   greeksSection,
   groupsSection,
   historySection,
+  listsSection,
   measuresSection,
   modelSection,
   runSection,
@@ -78,6 +79,7 @@ async function resultBody(result: Result, jobId: string | undefined): Promise<Ht
     regionsSection(result),
     historySection(result),
     modelSection(result),
+    listsSection(result),
     runSection(result, jobId),
   ]}`;
 }

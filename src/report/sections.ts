@@ -16,11 +16,13 @@ import { greeksTable } from './greeks.js';
 import { figuresOf, groupTree } from './group-tree.js';
 import { describeData, filterTable, worstTable } from './history.js';
 import { html, type Html } from './html.js';
+import { entriesOf } from './lists.js';
 
 // These keep the tables readable, however large the book. The JSON has every figure.
 const MOST_GROUPS = 20;
 const MOST_GROUPED_MEASURES = 3;
 const MOST_GREEKS = 40;
+const MOST_UNREAD = 40;
 const MOST_FITTED = 20;
 const LONGEST_GROUP_NAME = 80;
 
@@ -155,6 +157,27 @@ export function modelSection({ model }: Result): Html | false {
     (repaired ?? fit ?? false) &&
     html`<h2>Model</h2>
       ${fit}${repaired}`
+  );
+}
+
+export function listsSection({ lists = [] }: Result): Html | false {
+  const parts = lists.map((reading) => {
+    const { list, dataset, rows, unread } = reading;
+    const fields = entriesOf(reading).filter(({ kind }) => kind !== 'unread');
+    const more = unread.length > MOST_UNREAD && ` and ${formatCount(unread.length - MOST_UNREAD)} more`;
+    return html`<p class="note">
+        The ${list} are from the dataset “${dataset}”: ${formatCount(rows)} ${rows === 1 ? 'row' : 'rows'}.
+        ${unread.length > 0 && html`Not read: ${unread.slice(0, MOST_UNREAD).join(', ')}${more}.`}
+      </p>
+      ${table(
+        ['Field', 'From', 'Column or value'],
+        fields.map(({ kind, field, text }) => row([field, kind, text])),
+      )}`;
+  });
+  return (
+    parts.length > 0 &&
+    html`<h2>What was read</h2>
+      ${parts}`
   );
 }
 

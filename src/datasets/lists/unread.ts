@@ -2,6 +2,7 @@
 import { quote } from '../../problems/problem.js';
 import { isOneSlipApart } from '../../schemas/spelling.js';
 import { isGap, wordsOf } from '../../tables/cells.js';
+import { parseNumber } from '../../tables/numbers.js';
 import type { Column } from '../../tables/table.js';
 import { splitUnit } from '../../tables/units.js';
 import { lettersOf } from '../name-index.js';
@@ -40,6 +41,9 @@ const LABELS = ['id', 'group', 'column'];
 /** In a shorter name, one slip makes another word. */
 const SHORTEST_MISTYPED = 6;
 
+/** All of a fraction, in the smallest unit that one is given in. */
+const MOST_BASIS_POINTS = 10_000;
+
 /** A field that had no column, and the rows of one type that have the field. */
 export interface Unfed {
   field: Field;
@@ -56,12 +60,14 @@ export function warnOfUnread(
   elsewhere: Record<string, string>,
 ): void {
   const { source, mapped } = mapping;
-  const open = unfed.filter(({ field }) => !mapped.has(field.name) && !LABELS.includes(field.name));
+  const open = unfed.filter(({ field }) => !LABELS.includes(field.name));
   // A field that has nothing at all is the likelier to be meant.
   const hasDefault = ({ field }: Unfed): number => Number(mapping.defaultOf(field) !== undefined);
   open.sort((a, b) => hasDefault(a) - hasDefault(b));
   for (const column of unread.filter(({ type }) => type !== 'empty')) {
     const lookalike = open.find((it) => resembles(column, it.field) && matters(mapping, column, it, allRows));
+    // The request has said that the field has no column.
+    if (lookalike && mapped.has(lookalike.field.name)) continue;
     const field = lookalike?.field.name ?? (isSideName(column) && !mapped.has(SIDE) ? SIDE : undefined);
     const subject = `Column ${quote(column.name)} of the ${source.title} was not read`;
     const other = Object.keys(elsewhere).find((name) => wordsOf(column.name).includes(name));
@@ -70,7 +76,8 @@ export function warnOfUnread(
       source.warn('unread-columns', `${subject}. ${wayOut}`);
     } else if (field) {
       const entry = `${quote(field)}: ${quote(source.columns.handleOf(column))}`;
-      const wayOut = `If it is, put ${entry} in \`columns\`. If not, put ${quote(field)}: false.`;
+      const also = field === 'currency' ? ', and give the model its `currency` and the exchange rates' : '';
+      const wayOut = `If it is, put ${entry} in \`columns\`${also}. If not, put ${quote(field)}: false.`;
       source.warn('unread-columns', `${subject}, and looks like ${quote(field)}. ${wayOut}`);
     } else if (other) source.warn('unread-columns', `${subject}. ${elsewhere[other]}`);
   }
@@ -98,14 +105,20 @@ function matters(mapping: Mapping, column: Column, { field, type, rows }: Unfed,
   const distinct = new Set(texts).size;
   const taken = mapping.defaultOf(field) ?? field.ownDefault ?? (field.name === 'multiplier' ? 1 : undefined);
   if (texts.every((text) => text === String(taken) || Number(text) === taken)) return false;
+  // "Vol" is also a volume.
+  const isHuge = (text: string): boolean => Math.abs(parseNumber(text, column.decimal)) > MOST_BASIS_POINTS;
+  if (field.unit?.kind === 'fraction' && texts.some(isHuge)) return false;
   switch (field.name) {
+    case 'impliedVolatility':
+      // An option has this or a price, and not both.
+      return !mapping.columnOf('price');
     case 'currency':
       return new Set(filledIn(allRows)).size > 1;
     case 'borrower':
       return distinct < texts.length;
     case 'price':
       // Beside an option, a plain "Price" is as often the share's.
-      return type === 'bond' || wordsOf(column.name).some((word) => word === 'premium' || word === 'option');
+      return type === 'bond' || (!mapping.columnOf('impliedVolatility') && /premium|option/i.test(column.name));
     default:
       return true;
   }

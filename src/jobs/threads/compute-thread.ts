@@ -54,10 +54,10 @@ function preparedJob(source: JobSource): PreparedJob {
   return prepared;
 }
 
-function encodeResult(result: Result, { warnings, tables }: PreparedJob, source: JobSource): EncodedResult {
+function encodeResult(result: Result, prepared: PreparedJob, source: JobSource): EncodedResult {
   const complete = completeResult(
     result,
-    { warnings: [...(source.warnings ?? []), ...warnings], tables },
+    { ...prepared, warnings: [...(source.warnings ?? []), ...prepared.warnings] },
     source.startedAt,
   );
   const { elapsedMs, samples } = complete.run;

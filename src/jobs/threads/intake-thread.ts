@@ -66,7 +66,7 @@ const handlers = {
     const request = withSeed(parseWith(requestSchema, read({ body, limits })));
     const needs = datasetNames(request);
     if (needs.length && !data) return { needs };
-    const { job, asOf } = prepare(request, data?.tables ?? [], timeZone);
+    const { job, asOf } = prepare(request, data?.tables ?? [], { timeZone, maxItems: limits.maxItems });
     const { workload } = job;
     checkWorkload(workload, limits);
     const pinned = data ? renameDatasets(request, (name) => data.pinnedNames.get(name) ?? name) : request;

@@ -1,0 +1,23 @@
+// How each list was read from its dataset, as the page and the CSV show it.
+import type { ListReading } from '../engine/list-reading.js';
+import { formatCount } from './format.js';
+
+export interface ListEntry {
+  kind: 'column' | 'default' | 'unread';
+  /** Empty for a column that was not read. */
+  field: string;
+  text: string;
+}
+
+export function entriesOf({ columns, defaults, unread }: ListReading): ListEntry[] {
+  return [
+    ...columns.map(({ field, column, unit }): ListEntry => {
+      return { kind: 'column', field, text: unit === undefined ? column : `${column}, converted from ${unit}` };
+    }),
+    ...defaults.map(({ field, value, rows }): ListEntry => {
+      const text = `${JSON.stringify(value)} in ${formatCount(rows)} ${rows === 1 ? 'row' : 'rows'}`;
+      return { kind: 'default', field, text };
+    }),
+    ...unread.map((column): ListEntry => ({ kind: 'unread', field: '', text: column })),
+  ];
+}
