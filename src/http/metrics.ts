@@ -81,26 +81,26 @@ function measureStore({ store }: Context, owners: string[], registry: Registry):
         );
       },
     });
-  const { jobs, runs, connections } = store;
-  gauge('tailgrad_queue_depth', 'Jobs that wait for a worker.', () => jobs.count(owners, 'queued'));
-  gauge('tailgrad_jobs_running', 'Jobs that have started and not finished.', () => jobs.count(owners, 'running'));
+  const { jobLists, runs, connections } = store;
+  gauge('tailgrad_queue_depth', 'Jobs that wait for a worker.', () => jobLists.count(owners, 'queued'));
+  gauge('tailgrad_jobs_running', 'Jobs that have started and not finished.', () => jobLists.count(owners, 'running'));
   gauge('tailgrad_workers', 'Worker processes that are connected.', () => countWorkers(connections.main));
   gauge(
     'tailgrad_oldest_waiting_job_age_seconds',
     'How long the oldest queued job has waited; 0 if none waits.',
     async () => {
       const now = Date.now();
-      return Math.max(0, now - ((await jobs.oldestQueuedAt(owners)) ?? now)) / 1000;
+      return Math.max(0, now - ((await jobLists.oldestQueuedAt(owners)) ?? now)) / 1000;
     },
   );
   gauge('tailgrad_redis_ready', '1 if Redis serves its data, takes writes and has room, else 0.', () =>
-    connections.assertReady().then(
+    connections.health.assertReady().then(
       ({ isFull }) => Number(!isFull),
       () => 0,
     ),
   );
   gauge('tailgrad_redis_full', '1 if Redis is at its maxmemory, else 0.', async () =>
-    Number((await connections.memory()).freeBytes <= 0),
+    Number((await connections.health.memory()).freeBytes <= 0),
   );
   new Counter({
     name: 'tailgrad_scheduled_runs_failed_total',

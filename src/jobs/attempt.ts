@@ -119,7 +119,7 @@ export class Attempt {
     }
     await this.pause(PAUSES_FOR_ROOM_MS[triesWithRoom]);
     for (;;) {
-      const { freeBytes } = await this.store.connections.memory().catch(() => ({ freeBytes: 0 }));
+      const { freeBytes } = await this.store.connections.health.memory().catch(() => ({ freeBytes: 0 }));
       if (freeBytes > 0) return freeBytes >= LEAST_ROOM_BYTES;
       await this.pause(RETRY_EVERY_MS);
     }

@@ -68,7 +68,7 @@ export async function threadsToSpreadOver(
   // Its parts would wait for the other key's work that the job went aside to pass.
   if (job.turn === 'aside' && ms < ASIDE_SPREADS_FROM_MS && (await queues.isInUse(job.lane).catch(() => true)))
     return 0;
-  const asked = Promise.all([countWorkers(store.connections.main), store.connections.memory()]);
+  const asked = Promise.all([countWorkers(store.connections.main), store.connections.health.memory()]);
   const [workers, { freeBytes }] = await asked.catch(() => [0, { freeBytes: 0 }] as const);
   if (job.transferBytes > MOST_OF_FREE_MEMORY * freeBytes) return 0;
   const worthKeeping = ms >= CHECKPOINT_FROM_MS && job.transferBytes <= CHECKPOINT_BYTES_PER_MS * job.estimatedMs;

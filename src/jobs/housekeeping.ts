@@ -21,7 +21,7 @@ export function startHousekeeping({ store, queues, schedules, log }: Services, o
 
   /** A job is stored and then enqueued. If a process or Redis died in between, this does the second half. */
   const enqueueStranded = async (): Promise<void> => {
-    const ids = await store.jobs.unfinished(Date.now() - HOUSEKEEPING_EVERY_MS, offset, JOBS_PER_ROUND);
+    const ids = await store.jobLists.unfinished(Date.now() - HOUSEKEEPING_EVERY_MS, offset, JOBS_PER_ROUND);
     offset = ids.length < JOBS_PER_ROUND ? 0 : offset + JOBS_PER_ROUND;
     const rescue = async (id: string): Promise<void> => {
       const job = await store.jobs.get(id);

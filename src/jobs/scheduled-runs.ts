@@ -132,6 +132,6 @@ async function recordFailure(
   if (typeof verdict === 'object' && 'fingerprint' in verdict) return;
   log.warn({ jobId: facts.id, schedule: name, code: failure.code }, 'A scheduled run could not start.');
   // Past this, the row in the schedule's history is all that is kept.
-  if ((await store.jobs.usage(owner)).storedBytes > limits.maxStoredBytes + REFUSALS_PAST_QUOTA_BYTES)
+  if ((await store.jobLists.usage(owner)).storedBytes > limits.maxStoredBytes + REFUSALS_PAST_QUOTA_BYTES)
     await store.jobs.delete(facts.id);
 }

@@ -97,7 +97,7 @@ export function startWorker(services: Services, { threads, lockMs }: WorkerOptio
     );
   };
   // A BullMQ worker whose first command is refused never starts, and cannot be closed.
-  store.connections.untilUsable(stopping.signal).then(consumeAll, () => {});
+  store.connections.health.untilUsable(stopping.signal).then(consumeAll, () => {});
 
   return async () => {
     stopping.abort();

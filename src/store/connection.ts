@@ -1,11 +1,10 @@
-// Connections to Redis, and whether it can be used.
-import { once } from 'node:events';
+// Connections to Redis, which are made again whenever they break or are left behind.
 import { isIP } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis, type RedisOptions } from 'ioredis';
 import type { Logger } from 'pino';
+import { Health } from './health.js';
 import { keys } from './keys.js';
-import { FORBIDDEN, outageOf, READ_ONLY, StoreMisconfigured, StoreUnavailable } from './outage.js';
+import { FORBIDDEN, outageOf, READ_ONLY, StoreMisconfigured } from './outage.js';
 import { missingRights } from './rights.js';
 import { PATIENCE, Watchdog } from './watchdog.js';
 
@@ -30,9 +29,6 @@ const BULK_BYTES = 256 * 1024;
 /** A new connection that is not made in this time is tried again. The default, ten seconds, would prolong a failover. */
 const CONNECT_MS = 3_000;
 
-/** How often a worker that cannot start asks whether it can. */
-const USABLE_CHECK_MS = 1_000;
-
 const FAIL_FAST = { enableOfflineQueue: false, maxRetriesPerRequest: 0, autoResendUnfulfilledCommands: false };
 
 export interface RedisAddress {
@@ -52,6 +48,7 @@ function tlsOptionsOf(url: string): RedisOptions {
 export class Connections {
   /** Fails at once while Redis is down, and never sends a command twice. */
   readonly main: Redis;
+  readonly health: Health;
   private readonly bulk: Redis;
   private readonly watchdog = new Watchdog(
     () => this.answersAfresh(),
@@ -59,10 +56,6 @@ export class Connections {
   );
   /** Each trouble is logged once in an outage, not at every try. */
   private readonly reported = new Set<string>();
-  private evicts = false;
-  private wrongDatabase?: StoreMisconfigured;
-  /** The latest check of the ACL, if it has not failed or been outdated by a refusal or a new connection. */
-  private rights?: Promise<void>;
 
   constructor(
     private readonly address: RedisAddress,
@@ -70,6 +63,12 @@ export class Connections {
   ) {
     this.main = this.open({ ...FAIL_FAST, commandTimeout: COMMAND_TIMEOUT_MS });
     this.bulk = this.open({ ...FAIL_FAST, commandTimeout: BULK_TIMEOUT_MS }, PATIENCE.sending);
+    this.health = new Health({
+      main: this.main,
+      bulk: this.bulk,
+      missingRights: async () => (address.isEmbedded ? [] : this.onFreshConnection(missingRights)),
+      report: (trouble) => this.report(trouble),
+    });
     this.logChanges();
   }
 
@@ -108,60 +107,9 @@ export class Connections {
         setTimeout(resolve, FIRST_CONNECT_MS).unref();
       });
     await Promise.all(this.watchdog.connections.map(attempt));
-    await this.assertConfigured().catch((error: unknown) => {
+    await this.health.assertConfigured().catch((error: unknown) => {
       if (error instanceof StoreMisconfigured) throw error;
     });
-  }
-
-  /** Resolves once Redis is connected and allows all that Tailgrad does. It rejects if the signal aborts first. */
-  async untilUsable(signal: AbortSignal): Promise<void> {
-    const passes = (): Promise<boolean> =>
-      this.assertConfigured().then(
-        () => true,
-        () => false,
-      );
-    while (!(await passes())) {
-      const waiting = new AbortController();
-      const options = { signal: AbortSignal.any([signal, waiting.signal]) };
-      const connected = new Promise((resolve) => once(this.main, 'ready', options).then(resolve, () => {}));
-      await Promise.race([connected, sleep(USABLE_CHECK_MS, undefined, options)]).finally(() => waiting.abort());
-    }
-    signal.throwIfAborted();
-  }
-
-  /** The bytes that Redis can still take, and what it does when it has none left. */
-  async memory(): Promise<{ freeBytes: number; policy: string }> {
-    const info = await this.main.info('memory');
-    const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];
-    const freeBytes = (Number(field('maxmemory')) || Infinity) - Number(field('used_memory') ?? 0);
-    return { freeBytes, policy: field('maxmemory_policy') ?? 'noeviction' };
-  }
-
-  /**
-   * Throws unless Redis serves its data, takes writes and will keep what it is given. A full Redis passes, because
-   * reading and deleting, which cure it, still work.
-   */
-  async assertReady(): Promise<{ isFull: boolean }> {
-    await this.assertConfigured();
-    const { freeBytes, policy } = await this.memory();
-    this.evicts = policy !== 'noeviction';
-    if (this.evicts) {
-      const detail = `Redis has maxmemory-policy ${policy}, under which it drops jobs. Set it to noeviction.`;
-      throw new StoreUnavailable(detail, 'redis-evicts');
-    }
-    // INFO is answered even while Redis loads its data, and on a connection that is not ready yet. A bulk connection that
-    // is ready is not asked, since it may be busy with a large value.
-    const asked = this.bulk.status === 'ready' ? [this.main] : [this.main, this.bulk];
-    await Promise.all([...asked.map((redis) => redis.del(keys.probe)), this.main.publish(keys.probe, '')]);
-    return { isFull: freeBytes <= 0 };
-  }
-
-  /**
-   * Throws if Redis's policy lets it evict keys. To spare a round trip, it asks Redis only if the last answer was that
-   * it does.
-   */
-  async assertKeepsData(): Promise<void> {
-    if (this.evicts) await this.assertReady();
   }
 
   close(): void {
@@ -184,7 +132,7 @@ export class Connections {
       // ioredis would carry on, in database 0.
       redis.stream.destroy();
       const detail = `Redis refuses database ${redis.options.db} (${error.message}). Give another in REDIS_URL, or allow it.`;
-      this.wrongDatabase = new StoreMisconfigured(detail);
+      this.health.noteWrongDatabase(detail);
     });
   }
 
@@ -208,26 +156,10 @@ export class Connections {
     );
   }
 
-  private async assertConfigured(): Promise<void> {
-    if (this.wrongDatabase) throw this.wrongDatabase;
-    if (this.main.status !== 'ready') throw new StoreUnavailable('Redis cannot be reached. Try again shortly.');
-    if (this.address.isEmbedded) return;
-    this.rights ??= this.onFreshConnection(missingRights).then((missing) => {
-      if (!missing.length) return;
-      const detail = `lacks rights that Tailgrad needs. Add them to its user's ACL: ${missing.join(' ')}`;
-      this.report(detail);
-      throw new StoreMisconfigured(`Redis ${detail}`);
-    });
-    await this.rights.catch((error: unknown) => {
-      this.rights = undefined;
-      throw error;
-    });
-  }
-
   /** Sees every error that Redis replies with. It never asks ioredis to reconnect just the one connection. */
   private noteRefusal(error: Error): false {
     if (READ_ONLY.test(error.message)) this.watchdog.reconnectSoon('it has become a replica');
-    if (FORBIDDEN.test(error.message)) this.rights = undefined;
+    if (FORBIDDEN.test(error.message)) this.health.forget();
     return false;
   }
 
@@ -252,8 +184,8 @@ export class Connections {
     this.main.on('close', () => this.reported.size || unreachable('the connection was closed'));
     this.main.on('ready', () => {
       if (this.main.stream.destroyed) return;
-      this.wrongDatabase = this.rights = undefined;
-      this.assertReady().then(
+      this.health.forget();
+      this.health.assertReady().then(
         () => {
           this.reported.clear();
           this.log.info(`Connected to Redis at ${this.place}.`);

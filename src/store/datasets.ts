@@ -53,7 +53,7 @@ export class DatasetStore {
   constructor(private readonly connections: Connections) {}
 
   async put(owner: string, dataset: DatasetRecord, table: Uint8Array, maxStoredBytes: number): Promise<PutVerdict> {
-    await this.connections.assertKeepsData();
+    await this.connections.health.assertKeepsData();
     const { name, version } = dataset;
     const record = JSON.stringify({ format: FORMAT_VERSION, ...dataset });
     return putDataset.runWith(this.connections, table, { owner, name, version, record, maxStoredBytes });

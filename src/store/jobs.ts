@@ -1,17 +1,15 @@
 import type { Connections } from './connection.js';
 import { channelOf, type JobEvent } from './events.js';
-import { decodeJob, type Failure, type JobFacts, type JobRecord, type JobStatus, newRecord } from './job-record.js';
+import { decodeJob, type Failure, type JobFacts, type JobRecord, newRecord } from './job-record.js';
+import { indexesOf } from './job-lists.js';
 import * as scripts from './job-scripts.js';
 import { digest, keys } from './keys.js';
 import type { Headline, Run } from './runs.js';
 import { pairs } from './scripts.js';
 import { decodeTurn } from './turn.js';
 
-/** Index entries handled at a time: few round trips, and none that keeps Redis busy for long. */
-const SCAN_STEP = 200;
-
-/** Bounds the work for one page of a list whose filters match few jobs. The page then ends early, with a cursor. */
-const MOST_SCANNED = 20_000;
+/** Jobs forgotten at a time: few round trips, and none that keeps Redis busy for long. */
+const FORGET_STEP = 200;
 
 /** A schedule's history keeps this much of why a run failed: the first fault or two. */
 const LONGEST_KEPT_DETAIL = 300;
@@ -41,22 +39,6 @@ export interface CreationOptions {
   failure?: Failure;
 }
 
-export interface Usage {
-  storedBytes: number;
-  queuedJobs: number;
-  runningJobs: number;
-  /** Unfinished ones too. */
-  jobs: number;
-  datasets: number;
-  schedules: number;
-}
-
-export interface JobFilter {
-  status?: JobStatus;
-  schedule?: string;
-  label?: string;
-}
-
 /** A job's result as JSON, with what the metrics and a schedule's history want of it. */
 export interface EncodedResult {
   json: Uint8Array;
@@ -78,7 +60,7 @@ export class JobStore {
     quota: Quota,
     { idempotency, reservedBytes = 0, failure }: CreationOptions = {},
   ): Promise<JobRecord | EarlierJob | scripts.Refusal> {
-    await this.connections.assertKeepsData();
+    await this.connections.health.assertKeepsData();
     const { id, owner, lane } = facts;
     const reply = await scripts.createJob.runWith(this.connections, request, {
       id,
@@ -124,35 +106,6 @@ export class JobStore {
     return this.connections.main.getrangeBuffer(keys[of](id), start, start + length - 1);
   }
 
-  /** Newest first. `next` is the `before` of the next page. */
-  async list(
-    owner: string,
-    filter: JobFilter,
-    limit: number,
-    before?: number,
-  ): Promise<{ jobs: JobRecord[]; next?: number }> {
-    const index = keys.jobIndex(owner, indexesOf(filter)[0] ?? (filter.status ? `status:${filter.status}` : 'all'));
-    const matches = (job: JobRecord): boolean =>
-      (['status', 'schedule', 'label'] as const).every((by) => filter[by] === undefined || filter[by] === job[by]);
-    const jobs: JobRecord[] = [];
-    let position = before;
-    for (let scanned = 0, step = limit + 1; scanned < MOST_SCANNED; scanned += step, step = SCAN_STEP) {
-      const from = position === undefined ? '+inf' : `(${position}`;
-      const reply = await this.connections.main.zrevrangebyscore(index, from, '-inf', 'WITHSCORES', 'LIMIT', 0, step);
-      const entries = pairs(reply);
-      const records = await Promise.all(entries.map(([id]) => this.get(id)));
-      for (const [place, job] of records.entries()) {
-        if (job && matches(job)) {
-          if (jobs.length === limit) return { jobs, next: position };
-          jobs.push(job);
-        }
-        position = Number(entries[place][1]);
-      }
-      if (entries.length < step) return { jobs };
-    }
-    return { jobs, next: position };
-  }
-
   /** Marks a queued job as running, notes which worker has it, and returns its record; undefined if it has finished. */
   async start(id: string, taker: string, delivery: string, isRedelivered: boolean): Promise<JobRecord | undefined> {
     const taking = { taker, takerField: takerField(delivery), isRedelivered };
@@ -190,40 +143,9 @@ export class JobStore {
     await scripts.deleteJob.run(this.connections.main, { id });
   }
 
-  /** Queued and running jobs submitted up to a time, oldest first. */
-  unfinished(until: number, offset: number, count: number): Promise<string[]> {
-    return this.connections.main.zrangebyscore(keys.unfinished, '-inf', until, 'LIMIT', offset, count);
-  }
-
-  async count(owners: readonly string[], status: JobStatus): Promise<number> {
-    const counts = owners.map((owner) => this.connections.main.zcard(keys.jobIndex(owner, `status:${status}`)));
-    return (await Promise.all(counts)).reduce((total, count) => total + count, 0);
-  }
-
-  /** When the job that has waited longest for a worker was submitted, if any waits. */
-  async oldestQueuedAt(owners: readonly string[]): Promise<number | undefined> {
-    const { main } = this.connections;
-    const firsts = await Promise.all(owners.map((owner) => main.zrange(keys.jobIndex(owner, 'status:queued'), 0, 0)));
-    const times = (await Promise.all(firsts.flat().map((id) => this.get(id)))).flatMap((job) => job?.createdAt ?? []);
-    return times.length ? Math.min(...times) : undefined;
-  }
-
-  async usage(owner: string): Promise<Usage> {
-    const { main } = this.connections;
-    const [bytes, queuedJobs, runningJobs, jobs, datasets, schedules] = await Promise.all([
-      main.get(keys.bytes(owner)),
-      this.count([owner], 'queued'),
-      this.count([owner], 'running'),
-      main.zcard(keys.jobIndex(owner, 'all')),
-      main.hlen(keys.datasets(owner)),
-      main.hlen(keys.schedules(owner)),
-    ]);
-    return { storedBytes: Number(bytes), queuedJobs, runningJobs, jobs, datasets, schedules };
-  }
-
   async forgetExpired(): Promise<void> {
-    const input = { now: String(Date.now()), most: String(SCAN_STEP) };
-    while ((await scripts.forgetExpiredJobs.run(this.connections.main, input)) === SCAN_STEP);
+    const input = { now: String(Date.now()), most: String(FORGET_STEP) };
+    while ((await scripts.forgetExpiredJobs.run(this.connections.main, input)) === FORGET_STEP);
   }
 
   private runningEvent(id: string): { channel: string; event: string } {
@@ -253,11 +175,3 @@ export class JobStore {
 }
 
 const takerField = (delivery: string): string => `taker:${delivery}`;
-
-/** The indexes that a label and a schedule select, the narrower first. */
-function indexesOf({ label, schedule }: JobFilter): string[] {
-  return [
-    ...(schedule === undefined ? [] : [`schedule:${digest(schedule)}`]),
-    ...(label === undefined ? [] : [`label:${digest(label)}`]),
-  ];
-}

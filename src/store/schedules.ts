@@ -41,7 +41,7 @@ export class ScheduleStore {
   constructor(private readonly connections: Connections) {}
 
   async put(owner: string, schedule: ScheduleRecord, request: Uint8Array, maxStoredBytes: number): Promise<PutVerdict> {
-    await this.connections.assertKeepsData();
+    await this.connections.health.assertKeepsData();
     const record = JSON.stringify({ format: FORMAT_VERSION, ...schedule });
     return putSchedule.runWith(this.connections, request, { owner, name: schedule.name, record, maxStoredBytes });
   }

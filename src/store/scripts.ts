@@ -65,6 +65,7 @@ export class Script<Input extends object, Reply> {
 
   /** Gives the script a value under the key `input.staged`: passing it as an argument would copy it into Lua. */
   async runWith(connections: Connections, value: Uint8Array, input: Input): Promise<Reply> {
+    await connections.health.assertRoomFor(value.byteLength);
     const redis = connections.forSize(value.byteLength);
     const staged = keys.staged(randomUUID());
     // Sent together, they take one round trip and one fsync.

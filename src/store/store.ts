@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { CheckpointStore } from './checkpoints.js';
 import { Connections, type RedisAddress } from './connection.js';
 import { DatasetStore } from './datasets.js';
+import { JobLists } from './job-lists.js';
 import { JobStore } from './jobs.js';
 import { OwnerStore } from './owners.js';
 import { RunStore } from './runs.js';
@@ -11,6 +12,7 @@ import { ScheduleStore } from './schedules.js';
 export interface Store {
   connections: Connections;
   jobs: JobStore;
+  jobLists: JobLists;
   checkpoints: CheckpointStore;
   datasets: DatasetStore;
   schedules: ScheduleStore;
@@ -23,6 +25,7 @@ export function openStore(address: RedisAddress, retentionMs: number, log: Logge
   return {
     connections,
     jobs: new JobStore(connections, retentionMs),
+    jobLists: new JobLists(connections),
     checkpoints: new CheckpointStore(connections),
     datasets: new DatasetStore(connections),
     schedules: new ScheduleStore(connections),

@@ -35,7 +35,7 @@ describeWith({ 'redis-server': redisServer }, 'an entry that is delivered again'
     store = openStore({ url: (await server.start()).socket }, 3_600_000, log);
     stops = new JobEvents(store.connections, 'stops');
     runner = new Runner(store, { enqueueParts: async () => {} }, stops, limits, LOCK_MS, log);
-    await eventually(() => store.connections.assertReady());
+    await eventually(() => store.connections.health.assertReady());
     await eventually(async () => expect(await countWorkers(store.connections.main)).toBe(1));
   });
 

@@ -64,7 +64,7 @@ describeWith({ 'redis-server': redisServer }, 'turns in a queue', () => {
       store.connections.close();
       await server.stop('SIGKILL');
     });
-    await eventually(() => store.connections.assertReady());
+    await eventually(() => store.connections.health.assertReady());
 
     const names = new Map();
     async function submit(...jobs) {

@@ -21,7 +21,7 @@ describeWith({ 'redis-server': redisServer }, 'the connections to Redis', () => 
     const connections = new Connections({ url }, pino({}, { write: (line) => lines.push(line) }));
     onTestFinished(() => connections.close());
     const readiness = () =>
-      connections.assertReady().then(
+      connections.health.assertReady().then(
         () => 'ready',
         (error) => outageOf(error).message,
       );

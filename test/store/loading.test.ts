@@ -24,7 +24,7 @@ describeWith({ 'redis-server': redisServer }, 'a Redis that is loading its data'
   let server, admin, loader, connections, mainId, loaded;
 
   const refusal = { code: 'redis-unavailable' };
-  const readiness = () => connections.assertReady().then(() => 'ready', outageOf);
+  const readiness = () => connections.health.assertReady().then(() => 'ready', outageOf);
 
   async function finishLoading() {
     await admin.config('SET', 'key-load-delay', 0);
@@ -36,7 +36,7 @@ describeWith({ 'redis-server': redisServer }, 'a Redis that is loading its data'
     server = await new RedisProcess(folder, flags).start();
     [admin, loader] = [new Redis(server.socket), new Redis(server.socket)];
     connections = new Connections({ url: server.socket }, pino({ enabled: false }));
-    await eventually(() => connections.assertReady());
+    await eventually(() => connections.health.assertReady());
     mainId = await connections.main.client('ID');
     await admin.debug('POPULATE', KEYS, 'key', 1024);
     await admin.config('SET', 'rdbcompression', 'no');

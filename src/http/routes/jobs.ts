@@ -118,7 +118,12 @@ export function jobRoutes(app: App, context: Context): void {
     },
     async (request): Promise<z.infer<typeof jobListSchema>> => {
       const { limit, cursor, ...filter } = request.query;
-      const { jobs, next } = await store.jobs.list(request.owner, filter, limit, cursor ? Number(cursor) : undefined);
+      const { jobs, next } = await store.jobLists.page(
+        request.owner,
+        filter,
+        limit,
+        cursor ? Number(cursor) : undefined,
+      );
       return { items: jobs.map(summaryOf), nextCursor: next === undefined ? null : String(next) };
     },
   );

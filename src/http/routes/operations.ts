@@ -44,7 +44,7 @@ export function operationRoutes(app: App, { store }: Context, metrics: Registry)
       },
     },
     async () => {
-      const { isFull } = await store.connections.assertReady();
+      const { isFull } = await store.connections.health.assertReady();
       return { status: 'ok', full: isFull || undefined };
     },
   );

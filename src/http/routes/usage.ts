@@ -46,7 +46,7 @@ export function usageRoutes(app: App, { store, limits }: Context, hasKeys: boole
       },
     },
     async ({ owner }): Promise<z.infer<typeof usageSchema>> => {
-      const usage = await store.jobs.usage(owner);
+      const usage = await store.jobLists.usage(owner);
       return {
         key: owner,
         ...usage,
