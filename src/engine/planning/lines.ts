@@ -1,6 +1,11 @@
 // Chooses the lines of conditional Monte Carlo (estimators/components/var-gradient.ts): how many to draw along each
 // direction, and how finely to scan them. A trial decides both, and whether lines suit the loss at all.
-import { type LineDirections, lineDirections, LineSampler } from '../../estimators/gradients/line-sampler.js';
+import {
+  type DirectionKind,
+  type LineDirections,
+  lineDirections,
+  LineSampler,
+} from '../../estimators/gradients/line-sampler.js';
 import { type LineRequest, type Lines, LineWalker } from '../../estimators/gradients/lines.js';
 import { UNCORRECTED } from '../../estimators/nested-bias.js';
 import { withScratch } from '../../numerics/scratch.js';
@@ -13,14 +18,14 @@ import { ScenarioRunner } from '../passes/scenario-runner.js';
 import { PURPOSE, streamOf } from '../passes/streams.js';
 import type { JobSetup } from '../setup/job-setup.js';
 
-/** Each direction costs every crossing two more losses, and takes its share of the lines. */
-const MOST_DIRECTIONS = 16;
+/** Each way into the tail takes at least a line from every batch. */
+const MOST_WAYS = 128;
 /** A line is scanned until the normal density is e^(−x²/2) of that at the level's normal score, for this x. */
 const REACH_BEYOND = 6;
 /** The scan's step, in standard deviations. With one normal, a batch has a single line, so it can afford a finer one. */
 const STEP = { coarsest: 1, finest: 1 / 8, single: 1 / 32 };
-/** The trial's lines along each direction: for the step, and for the rest. */
-const TRIAL_LINES = { forStep: 16, forShares: 64 };
+/** The trial's lines along each direction: for the step, for the rest, and for the rest along a minor way. */
+const TRIAL_LINES = { forStep: 16, forShares: 64, minor: 2 };
 /** Scans whose densities are this close, relatively, found the same crossings. */
 const SAME_DENSITY = 1e-3;
 /** If the trial's crossings are worth less than this share of one direction's lines, their weights are too wild. */
@@ -29,9 +34,10 @@ const LEAST_EFFECTIVE_SHARE = 0.1;
 const DENSITY_FACTOR = 1.5;
 /**
  * A direction's share of the lines is its share of the surface, but at least `least`: a small part of the surface may be
- * all of one output. One of the pilot's directions whose share is under `needed` is left out.
+ * all of one output. One of the pilot's directions whose share is under `needed` is left out. Minor ways share
+ * `minor` equally. If they hold over `mostMinor` of the surface, so few lines each would be worse than a kernel.
  */
-const SHARE = { least: 1 / 4, needed: 0.03 };
+const SHARE = { least: 1 / 4, needed: 0.03, minor: 1 / 2, mostMinor: 1 / 2 };
 /**
  * A level has factor·n^exponent lines, for n scenarios. Under Sobol their error then falls about as fast as that of VaR,
  * and at 2¹⁴ scenarios they cost about as much as the first pass.
@@ -58,12 +64,13 @@ class LineTrials {
   constructor(
     private readonly job: JobSetup,
     private readonly walker: LineWalker,
+    private readonly kinds: readonly DirectionKind[],
   ) {}
 
-  /** With `count` lines along each direction that has any. */
-  run(lines: Lines, count: number): Trial {
+  /** With `count` lines along each direction that has any, and `minor` along a minor way. */
+  run(lines: Lines, count: number, minor = 0): Trial {
     const { walker } = this;
-    const counts = lines.counts.map((own) => own && count);
+    const counts = lines.counts.map((own, j) => own && (this.kinds[j] === 'minor way' ? minor : count));
     const densities = counts.map(() => 0);
     const areas = counts.map(() => 0);
     const before = walker.evaluations;
@@ -105,30 +112,36 @@ function linesInSeveralNormals(
   job: JobSetup,
   plan: Plan,
   trials: LineTrials,
-  { directions, ways }: LineDirections,
+  { directions, kinds }: LineDirections,
   outline: Lines,
   request: LineRequest,
 ): Lines | undefined {
   const step = trials.stepFor(outline);
-  const trial = trials.run({ ...outline, step }, TRIAL_LINES.forShares);
-  const spansAll = orthonormalise(directions).length === job.model.dimension;
-  const shares = trial.shares.map((share, j) =>
-    j < ways || spansAll || share >= SHARE.needed ? Math.max(share, SHARE.least) : 0,
-  );
+  const trial = trials.run({ ...outline, step }, TRIAL_LINES.forShares, TRIAL_LINES.minor);
+  const minorShares = trial.shares.filter((_, j) => kinds[j] === 'minor way');
+  // Minor ways come last.
+  const spansAll =
+    orthonormalise(directions.slice(0, directions.length - minorShares.length)).length === job.model.dimension;
+  const shares = trial.shares.map((share, j) => {
+    if (kinds[j] === 'minor way') return Math.min(SHARE.minor / minorShares.length, SHARE.least);
+    return kinds[j] === 'way' || spansAll || share >= SHARE.needed ? Math.max(share, SHARE.least) : 0;
+  });
   const perShare = linesPerBatch(job, plan, trial.lossesPerLine) / sum(shares);
   // A power of two keeps Sobol points balanced.
   const counts = shares.map((share) => share && 2 ** Math.max(Math.round(Math.log2(share * perShare)), 0));
   const missesSurface = !spansAll && Math.abs(Math.log(trial.density / request.density)) > Math.log(DENSITY_FACTOR);
-  const isWild = trial.effectiveCrossings < LEAST_EFFECTIVE_SHARE * TRIAL_LINES.forShares;
+  const isWild =
+    trial.effectiveCrossings < LEAST_EFFECTIVE_SHARE * TRIAL_LINES.forShares || sum(minorShares) > SHARE.mostMinor;
   return missesSurface || isWild || sum(counts) < FEWEST_LINES ? undefined : { ...outline, step, counts };
 }
 
 /** Undefined where lines do not suit the loss. */
 export function planLines(job: JobSetup, plan: Plan, request: LineRequest): Lines[] | undefined {
   const { dimension } = job.model;
+  if (plan.proposal.mixture.length > MOST_WAYS) return undefined;
   const candidates = lineDirections(plan.proposal, dimension);
-  const { directions } = candidates;
-  if (!directions.length || directions.length > MOST_DIRECTIONS) return undefined;
+  const { directions, kinds } = candidates;
+  if (!directions.length) return undefined;
   const reach = Math.hypot(inverseNormal(request.survival), REACH_BEYOND);
   const outline: Lines = { level: request.level, counts: directions.map(() => 1), reach, step: STEP.single };
 
@@ -137,10 +150,12 @@ export function planLines(job: JobSetup, plan: Plan, request: LineRequest): Line
     // Such a loss has noise of its own, and is no function of the normals.
     if (simulator.smoothLosses) return undefined;
     const sampler = new LineSampler(scratch, job.settings.sampler, dimension, plan.proposal);
-    const trials = new LineTrials(job, new LineWalker(scratch, simulator, sampler));
+    const trials = new LineTrials(job, new LineWalker(scratch, simulator, sampler), kinds);
     const lines = dimension === 1 ? outline : linesInSeveralNormals(job, plan, trials, candidates, outline, request);
     if (!lines) return undefined;
-    const counts = lines.counts.map((count) => Math.ceil(NEARBY_SHARE * count));
+    const counts = lines.counts.map((count, j) =>
+      (kinds[j] === 'minor way' ? Math.floor : Math.ceil)(NEARBY_SHARE * count),
+    );
     const all = [lines, ...request.nearby.map((level) => ({ ...lines, level, counts }))];
     // A conditional mean is a ratio, so none of its levels may be without crossings.
     const isCrossed = (own: Lines): boolean =>

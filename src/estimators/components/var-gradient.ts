@@ -16,7 +16,8 @@
 //    and D = 1 gives f(VaR). The estimate is their ratio. Lines along one direction all but miss a part of the surface
 //    that runs beside them, so there are several: nⱼ lines along direction j meet a point of the surface at the rate
 //    aⱼ = nⱼ·|L′ⱼ|·ρⱼ/φ(tⱼ), where ρⱼ is the density of the lines' positions over the normal one. A crossing of a line
-//    along direction k has the weight aₖ/Σ aⱼ², which is Veach and Guibas's power heuristic. With one normal it is exact.
+//    along direction k has the weight nₖaₖ/Σ nⱼaⱼ². That is Veach and Guibas's power heuristic, with one more factor n
+//    because the error of Sobol points falls faster than 1/√n. With one normal the estimate is exact.
 //    A batch's replicate is its pseudo-value of that ratio, plus (its VaR − VaR) times the ratio's slope in the level.
 //
 // 3. Where a trial finds that lines do not suit the loss, or it is no function of independent normals: β₀ of the fit that

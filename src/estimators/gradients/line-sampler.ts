@@ -14,12 +14,23 @@ import type { SamplerName, Stream } from '../../sampling/stream.js';
 const PRINCIPAL_DIRECTIONS = 3;
 /** Directions with this cosine count as one. A plane 3 from 0, crossed so far off square, has twice the mean square. */
 const SAME_DIRECTION = 0.96;
+/** Past this many, the ways into the tail with the smallest shares are minor ones. */
+const MOST_MAIN_WAYS = 6;
+/** With more ways than that, a main one also needs this share of the largest one's scenarios. */
+const LEAST_OF_LARGEST = 1 / 4;
+/** A minor way's part of the surface lies far out along it. Nearer than this, the surface is left to the other directions. */
+const NEAREST_ON_MINOR_WAY = 2;
+
+/**
+ * A way into the tail is a shift of importance sampling, and points square at one part of the tail's edge. A principal
+ * direction is one of the pilot's.
+ */
+export type DirectionKind = 'way' | 'principal' | 'minor way';
 
 export interface LineDirections {
   /** Unit vectors. They need not be orthogonal. */
   directions: Float64Array[];
-  /** How many of them, the first, are ways into the tail. */
-  ways: number;
+  kinds: DirectionKind[];
 }
 
 export interface Line {
@@ -41,36 +52,43 @@ function padded(vector: Float64Array, dimension: number): Float64Array {
   return full;
 }
 
-/** Each shift of importance sampling points square at one part of the tail's edge. */
 export function lineDirections(proposal: Proposal, dimension: number): LineDirections {
-  const shifts = proposal.mixture
+  const directions: Float64Array[] = [];
+  const kinds: DirectionKind[] = [];
+  function addIfNew(candidate: Float64Array, kind: DirectionKind): void {
+    if (directions.some((known) => Math.abs(dot(known, candidate)) >= SAME_DIRECTION)) return;
+    directions.push(candidate);
+    kinds.push(kind);
+  }
+
+  const ways = proposal.mixture
     .toSorted((a, b) => b.share - a.share)
-    .flatMap((component) => orthonormalise([padded(shiftInModel(proposal, component), dimension)]));
+    .flatMap((way) =>
+      orthonormalise([padded(shiftInModel(proposal, way), dimension)]).map((unit) => ({ unit, share: way.share })),
+    );
+  const leastShare = ways.length > MOST_MAIN_WAYS ? LEAST_OF_LARGEST * ways[0].share : 0;
+  const main = ways.slice(0, MOST_MAIN_WAYS).filter(({ share }) => share >= leastShare);
   const axes = range(dimension <= PRINCIPAL_DIRECTIONS ? dimension : 0).map((axis) =>
     new Float64Array(dimension).fill(1, axis, axis + 1),
   );
   const principal = orthonormalise([...proposal.directions.map((own) => padded(own, dimension)), ...axes]);
-  const directions: Float64Array[] = [];
-  function addIfNew(candidate: Float64Array): void {
-    if (directions.every((known) => Math.abs(dot(known, candidate)) < SAME_DIRECTION)) directions.push(candidate);
-  }
-  shifts.forEach(addIfNew);
-  const ways = directions.length;
-  principal.slice(0, PRINCIPAL_DIRECTIONS).forEach(addIfNew);
-  return { directions, ways };
+  for (const { unit } of main) addIfNew(unit, 'way');
+  for (const unit of principal.slice(0, PRINCIPAL_DIRECTIONS)) addIfNew(unit, 'principal');
+  for (const { unit } of ways.slice(main.length)) addIfNew(unit, 'minor way');
+  return { directions, kinds };
 }
 
 /** It lasts as long as its scratch memory. */
 export class LineSampler {
   readonly directions: Float64Array[];
-  /** An orthonormal basis of the directions' span. */
-  readonly span: Float64Array[];
+  private readonly kinds: DirectionKind[];
+  /** An orthonormal basis of the directions' span, if the origins are spread wider in it. */
+  private readonly span: Float64Array[];
   /**
    * The origins' standard deviation within the span. Where few directions move the loss, the estimate is so sure that a
    * rare corner of the surface would be most of its error. A spread over 1 makes those common.
    */
   private readonly spread: number;
-  private readonly cosines: number[][];
   /** For each direction but the first, the normal of the mirror that swaps the two. */
   private readonly mirrors: (Float64Array | undefined)[];
   private readonly sampler: NormalSampler;
@@ -82,13 +100,19 @@ export class LineSampler {
     readonly dimension: number,
     proposal: Proposal,
   ) {
-    const directions = lineDirections(proposal, dimension).directions;
+    const { directions, kinds } = lineDirections(proposal, dimension);
     this.directions = directions;
-    this.span = orthonormalise(directions);
-    this.spread = proposal.directions.length > PRINCIPAL_DIRECTIONS ? 1 : 1 + 1 / Math.max(this.span.length, 2);
-    this.cosines = directions.map((one) => directions.map((other) => dot(one, other)));
+    this.kinds = kinds;
+    const isWidened =
+      proposal.directions.length <= PRINCIPAL_DIRECTIONS && directions.length <= MOST_MAIN_WAYS + PRINCIPAL_DIRECTIONS;
+    this.span = isWidened ? orthonormalise(directions) : [];
+    this.spread = isWidened ? 1 + 1 / Math.max(this.span.length, 2) : 1;
     this.mirrors = directions.map((own) => orthonormalise([own.map((entry, i) => entry - directions[0][i])]).at(0));
-    const axes = orthonormalise([...this.span, ...proposal.directions.map((own) => padded(own, dimension))]);
+    const axes = orthonormalise([
+      directions[0],
+      ...this.span,
+      ...proposal.directions.map((own) => padded(own, dimension)),
+    ]);
     this.sampler = new NormalSampler(scratch, sampler, dimension, { ...PLAIN, directions: axes });
     this.indices = scratch.words(BLOCK);
   }
@@ -111,10 +135,14 @@ export class LineSampler {
     return lines;
   }
 
-  /** ρⱼ/φ(tⱼ) at the point t of a line: how densely lines along direction j pass through it, over the normal density. */
+  /**
+   * ρⱼ/φ(tⱼ) at the point t of a line: how densely lines along direction j pass through it, over the normal density. It is
+   * 0 where their crossings do not count.
+   */
   densityOfLines(j: number, { direction, origin, squaresInSpan }: Line, t: number): number {
-    const { spread, span } = this;
-    const along = dot(origin, this.directions[j]) + t * this.cosines[j][direction];
+    const { directions, spread, span } = this;
+    const along = dot(origin, directions[j]) + t * dot(directions[direction], directions[j]);
+    if (this.kinds[j] === 'minor way' && Math.abs(along) < NEAREST_ON_MINOR_WAY) return 0;
     const squaresAcross = squaresInSpan + t * t - along * along;
     return Math.exp(((1 - spread ** -2) * squaresAcross) / 2) / spread ** (span.length - 1) / normalPdf(along);
   }

@@ -1,11 +1,9 @@
 // Conditional Monte Carlo along lines: points of the surface L = level among the normals, with weights whose sum on D
 // estimates f(level)·E[D | L = level]. ../components/var-gradient.ts states the estimator.
 import type { Simulator } from '../../models/model.js';
-import { BLOCK, rowsOf } from '../../numerics/block.js';
+import { BLOCK } from '../../numerics/block.js';
 import { findCrossings, type LinePoints } from '../../numerics/crossings.js';
-import { multiplyBlock } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';
-import { range } from '../../numerics/vectors.js';
 import { RequestError } from '../../problems/problem.js';
 import type { Stream } from '../../sampling/stream.js';
 import type { Block } from '../../scenarios/block.js';
@@ -53,10 +51,9 @@ interface Bundle {
   members: { line: Line; set: number }[];
 }
 
-/** A small move of every point along one of the directions. */
-interface Nudge {
-  direction: number;
-  by: number;
+/** Points of the lines, each moved a little along a direction of its own if `nudges` is given. */
+interface Probes extends LinePoints {
+  nudges?: { directions: number[]; by: number };
 }
 
 /** Finds where lines cross their levels. It lasts as long as its scratch memory. */
@@ -66,21 +63,15 @@ export class LineWalker {
   private readonly normals: Float64Array;
   private readonly indices: Uint32Array;
   private readonly losses: Float64Array;
-  /** A column for each direction, and a row of how far each point lies along it from its line's origin. */
-  private readonly directions: Float64Array;
-  private readonly distances: Float64Array;
 
   constructor(
     scratch: Scratch,
     private readonly simulator: Simulator,
     private readonly sampler: LineSampler,
   ) {
-    const { dimension, directions } = sampler;
-    this.normals = scratch.rows(dimension);
+    this.normals = scratch.rows(sampler.dimension);
     this.indices = scratch.words(BLOCK);
     this.losses = scratch.rows(1);
-    this.directions = scratch.copy(range(dimension).flatMap((row) => directions.map((own) => own[row])));
-    this.distances = scratch.rows(directions.length);
   }
 
   /** The sets are walked together, so that their points fill the blocks. */
@@ -98,7 +89,8 @@ export class LineWalker {
       const counted = crossings.filter(counts);
       const countedPoints = { lines: points.lines.filter(counts), ts: points.ts.filter(counts) };
       for (let start = 0; start < counted.length; start += BLOCK) {
-        visit(this.blockAt(bundle, countedPoints, start), counted.slice(start, start + BLOCK));
+        const end = Math.min(start + BLOCK, counted.length);
+        visit(this.blockAt(bundle, countedPoints, start, end), counted.slice(start, end));
       }
     }
   }
@@ -118,70 +110,90 @@ export class LineWalker {
   }
 
   /**
-   * The weight is aₖ/Σ aⱼ², and NaN or 0 where the loss has no slope. The slopes also move each point onto its level, to
+   * The weight is nₖaₖ/Σ nⱼaⱼ², and NaN or 0 where the loss has no slope. The slopes also move each point onto its level, to
    * within rounding, by a step of Newton's.
    */
   private weigh(sets: readonly Lines[], bundle: Bundle, points: LinePoints): Crossing[] {
-    const used = range(this.sampler.directions.length).filter((j) => sets.some(({ counts }) => counts[j] > 0));
-    const slopes: Float64Array[] = [];
-    const losses: Float64Array[] = [];
-    for (const direction of used) {
-      const above = this.lossesAt(bundle, points, { direction, by: SLOPE_STEP });
-      const below = this.lossesAt(bundle, points, { direction, by: -SLOPE_STEP });
-      slopes[direction] = above.map((loss, i) => (loss - below[i]) / (2 * SLOPE_STEP));
-      losses[direction] = above.map((loss, i) => (loss + below[i]) / 2);
-    }
-    return points.ts.map((t, i) => {
+    // A probe for each point and each direction whose lines pass through it.
+    const probes = { lines: [] as number[], ts: [] as number[] };
+    const directions: number[] = [];
+    const densities: number[] = [];
+    const ends = points.ts.map((t, i) => {
       const { line, set } = bundle.members[points.lines[i]];
-      const slope = slopes[line.direction][i];
-      const newtonStep = (sets[set].level - losses[line.direction][i]) / slope;
-      if (Math.abs(newtonStep) < LONGEST_NEWTON_STEP) points.ts[i] += newtonStep;
-      let ownRate = 0;
+      sets[set].counts.forEach((count, j) => {
+        const density = count && count * this.sampler.densityOfLines(j, line, t);
+        if (!density) return;
+        probes.lines.push(points.lines[i]);
+        probes.ts.push(t);
+        directions.push(j);
+        densities.push(density);
+      });
+      return directions.length;
+    });
+    const above = this.lossesAt(bundle, { ...probes, nudges: { directions, by: SLOPE_STEP } });
+    const below = this.lossesAt(bundle, { ...probes, nudges: { directions, by: -SLOPE_STEP } });
+
+    return ends.map((end, i) => {
+      const { line, set } = bundle.members[points.lines[i]];
+      const { counts, level } = sets[set];
+      const own = { rate: 0, slope: 0 };
       let squares = 0;
-      for (const j of used) {
-        const rate = sets[set].counts[j] * Math.abs(slopes[j][i]) * this.sampler.densityOfLines(j, line, t);
-        if (j === line.direction) ownRate = rate;
-        squares += rate * rate;
+      for (let probe = i ? ends[i - 1] : 0; probe < end; probe++) {
+        const slope = (above[probe] - below[probe]) / (2 * SLOPE_STEP);
+        const rate = densities[probe] * Math.abs(slope);
+        squares += counts[directions[probe]] * rate * rate;
+        if (directions[probe] !== line.direction) continue;
+        own.rate = rate;
+        own.slope = Math.abs(slope);
+        const newtonStep = (level - (above[probe] + below[probe]) / 2) / slope;
+        if (Math.abs(newtonStep) < LONGEST_NEWTON_STEP) points.ts[i] += newtonStep;
       }
-      return { set, direction: line.direction, weight: ownRate / squares, slope: Math.abs(slope) };
+      return {
+        set,
+        direction: line.direction,
+        weight: (counts[line.direction] * own.rate) / squares,
+        slope: own.slope,
+      };
     });
   }
 
-  private lossesAt(bundle: Bundle, points: LinePoints, nudge?: Nudge): Float64Array {
-    const { lines, ts } = points;
-    const all = new Float64Array(ts.length);
-    for (let start = 0; start < ts.length; start += BLOCK) {
-      const block = this.blockAt(bundle, points, start, nudge);
-      try {
-        this.simulator.losses(block, this.losses);
-        all.set(this.losses.subarray(0, block.count), start);
-      } catch (error) {
-        // A line runs farther out than any scenario, so a loss that is undefined on it fails nothing.
-        if (!(error instanceof RequestError)) throw error;
-        if (ts.length === 1) return all.fill(NaN);
-        for (let i = start; i < start + block.count; i++) {
-          all.set(this.lossesAt(bundle, { lines: [lines[i]], ts: [ts[i]] }, nudge), i);
-        }
-      }
+  private lossesAt(bundle: Bundle, probes: Probes): Float64Array {
+    const all = new Float64Array(probes.ts.length);
+    for (let start = 0; start < all.length; start += BLOCK) {
+      const end = Math.min(start + BLOCK, all.length);
+      if (this.tryBlock(bundle, probes, start, end, all)) continue;
+      for (let i = start; i < end; i++) if (!this.tryBlock(bundle, probes, i, i + 1, all)) all[i] = NaN;
     }
-    this.evaluations += ts.length;
+    this.evaluations += all.length;
     return all;
   }
 
-  /** The points from `start` on. */
-  private blockAt({ stream, members }: Bundle, { lines, ts }: LinePoints, start: number, nudge?: Nudge): Block {
-    const { normals, indices, distances } = this;
-    const count = Math.min(BLOCK, ts.length - start);
-    distances.fill(0);
-    if (nudge) rowsOf(distances, nudge.direction).fill(nudge.by);
-    for (let s = 0; s < BLOCK; s++) {
-      const point = start + Math.min(s, count - 1);
-      const { index, origin, direction } = members[lines[point]].line;
-      indices[s] = index;
-      for (let row = 0; row < origin.length; row++) normals[row * BLOCK + s] = origin[row];
-      distances[direction * BLOCK + s] += ts[point];
+  /** A line runs farther out than any scenario, so a loss that is undefined on it fails nothing. */
+  private tryBlock(bundle: Bundle, probes: Probes, start: number, end: number, out: Float64Array): boolean {
+    try {
+      this.simulator.losses(this.blockAt(bundle, probes, start, end), this.losses);
+    } catch (error) {
+      if (error instanceof RequestError) return false;
+      throw error;
     }
-    multiplyBlock(normals, this.directions, distances, 'add');
-    return { stream, indices, count, normals };
+    out.set(this.losses.subarray(0, end - start), start);
+    return true;
+  }
+
+  private blockAt({ stream, members }: Bundle, { lines, ts, nudges }: Probes, start: number, end: number): Block {
+    const { normals, indices } = this;
+    const { directions, dimension } = this.sampler;
+    for (let s = 0; s < BLOCK; s++) {
+      const point = Math.min(start + s, end - 1);
+      const { index, origin, direction } = members[lines[point]].line;
+      const along = directions[direction];
+      const t = ts[point];
+      indices[s] = index;
+      for (let row = 0; row < dimension; row++) normals[row * BLOCK + s] = origin[row] + t * along[row];
+      if (!nudges) continue;
+      const aside = directions[nudges.directions[point]];
+      for (let row = 0; row < dimension; row++) normals[row * BLOCK + s] += nudges.by * aside[row];
+    }
+    return { stream, indices, count: end - start, normals };
   }
 }
