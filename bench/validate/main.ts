@@ -1,5 +1,7 @@
 // npm run validate [study …]
 import { runStudies } from '../studies.js';
+import { barriers } from './barriers.js';
+import { bends } from './bends.js';
 import { coverage } from './coverage.js';
 import { credit } from './credit.js';
 import { efficiency } from './efficiency.js';
@@ -9,14 +11,22 @@ import { he } from './he.js';
 import { lee } from './lee.js';
 import { lei } from './lei.js';
 import { liuHong } from './liu-hong.js';
+import { nested } from './nested.js';
 import { randomBooks } from './random-books/study.js';
 import { regions } from './regions.js';
+import { remainder } from './remainder.js';
+import { softening } from './softening.js';
 
 await runStudies('validation.md', {
   coverage,
   hard,
   regions,
   'random-books': randomBooks,
+  bends,
+  softening,
+  remainder,
+  nested,
+  barriers,
   credit,
   given,
   efficiency,

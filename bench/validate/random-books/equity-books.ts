@@ -1,7 +1,7 @@
 // Books of shares and options with at most two risk factors that matter.
 import type { Dice } from './dice.js';
 import { subBookOf } from './prices.js';
-import { tailOfLine, tailOfSurface } from './quadrature.js';
+import { tailOfLine, tailOfSurface, tailWithBarrier } from './quadrature.js';
 import type { Book } from './truth.js';
 
 const SHARES = 1000;
@@ -162,7 +162,6 @@ export function movingVolatility(dice: Dice): Book {
   };
 }
 
-/** Given the price at the horizon, the barrier was hit with the chance that a Brownian bridge has. */
 export function barrier(dice: Dice): Book {
   const market = marketOf(dice, ['A']);
   const { option, shares, priceAt } = deskOf(dice, market, 'A');
@@ -177,17 +176,7 @@ export function barrier(dice: Dice): Book {
   return {
     about: `${held.quantity > 0 ? 'a long' : 'a short'} ${kind} option, with shares`,
     model: { ...market, positions: [held, shares(dice.sign() * part(dice))] },
-    tailOf(model) {
-      const { loss, driverAt } = subBookOf(model, 'A');
-      const [start, level] = [model.assets[0].spot, held.barrier].map(driverAt);
-      const hit = (x) => Math.min(Math.exp(-2 * (level - start) * (level - x)), 1);
-      const ifHit = tailOfLine({ loss: (x) => loss(x, 1, true), chance: hit, breaks: [level] });
-      const ifNot = tailOfLine({ loss: (x) => loss(x), chance: (x) => 1 - hit(x), breaks: [level] });
-      return (...asked) => {
-        const [one, other] = [ifHit(...asked), ifNot(...asked)];
-        return [one[0] + other[0], one[1] + other[1]];
-      };
-    },
+    tailOf: (model) => tailWithBarrier(subBookOf(model, 'A'), model.assets[0].spot, held.barrier),
     wrt: ['spot[A]', 'volatility[A]'],
     contributions: [held.id],
   };

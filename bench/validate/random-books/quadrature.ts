@@ -110,6 +110,18 @@ export function tailOfLine({ loss, breaks = [], chance }: Line): Tail {
   };
 }
 
+/** Given the price at the horizon, a sub-book's barrier was hit with the chance that a Brownian bridge has. */
+export function tailWithBarrier({ loss, driverAt }, spot: number, barrier: number): Tail {
+  const [start, level] = [spot, barrier].map(driverAt);
+  const hit = (x) => Math.min(Math.exp(-2 * (level - start) * (level - x)), 1);
+  const ifHit = tailOfLine({ loss: (x) => loss(x, 1, true), chance: hit, breaks: [level] });
+  const ifNot = tailOfLine({ loss: (x) => loss(x), chance: (x) => 1 - hit(x), breaks: [level] });
+  return (...asked) => {
+    const [one, other] = [ifHit(...asked), ifNot(...asked)];
+    return [one[0] + other[0], one[1] + other[1]];
+  };
+}
+
 export function tailOfSurface({ lineAt, breaks = [] }: Surface): Tail {
   const lines = new Map<number, Tail>();
   return (threshold, wantsExcess) => {
