@@ -99,9 +99,12 @@ export class Currencies {
 
   private refuseUnlinked(code: string | undefined, path: Path): never {
     const example = `{"id": ${quote(`${code}${this.base.code}`)}, "foreignCurrency": ${quote(code)}, "spot": …, "volatility": …}`;
+    const named = [this.base.code, ...this.exchangeRates.flatMap((asset) => [asset.foreignCurrency, asset.currency])];
+    const alike = named.find((each) => each !== code && each?.toUpperCase() === code?.toUpperCase());
+    const spelling = alike === undefined ? '' : ` If ${quote(alike)} is meant, write it so: letter case counts.`;
     return refuse(
       path,
-      `No exchange rate, or chain of them, leads from ${quote(code)} to the base currency ${quote(this.base.code)}. Add one to "assets": ${example}.`,
+      `No exchange rate, or chain of them, leads from ${quote(code)} to the base currency ${quote(this.base.code)}. Add one to "assets": ${example}.${spelling}`,
     );
   }
 }

@@ -34,7 +34,7 @@ export class Curves {
   readonly all: Curve[];
   /** The nodes of those. */
   readonly nodes: RateFactor[];
-  private readonly flat?: Curve;
+  private readonly byCurrency = new Map<string | undefined, Curve>();
   private readonly places: Map<string, number>;
 
   constructor(
@@ -54,7 +54,9 @@ export class Curves {
     });
     this.all = this.link(inputs, terms);
     this.nodes = this.all.flatMap(({ nodes }) => nodes);
-    this.flat = flatRate === undefined ? undefined : this.flatCurve(flatRate);
+    for (const curve of flatRate === undefined ? this.all : [...this.all, this.flatCurve(flatRate)]) {
+      if (!curve.over && !this.byCurrency.has(curve.currency)) this.byCurrency.set(curve.currency, curve);
+    }
   }
 
   /** The curve of this id. If there is none, the request is refused at `path`. */
@@ -64,9 +66,9 @@ export class Curves {
 
   /** A currency is discounted on its first curve that is over no other. If it has none, the request is refused at `path`. */
   discounting(currency: string | undefined, path: Path): Curve {
-    const isBase = currency === this.context.currencies.base.code;
-    const curve = this.all.find((each) => each.currency === currency && !each.over) ?? (isBase ? this.flat : undefined);
+    const curve = this.byCurrency.get(currency);
     if (curve) return curve;
+    const isBase = currency === this.context.currencies.base.code;
     const lack = `This position needs an interest rate${currency === undefined ? '' : ` in ${quote(currency)}`}, and there is no curve for it.`;
     if (isBase) return refuse(path, `${lack} Give the model a flat "rate", or add a curve to "curves".`);
     return refuse(path, `${lack} Add a curve with "currency": ${quote(currency)} to "curves". One tenor is enough.`);

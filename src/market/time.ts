@@ -15,13 +15,16 @@ export const horizonField = z
       usual: { below: 5 },
       asDays: (days) => `{"days": ${days}}`,
     }),
-    z.strictObject({
-      days: z
-        .int()
-        .min(1)
-        .max(LONGEST_TIME * TRADING_DAYS_IN_YEAR)
-        .describe('Rows of history. Each is 1/252 years, unless `history.rowsPerYear` says otherwise.'),
-    }),
+    z.strictObject(
+      {
+        days: z
+          .int()
+          .min(1)
+          .max(LONGEST_TIME * TRADING_DAYS_IN_YEAR)
+          .describe('Rows of history. Each is 1/252 years, unless `history.rowsPerYear` says otherwise.'),
+      },
+      { error: ({ code }) => (code === 'invalid_type' ? 'Give trading days, as {"days": 10}.' : undefined) },
+    ),
   ])
   .describe('The time over which the loss is measured: years, or a number of trading days.');
 

@@ -17,15 +17,20 @@ export interface Underlying {
 
 /** Derivatives that read the same nodes share one Underlying, so that a large book holds few lists of factors. */
 export class Underlyings {
-  private readonly made = new Map<string, Underlying>();
+  private readonly made = new Map<Asset | string, Underlying>();
 
   /** With a `tenor`, the factors have only the nodes that make the scenario's zero rate there. */
   of(asset: Asset, curve: Curve, foreignCurve?: Curve, tenor?: number): Underlying {
-    const nodesOf = (each: Curve): RiskFactor[] =>
-      tenor === undefined || each.isFlat ? each.factors : each.weightsAt(tenor).map(({ node }) => node);
-    const nodes = foreignCurve ? [...nodesOf(curve), ...nodesOf(foreignCurve)] : nodesOf(curve);
-    const key = `${asset.index} ${nodes.map(({ index }) => index).join()}`;
-    const underlying = this.made.get(key) ?? {
+    const isWhole = tenor === undefined || (curve.isFlat && (foreignCurve?.isFlat ?? true));
+    const key = isWhole
+      ? asset
+      : `${asset.index} ${placeOf(curve, tenor)} ${foreignCurve ? placeOf(foreignCurve, tenor) : ''}`;
+    const known = this.made.get(key);
+    if (known) return known;
+    const nodes = (foreignCurve ? [curve, foreignCurve] : [curve]).flatMap((each) =>
+      isWhole ? each.factors : each.weightsAt(tenor).map(({ node }) => node),
+    );
+    const underlying = {
       asset,
       curve,
       foreignCurve,
@@ -35,4 +40,10 @@ export class Underlyings {
     this.made.set(key, underlying);
     return underlying;
   }
+}
+
+/** A node's number, or a half between two. A currency's curve is over no other, so this says which nodes are read. */
+function placeOf(curve: Curve, tenor: number): number {
+  const { before, share } = curve.bracketOf(tenor);
+  return share > 0 ? before + 0.5 : before;
 }

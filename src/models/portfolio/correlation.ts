@@ -1,5 +1,5 @@
 // The correlation of a portfolio's drawn factors: the assets, and then each curve's nodes.
-import { quote, refuse } from '../../problems/problem.js';
+import { quote, quoteSome, refuse } from '../../problems/problem.js';
 import {
   buildCorrelation,
   type Correlation,
@@ -18,6 +18,7 @@ export function correlationOf(request: CorrelationRequest, { market, positions }
       `Several nodes of the curve ${quote(loose.id)} move, and nothing says how they move together. Give a "correlation" over the ${names.length} factors (the assets, then each curve's nodes), or a "history" to fit it from.`,
     );
   }
+  if (curves.nodes.length) checkRows(request, names);
   const held = new Set(subBookOf(positions.filter(({ quantity }) => quantity.value !== 0)).factors);
   const moving = correlated.filter(
     (factor) => held.has(factor) && (factor.kind === 'price' ? factor.asset.volatility.value > 0 : factor.isRandom),
@@ -26,5 +27,16 @@ export function correlationOf(request: CorrelationRequest, { market, positions }
     request,
     names,
     moving.map(({ name }) => name),
+  );
+}
+
+/** The nodes are easily forgotten, and those that do not move most of all. */
+function checkRows({ correlation }: CorrelationRequest, names: readonly string[]): void {
+  if (typeof correlation !== 'object') return;
+  const { length } = Array.isArray(correlation) ? correlation : correlation.loadings;
+  if (length === names.length) return;
+  refuse(
+    ['model', 'correlation', ...(Array.isArray(correlation) ? [] : ['loadings'])],
+    `The correlation needs ${names.length} rows, and has ${length}. Give one for each asset, and then for each node of each curve, whether it moves or not: ${quoteSome(names)}.`,
   );
 }

@@ -130,6 +130,17 @@ describe('pathwise derivatives in three currencies match finite differences', ()
   });
 });
 
+it('a spread adds its zero rates to those of the curve under it, which may come later in the list', () => {
+  const curves = [
+    { id: 'BBB', over: 'UST', tenors: [1, 3], rates: [0.01, 0.02] },
+    { id: 'UST', tenors: ['1Y'], rates: [-0.004] },
+  ];
+  const payment = { id: 'p', type: 'cash', quantity: 1, maturity: '2026-02-27' };
+  const valueOn = (curve) => presentValueOf(worldBookOf([], { curves, positions: [{ ...payment, curve }] }));
+  expect(valueOn(undefined)).toBeCloseTo(Math.exp(0.004 * 2), 12);
+  expect(valueOn('BBB')).toBeCloseTo(Math.exp(-0.011 * 2), 12);
+});
+
 describe('parameters', () => {
   const namesOf = (model, wrt) =>
     prepare(requestOf(model, { sensitivities: { wrt } })).outputs.parameters.map(({ name }) => name);
@@ -164,6 +175,14 @@ describe('a refusal has its pointer and the way out', () => {
     ['no base currency', { currency: undefined }, '/model/curves/1/currency', 'Give the model a "currency"'],
     ['a rate beside a curve', { rate: 0.05 }, '/model/rate', 'Remove "rate"'],
     ['no correlation', { correlation: undefined }, '/model/correlation', '10 factors'],
+    ['a correlation of the assets alone', { correlation: { loadings: [[0], [0], [0]] } }, '/loadings', '"UST/3M"'],
+    [
+      'a currency in another case',
+      { assets: ASSETS.with(0, { ...ASSETS[0], currency: 'jpy' }), curves: [{ ...curve, currency: 'jpy' }] },
+      '/model/assets/0/currency',
+      'If "JPY" is meant',
+    ],
+    ['a horizon as text', { horizon: '10D' }, '/model/horizon', '{"days": 10}'],
     ['tenors out of order', withCurve({ tenors: ['1Y', '6M', '2Y'] }), '/model/curves/0/tenors/1', 'ascending'],
     ['one tenor twice', withCurve({ tenors: ['1Y', '12M', '2Y'] }), '/model/curves/0/tenors/1', 'Remove one'],
     ['a tenor that is none', withCurve({ tenors: ['1Y', '2 yrs', '3Y'] }), '/model/curves/0/tenors/1', '"10Y"'],

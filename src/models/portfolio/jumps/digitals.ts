@@ -94,7 +94,7 @@ export class DigitalJumps implements JumpTerms {
     const { asset, time, mean, direction, subBook } = boundary;
     const { horizon } = this.grid;
     const { bridge, driverSlopes, bridgeSlopes } = direction;
-    if (hasOnePath(boundary)) return straightPath(boundary, -mean / asset.volatility.value, horizon, bridge);
+    if (boundary.hasOnePath) return straightPath(boundary, -mean / asset.volatility.value, horizon, bridge);
 
     const distances = tape.newRow();
     for (let s = 0; s < BLOCK; s++) distances[s] = this.distanceTo(boundary, s);
@@ -136,7 +136,7 @@ export class DigitalJumps implements JumpTerms {
     for (const { boundary: crossed, sign } of boundary.crossed) {
       this.sumOn(crossed, valuation, NO_OUTPUTS, (market, holding) => jumpOf(market, holding).times(sign), this.jump);
     }
-    if (boundary.crossed.every((each) => hasOnePath(each.boundary))) this.fixedJumps.set(boundary, this.jump[0]);
+    if (boundary.crossed.every((each) => each.boundary.hasOnePath)) this.fixedJumps.set(boundary, this.jump[0]);
   }
 
   /** mass·f(0)·(H(L + J) − H(L))/J for the scenarios that visited this boundary, over their chance of a visit. */
@@ -167,12 +167,6 @@ export class DigitalJumps implements JumpTerms {
     for (let s = 0; s < BLOCK; s++) this.moveOnto(boundary, s);
     atDrivers(this.moved.drivers, differentiate);
   }
-}
-
-/** Its digitals depend on a scenario only by their asset's price at the decision, which on the boundary is known. */
-function hasOnePath({ subBook }: StrikeBoundary): boolean {
-  const isInBase = subBook.positions.every(({ currency }) => !currency.chain.length);
-  return isInBase && subBook.factors.every(({ kind, isRandom }) => kind !== 'rate' || !isRandom);
 }
 
 /** In column s of each row: out = rows + slope·distance */

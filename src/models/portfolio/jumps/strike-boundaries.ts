@@ -32,6 +32,8 @@ export interface Direction {
 export interface StrikeBoundary extends Decision {
   subBook: SubBook;
   direction: Direction;
+  /** They depend on a scenario only by their asset's price at the decision, which on the boundary is known. */
+  hasOnePath: boolean;
   /** The boundaries that are crossed with it, itself included, each with 1 if in the same sense and −1 if not. */
   crossed: { boundary: StrikeBoundary; sign: number }[];
 }
@@ -66,13 +68,18 @@ export function strikeBoundariesOf(book: Book, { grid, correlation }: Diffusion)
       const direction = directionOf(parallel[0].decision, grid, correlations);
       return partitionBy(parallel, ({ decision }) => decision.mean).map((same): StrikeBoundary => {
         const subBook = subBookOf(same.map(({ position }) => position));
-        return { ...same[0].decision, subBook, direction, crossed: [] };
+        return { ...same[0].decision, subBook, direction, hasOnePath: !readsOtherFactors(subBook), crossed: [] };
       });
     })
     .filter(({ mean, direction }) => Math.abs(mean) < FARTHEST * direction.standardDeviation)
     .sort((a, b) => a.asset.index - b.asset.index);
   linkCrossed(boundaries);
   return boundaries;
+}
+
+function readsOtherFactors({ factors, positions }: SubBook): boolean {
+  const isConverted = positions.some(({ currency }) => currency.chain.length);
+  return isConverted || factors.some(({ kind, isRandom }) => kind === 'rate' && isRandom);
 }
 
 /** `correlations` holds the column of the correlation for each driver that the decision reads. */
