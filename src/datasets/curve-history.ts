@@ -1,8 +1,11 @@
 // A curve's past rates from its dataset.
 import type { CurveInput } from '../market/curve-schema.js';
 import type { Tenor } from '../market/tenor.js';
-import { type Path, quote, refuse, type Warning } from '../problems/problem.js';
+import { type Path, quote, refuse } from '../problems/problem.js';
 import { evidenceOfDecimals, evidenceOfPercents } from '../scenarios/history/rate-units.js';
+import { isPercent } from '../tables/numbers.js';
+import type { Column } from '../tables/table.js';
+import { scaled, unitOf } from '../tables/units.js';
 import type { Panel } from './panel.js';
 import type { PublicCurve } from './request.js';
 import { SeriesTable } from './series-table.js';
@@ -10,6 +13,9 @@ import type { Slices } from './slices.js';
 import type { Source } from './source.js';
 import { tenorColumnsOf } from './tenor-columns.js';
 import type { Timeline } from './timeline.js';
+
+/** As a power of ten. */
+const PERCENT = -2;
 
 export interface CurveFile {
   /** A series for each tenor. */
@@ -43,40 +49,65 @@ export function inlineCurve(curve: PublicCurve): CurveInput {
 }
 
 /** As decimals, with a row for each of the timeline's. */
-export function pastRatesOf(
-  curve: PublicCurve,
-  { panel }: CurveFile,
-  timeline: Timeline,
-  warnings: Warning[],
-): number[][] {
-  const nodes = panel.series.map((_, index) => Float64Array.from(timeline.read({ panel, index })));
-  warnings.push(...checkUnit(curve, nodes, timeline.rowsPerYear, panel.source));
-  const unit = curve.percent ? 100 : 1;
-  return Array.from({ length: timeline.length }, (_, row) => nodes.map((values) => values[row] / unit));
+export function pastRatesOf(curve: PublicCurve, { panel }: CurveFile, timeline: Timeline): number[][] {
+  const nodes = panel.series.map(({ column }, index) => {
+    const ownPower = ownPowerOf(column);
+    const values = Float64Array.from(timeline.read({ panel, index }));
+    return { values, isStated: ownPower !== undefined, powerOfTen: ownPower ?? (curve.percent ? PERCENT : 0) };
+  });
+  checkDecimals(
+    curve,
+    nodes.filter(({ isStated, powerOfTen }) => !isStated && powerOfTen === 0),
+    timeline.rowsPerYear,
+    panel.source,
+  );
+  checkPercents(
+    curve,
+    nodes.filter(({ powerOfTen }) => powerOfTen === PERCENT),
+    panel.source,
+  );
+  const decimals = nodes.map(({ values, powerOfTen }) => {
+    const scale = { unit: '', powerOfTen, divisor: 1 };
+    return powerOfTen === 0 ? values : values.map((value) => scaled(value, '', scale));
+  });
+  return Array.from({ length: timeline.length }, (_, row) => decimals.map((values) => values[row]));
 }
 
-function checkUnit(
+/** A column's own unit, as in "5Y (bp)", counts before `percent`. A cell that has a % sign is read as a decimal. */
+function ownPowerOf(column: Column): number | undefined {
+  return isPercent(column.packedCells) ? 0 : unitOf(column)?.unit.fraction;
+}
+
+interface WrittenRates {
+  values: Float64Array;
+  /** The column says what its unit is. */
+  isStated: boolean;
+}
+
+function checkDecimals(
   { id, percent }: PublicCurve,
-  nodes: Float64Array[],
+  nodes: WrittenRates[],
   rowsPerYear: number,
   { path, title }: Source,
-): Warning[] {
-  const at = [...path, 'percent'];
-  const rates = `The rates of ${quote(id)} in the ${title}`;
-  if (!percent) {
-    const evidence = evidenceOfPercents(nodes, rowsPerYear);
-    if (!evidence || (percent === false && !evidence.isSure)) return [];
-    const orFalse = evidence.isSure ? '' : '; or false, if they really are decimals';
-    const detail = `${rates} look like percents: one is typically ${evidence.value}. Give the curve "percent": true${orFalse}.`;
-    refuse(at, detail, 'invalid-data');
-  }
-  const evidence = evidenceOfDecimals(nodes);
-  if (!evidence) return [];
-  const doubt = `${rates} look like decimals, and not percents: the largest is ${evidence.value}.`;
-  if (!evidence.isSure) return [{ code: 'suspicious-unit', message: `${doubt} If they are, remove "percent".` }];
-  return refuse(
-    at,
-    `${doubt} Remove "percent"; if they really are percents, first divide them by 100.`,
-    'invalid-data',
+): void {
+  const evidence = evidenceOfPercents(
+    nodes.map(({ values }) => values),
+    rowsPerYear,
   );
+  if (!evidence || (percent === false && !evidence.isSure)) return;
+  const orFalse = evidence.isSure ? '' : '; or false, if they really are decimals';
+  const detail = `The rates of ${quote(id)} in the ${title} look like percents: one is typically ${evidence.value}. Give the curve "percent": true${orFalse}.`;
+  refuse([...path, 'percent'], detail, 'invalid-data');
+}
+
+function checkPercents({ id }: PublicCurve, nodes: WrittenRates[], source: Source): void {
+  const evidence = evidenceOfDecimals(nodes.map(({ values }) => values));
+  if (!evidence) return;
+  const doubt = `The rates of ${quote(id)} in the ${source.title} look like decimals, and not percents: the largest is ${evidence.value}.`;
+  const wayOut = nodes.some(({ isStated }) => isStated)
+    ? 'take the unit out of the headers, and leave out "percent"'
+    : 'remove "percent"';
+  if (!evidence.isSure) return source.warn('suspicious-unit', `${doubt} If they are, ${wayOut}.`);
+  const detail = `${doubt} If they are, ${wayOut}. If they are percents, write each with its % sign.`;
+  refuse([...source.path, 'percent'], detail, 'invalid-data');
 }

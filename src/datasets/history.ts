@@ -65,7 +65,7 @@ export function resolveHistory(market: PublicMarket, resolution: Resolution): Re
   });
   const curves = market.curves?.map((given, i): CurveInput => {
     const [curve, file] = [inlineCurve(given), curveFiles[i]];
-    if (file) return { ...curve, tenors: file.tenors, pastRates: pastRatesOf(given, file, timeline, warnings) };
+    if (file) return { ...curve, tenors: file.tenors, pastRates: pastRatesOf(given, file, timeline) };
     const gap = curve.tenors?.map(() => null) ?? [];
     return {
       ...curve,

@@ -249,6 +249,14 @@ describe("a curve's dataset", () => {
     );
   });
 
+  test('takes the unit that a column states, with `percent` or without', async () => {
+    const signed = percents.map(([day, one, two]) => [day, `${one}%`, `${two}%`]);
+    const points = percents.map(([day, one, two]) => [day, one, Math.round(100 * two)]);
+    for (const c of [fileOf('Date,1Y,2Y', signed), fileOf('Date,1 Yr (%),2 Yr (bp)', points)]) {
+      for (const percent of [true, undefined]) expectReplayOf(await runOn({ c }, withCurve({ percent })), twoYears);
+    }
+  });
+
   test('is bootstrapped row by row', async () => {
     // With annual coupons, D(1) = 1/(1 + c₁) and D(2) = (1 − c₂·D(1))/(1 + c₂).
     const zeroRates = percents.map(([, one, two]) => -Math.log((1 - two / (100 + one)) / (1 + two / 100)) / 2);
@@ -280,7 +288,7 @@ describe("a curve's dataset", () => {
     expectReplayOf(await runOn(late, withCurve({}, { window: 2 })), twoYears.slice(2));
     const dropped = await runOn(late, withCurve({}, { missing: 'drop', window: 4 }));
     expectReplayOf(dropped, twoYears.slice(2));
-    expect(messageOf(dropped, 'short-history')).toContain('"C/6M" (it starts on 2024-03-06)');
+    expect(messageOf(dropped, 'short-history')).toContain('"C/6M" has 2 (it starts on 2024-03-06)');
   });
 
   const japan = percents.map(([day, ...rates]) => [day, ...rates.map((rate) => (rate - 3.8).toFixed(2))]);
@@ -296,7 +304,7 @@ describe("a curve's dataset", () => {
       'decimals as percents',
       { c: fileOf('Date,1Y,2Y', decimals) },
       {},
-      /^\/model\/curves\/0\/percent: .*Remove "percent"/,
+      /^\/model\/curves\/0\/percent: .*remove "percent"/,
     ],
     [
       'a mistyped rate',

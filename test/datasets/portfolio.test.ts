@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { asWorkbook } from '../tables/support.js';
 import { faultOn, messageOf, runOn } from './run-files.js';
 
 const bookOf = (more) => ({ type: 'portfolio', asOf: '2024-03-08', currency: 'USD', horizon: { days: 1 }, ...more });
@@ -102,4 +103,39 @@ describe("a positions file's currencies", () => {
     const result = await runOn({ prices, held }, { ...model, currency: undefined, assets: [] });
     expect(result.presentValue).toBeCloseTo(620, 10);
   });
+});
+
+test('one file may mix every kind of position, with dates as people write them, as text or as a workbook', async () => {
+  const option = { asset: 'S', right: 'put', strike: 95 };
+  const swap = { fixedLeg: 'pay', fixedRate: 0.04, start: '2024-06-19', maturity: '2027-06-21' };
+  const positions = [
+    { id: 'a', type: 'stock', quantity: 10, asset: 'S' },
+    { id: 'b', type: 'european', quantity: 1, ...option, maturity: 0.25, multiplier: 100 },
+    { id: 'c', type: 'american', quantity: -2, ...option, maturity: '2024-09-20', price: 4.1 },
+    { id: 'd', type: 'future', quantity: 3, asset: 'S', maturity: '2024-06-21' },
+    { id: 'e', type: 'cash', quantity: 50 },
+    { id: 'f', type: 'bond', quantity: 100, coupon: 0.03, maturity: '2031-08-15' },
+    { id: 'g', type: 'swap', quantity: 100, ...swap },
+  ];
+  const fileWith = (dates) =>
+    [
+      'id,type,quantity,asset,right,strike,maturity,multiplier,Premium,coupon,fixedLeg,fixedRate,start',
+      'a,Stock,10,S,,,,,,,,,',
+      'b,European,1,S,P,95,0.25,100,,,,,',
+      `c,American,-2,S,Put,95,${dates[0]},,4.1,,,,`,
+      `d,Future,3,S,,,${dates[1]},,,,,,`,
+      'e,Cash,50,,,,,,,,,,',
+      `f,Bond,100,,,,${dates[2]},,,3%,,,`,
+      `g,Swap,100,,,,${dates[3]},,,,Pay,4%,${dates[4]}`,
+    ].join('\n');
+  const prices = 'Date,S\n2024-03-06,100\n2024-03-07,101.5\n2024-03-08,99\n';
+  const model = bookOf({ rate: 0.04, history: { dataset: 'prices', use: 'replay' } });
+  const inline = figuresOf(await runOn({ prices }, { ...model, positions }));
+  for (const held of [
+    fileWith(['20 Sep 2024', '6/21/2024', '15-Aug-31', '20270621', '19.06.2024']),
+    asWorkbook(fileWith(['2024-09-20', '2024-06-21', '2031-08-15', '2027-06-21', '2024-06-19'])),
+  ]) {
+    const listed = { dataset: 'held', columns: { price: 'Premium' } };
+    expect(figuresOf(await runOn({ prices, held }, { ...model, positions: listed }))).toEqual(inline);
+  }
 });

@@ -75,7 +75,7 @@ describe('GARCH', () => {
     ];
     const filtered = filterAll(series, GARCH, []);
     expect(filtered.warnings).toEqual([
-      { code: 'filter-constant', message: expect.stringContaining('of "pegged":') },
+      { code: 'constant-series', message: expect.stringContaining('of "pegged":') },
       { code: 'filter-not-stationary', message: expect.stringContaining('of "exploding":') },
     ]);
     expect(filtered.moves[1]).toEqual(series[1].moves);

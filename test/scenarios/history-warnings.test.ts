@@ -110,6 +110,12 @@ describe('stale-price', () => {
   });
 });
 
+it('a fit names a price that never moved', () => {
+  expect(warningsOf(portfolioOf([5, 5, 5, 5], undefined, { use: 'fit' }))).toEqual([
+    expect.stringMatching(/^constant-series: The moves of "A" /),
+  ]);
+});
+
 it.each([
   [portfolioOf([1, null, 2, 3, 4]), '/model/assets/0/prices/1', '"fill"'],
   [portfolioOf(calm(4), weekdays(5)), '/model/history/dates', '5 dates for 4 rows'],

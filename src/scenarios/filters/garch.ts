@@ -2,7 +2,7 @@
 //   hₜ = ω + α·eₜ₋₁² + β·hₜ₋₁,  from h₀ = e₀² = the mean of e²,
 // and the fit minimises ½·Σ (log hₜ + eₜ²/hₜ). That start, which moves with μ, is the one of the benchmark of Fiorentini,
 // Calzolari and Panattoni (1996), Journal of Applied Econometrics 11, 399–417.
-import { type Expansion, minimise, type Problem } from '../../numerics/minimise.js';
+import { type Expansion, minimise, type Minimum } from '../../numerics/minimise.js';
 import { mean, sampleVariance } from '../../numerics/vectors.js';
 
 export interface GarchParameters {
@@ -19,8 +19,11 @@ export interface GarchParameters {
 const LOWER = [-10, 1e-8, 0, 0];
 const UPPER = [10, 10, 10, 1];
 
-/** In log-likelihood. A gain of ε moves a parameter by √(2ε) of its standard error, so this leaves 1e-5 of one. */
-const TOLERANCE = 5e-11;
+/**
+ * In log-likelihood. A gain of ε moves a parameter by √(2ε) of its standard error, so the first tells one peak from
+ * another, and the second leaves 1e-5 of a standard error.
+ */
+const TOLERANCE = { rough: 1e-3, fine: 5e-11 };
 
 /**
  * The likelihood of a short window often has two or three peaks. So there is a search from each of these (α, β): a
@@ -46,15 +49,12 @@ export function fitGarch(moves: Float64Array): { parameters: GarchParameters; co
   const centre = mean(moves);
   const scale = Math.sqrt(sampleVariance(moves));
   const standardised = moves.map((move) => (move - centre) / scale);
-  const problem: Problem = {
-    expand: (point) => negativeLogLikelihood(standardised, point),
-    lower: LOWER,
-    upper: UPPER,
-    tolerance: TOLERANCE,
-  };
-  const { point, converged } = STARTS.map(([alpha, beta]) =>
-    minimise(problem, [0, 1 - alpha - beta, alpha, beta]),
-  ).reduce((best, other) => (other.value < best.value - 1000 * TOLERANCE ? other : best));
+  const expand = (point: number[]): Expansion => negativeLogLikelihood(standardised, point);
+  const search = (start: number[], tolerance: number): Minimum =>
+    minimise({ expand, lower: LOWER, upper: UPPER, tolerance }, start);
+  const peaks = STARTS.map(([alpha, beta]) => search([0, 1 - alpha - beta, alpha, beta], TOLERANCE.rough));
+  const highest = peaks.reduce((best, other) => (other.value < best.value ? other : best));
+  const { point, converged } = search(highest.point, TOLERANCE.fine);
   const [mu, omega, alpha, beta] = point;
   return { parameters: { mu: centre + scale * mu, omega: scale ** 2 * omega, alpha, beta }, converged };
 }

@@ -2,7 +2,7 @@
 import { type AssetInput, hasOwnDriver } from '../../market/asset.js';
 import type { CurveInput } from '../../market/curve-schema.js';
 import { nodeName } from '../../market/tenor.js';
-import { quote, refuse, type Warning } from '../../problems/problem.js';
+import { quote, quoteSome, refuse, type Warning } from '../../problems/problem.js';
 import { correlationBetween, correlationMatrix, correlationOf, type Spread } from './covariance.js';
 import type { FittedValues } from './findings.js';
 import { volatilityName } from './past.js';
@@ -71,7 +71,11 @@ export function fitHistory(input: HistoryRequest, spreads: Map<string, Spread>):
   });
   return {
     fields: { assets, curves, correlation: fitsCorrelation ? correlationOf(directions) : input.correlation },
-    warnings: fitsCorrelation ? checkUnfittedCurves(input.curves ?? []) : [],
+    warnings: [
+      ...(fitsCorrelation ? checkUnfittedCurves(input.curves ?? []) : []),
+      // A filter has its own word for this.
+      ...(isDrawn && !input.history?.filter ? constantWarnings(input.assets, assets) : []),
+    ],
     report,
   };
 }
@@ -79,6 +83,16 @@ export function fitHistory(input: HistoryRequest, spreads: Map<string, Spread>):
 function rowsOf(correlation: HistoryRequest['correlation']): number | undefined {
   if (typeof correlation !== 'object') return undefined;
   return (Array.isArray(correlation) ? correlation : correlation.loadings).length;
+}
+
+/** A feed that has stopped looks like an asset with no risk. */
+function constantWarnings(given: readonly AssetInput[], fitted: readonly AssetInput[]): Warning[] {
+  const ids = fitted
+    .filter(({ volatility }, i) => volatility === 0 && given[i].volatility === undefined)
+    .map(({ id }) => id);
+  if (ids.length === 0) return [];
+  const message = `The moves of ${quoteSome(ids)} are all the same, so the fitted volatility is 0. Check the prices, or give a "volatility". Writing 0 is quiet.`;
+  return [{ code: 'constant-series', message }];
 }
 
 /** A curve that has a volatility and no history moves, and the fit cannot say what it moves with. */

@@ -109,7 +109,7 @@ function commonLength(lists: readonly RowList[]): number {
   if (lists.length === 0) {
     refuse(
       ['model', 'history'],
-      'Nothing has a history. Give "history.dataset" or each asset\'s "prices", or a curve\'s "dataset" or "pastRates"; or remove "history".',
+      'Nothing in the model has a history. An asset takes one from "history.dataset" or its "prices", and a curve from its own "dataset" or "pastRates". Give one of those, or remove "history".',
     );
   }
   const [first] = lists;
