@@ -38,21 +38,27 @@ export function spreadDiscount(spread: number, time: number, now: number): numbe
   return spread === 0 || time <= now ? 1 : Math.exp(-spread * (time - now));
 }
 
-/** A market's discount factors, each worked out once. Like any Real, they last for one valuation of one position. */
+interface Latest {
+  time: number;
+  discount?: Real;
+}
+
+/** Reads a market's discount factors. Like any Real, it lasts for one valuation of one position. */
 export class Discounting {
-  private readonly discounts = new Map<number, Real>();
-  private readonly forwardDiscounts: Map<number, Real>;
+  /** One period begins where the last ended, so the latest factor on each curve is kept. */
+  private readonly latest: Latest = { time: NaN };
+  private readonly latestForward: Latest;
 
   constructor(
     private readonly market: Market,
     private readonly curve: Curve,
     private readonly forwardCurve: Curve,
   ) {
-    this.forwardDiscounts = forwardCurve === curve ? this.discounts : new Map<number, Real>();
+    this.latestForward = forwardCurve === curve ? this.latest : { time: NaN };
   }
 
   discount(time: number): Real {
-    return this.remembered(this.discounts, this.curve, time);
+    return this.read(this.latest, this.curve, time);
   }
 
   /** What 1 grows to by the time `end`. */
@@ -60,7 +66,7 @@ export class Discounting {
     const forwardDiscount = (time: number): Real =>
       isFixedToday
         ? this.market.today.discount(this.forwardCurve, time)
-        : this.remembered(this.forwardDiscounts, this.forwardCurve, time);
+        : this.read(this.latestForward, this.forwardCurve, time);
     return forwardDiscount(start).over(forwardDiscount(end));
   }
 
@@ -69,7 +75,7 @@ export class Discounting {
     let amounts = this.market.tape.lift(0);
     let annuity = amounts;
     for (const { time, amount, perRate, growth } of flows) {
-      const unit = growth ? this.discount(time).times(this.growth(growth, time)) : this.discount(time);
+      const unit = growth ? this.growth(growth, time).times(this.discount(time)) : this.discount(time);
       const scale = spreadDiscount(spread, time, this.market.time);
       if (amount !== 0) amounts = amounts.plusScaled(unit, amount * scale);
       if (perRate !== 0) annuity = annuity.plusScaled(unit, perRate * scale);
@@ -77,11 +83,26 @@ export class Discounting {
     return amounts.plus(annuity.times(rate));
   }
 
-  private remembered(known: Map<number, Real>, curve: Curve, time: number): Real {
-    let discount = known.get(time);
-    if (!discount) known.set(time, (discount = this.market.discount(curve, time)));
-    return discount;
+  private read(latest: Latest, curve: Curve, time: number): Real {
+    if (!latest.discount || latest.time !== time) latest.discount = this.market.discount(curve, time);
+    latest.time = time;
+    return latest.discount;
   }
+}
+
+/** The times at which valuing these flows reads each curve at the horizon. */
+export function discountTimesOf(
+  flows: readonly Pick<CashFlow, 'time' | 'growth'>[],
+  curve: Curve,
+  forwardCurve: Curve,
+): Map<Curve, Set<number>> {
+  const paid = new Set(flows.map(({ time }) => time));
+  const forward = forwardCurve === curve ? paid : new Set<number>();
+  for (const { time, growth } of flows) if (growth && !growth.isFixedToday) forward.add(growth.start).add(time);
+  return new Map([
+    [curve, paid],
+    [forwardCurve, forward],
+  ]);
 }
 
 /** The nodes of two curves. Where one curve has them all, its own list is shared. */

@@ -70,6 +70,8 @@ export interface Instrument<Parameters = PricingParameters> {
   closedForm?(market: Market, parameters: Parameters): Real;
   /** Unbiased for any number of draws, and continuous in the market, so that its pathwise derivatives are unbiased too. */
   simulate?(market: Market, parameters: Parameters, innerMean: InnerMean): Real;
+  /** If its closed form reads many discount factors: their times, on each curve. Positions then share them. */
+  discountTimes?(): Map<Curve, Set<number>>;
   /** If its closed form is just the value of these. They are then netted with the other positions' flows. */
   cashFlows?: CashFlows;
   barrier?: Barrier<Parameters>;

@@ -133,6 +133,8 @@ export class MarketPath {
  * volatilities move only at the horizon, so before it each curve holds today's forward rates.
  */
 export class Market {
+  private keptDiscounts?: Map<Curve, Map<number, Real>>;
+
   constructor(
     private readonly path: MarketPath,
     readonly time: number,
@@ -171,10 +173,21 @@ export class Market {
 
   /** What 1 paid at `maturity` is worth at this market's time. If that is past, it has earned interest on today's curve. */
   discount(curve: Curve, maturity: number): Real {
+    const kept = this.keptDiscounts?.get(curve)?.get(maturity);
+    if (kept) return kept;
     if (maturity < this.time) return this.path.logGrowth(curve, maturity, this.time).exp();
     return this.zeroRate(curve, maturity)
       .times(this.time - maturity)
       .exp();
+  }
+
+  /** Works out a discount factor for all later calls. Only for the term of the tape that made this market. */
+  keepDiscount(curve: Curve, maturity: number): void {
+    this.keptDiscounts ??= new Map();
+    const byMaturity = this.keptDiscounts.get(curve) ?? new Map<number, Real>();
+    // As a sum of one term, it keeps none of the rows on the way to it.
+    const discount = this.tape.sum(1, () => this.discount(curve, maturity));
+    this.keptDiscounts.set(curve, byMaturity.set(maturity, discount));
   }
 
   spot(asset: Asset): Real {

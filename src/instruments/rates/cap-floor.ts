@@ -8,7 +8,7 @@ import { dateField } from '../../dates/date.js';
 import { remainingPeriods } from '../../dates/schedule.js';
 import { parameter } from '../../market/parameters.js';
 import { bachelier } from '../../pricing/bachelier.js';
-import { Discounting, factorsOf } from '../cash-flows.js';
+import { Discounting, discountTimesOf, factorsOf } from '../cash-flows.js';
 import type { PositionContext } from '../context.js';
 import { typeField } from '../fields.js';
 import { defineInstrument, type Instrument, MATURED, type ParametersFor } from '../instrument.js';
@@ -61,6 +61,13 @@ function optionOnEachRate(
     maturity: Infinity,
     payoffKnownAt: periods.find(({ start }) => !hasFixedBy(context.elapsed, start))?.start,
     nanoseconds: (NANOSECONDS.bachelier + NANOSECONDS.flow) * periods.length,
+    discountTimes() {
+      const flows = periods.map(({ start, end }) => ({
+        time: end,
+        growth: { start, isFixedToday: hasFixedBy(context.elapsed, start) },
+      }));
+      return discountTimesOf(flows, curve, forwardCurve);
+    },
     closedForm(market, { strike, normalVolatility }) {
       const discounting = new Discounting(market, curve, forwardCurve);
       const values = periods.map(({ start, end, accrual }) => {

@@ -8,7 +8,7 @@ import { dateField, parseDate } from '../../dates/date.js';
 import type { Market } from '../../market/market.js';
 import { bachelier } from '../../pricing/bachelier.js';
 import { quote, refuse } from '../../problems/problem.js';
-import { Discounting, factorsOf } from '../cash-flows.js';
+import { Discounting, discountTimesOf, factorsOf } from '../cash-flows.js';
 import { typeField } from '../fields.js';
 import { defineInstrument, MATURED } from '../instrument.js';
 import { NANOSECONDS } from './cost.js';
@@ -51,6 +51,7 @@ export const swaption = defineInstrument({
       maturity: Infinity,
       payoffKnownAt: expiry,
       nanoseconds: NANOSECONDS.bachelier + NANOSECONDS.flow * (fixedFlows.length + floatingFlows.length),
+      discountTimes: () => discountTimesOf([...fixedFlows, ...floatingFlows], curve, forwardCurve),
       closedForm(market, { fixedRate, normalVolatility }) {
         const { annuity, floatingLeg } = valuesIn(market);
         const fixedLeg = annuity.times(fixedRate);

@@ -13,6 +13,7 @@ import { candidatesOf } from './proxies/candidates.js';
 import { costOfProxies, USUAL_OUTPUTS_PER_POSITION } from './proxies/cost.js';
 import { subBooksWithout } from './proxies/plan.js';
 import { DRAWS_FOR_TODAY } from './valuation/inner-draws.js';
+import { MOST_SHARED_DISCOUNTS } from './valuation/shared-discounts.js';
 
 /** On one thread, for one scenario or one inner draw. */
 const NANOSECONDS = {
@@ -38,8 +39,8 @@ const INNER_DATES_OF_BARRIER = 6;
 /** Today's value is simulated once for the losses, and again, at about twice the cost, with its derivatives. */
 const SIMULATIONS_FOR_TODAY = 3;
 
-/** The rows that the tape holds for one position, and for each of its dates and its factors. */
-const TAPE_ROWS = { position: 1000, date: 40, factor: 10 };
+/** The rows that the tape holds for one position, and for each of its dates and its factors, and for a shared discount. */
+const TAPE_ROWS = { position: 1000, date: 40, factor: 10, sharedDiscount: 4 };
 
 function positionsNotNetted({ subBooks }: Book): number {
   return sum(subBooks.map(({ positions }) => positions.length));
@@ -79,7 +80,9 @@ function tapeCost({ positions, subBooks }: Book, grid: TimeGrid): Cost {
   const mostDates = subBooks.reduce((most, subBook) => Math.max(most, datesOf(subBook, grid)), 0);
   const mostFactors = positions.reduce((most, { factors }) => Math.max(most, factors.length), 0);
   const rows = TAPE_ROWS.position + TAPE_ROWS.date * (mostFixings + mostDates) + TAPE_ROWS.factor * mostFactors;
-  return { nanosecondsPerScenario: 0, bytes: ROW_BYTES * rows };
+  const sharesDiscounts = positions.some(({ instrument }) => instrument.discountTimes !== undefined);
+  const discountRows = sharesDiscounts ? TAPE_ROWS.sharedDiscount * MOST_SHARED_DISCOUNTS : 0;
+  return { nanosecondsPerScenario: 0, bytes: ROW_BYTES * (rows + discountRows) };
 }
 
 function nettingCost({ positions }: Book): Cost {

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
-import { presentValueOf } from '../../models/portfolio/support.js';
+import { describe, expect, it, vi } from 'vitest';
+import { Market } from '../../../src/market/market.js';
+import { range } from '../../../src/numerics/vectors.js';
+import { presentValueOf, run } from '../../models/portfolio/support.js';
 import { compute, refusalOf } from '../../support/compute.js';
 import { expectDerivativesToMatch } from '../../support/finite-differences.js';
 import { AS_OF, dateIn, ratesBook } from './support.js';
@@ -96,6 +98,18 @@ describe('every derivative', () => {
 
   it.each([true, false])('matches finite differences, with aging %s', (aging) => {
     expectDerivativesToMatch(ratesBook(positions, { aging }), { step: 1e-6 });
+  });
+
+  it('and every loss is the same where options share their discount factors', () => {
+    const options = [positions[5], positions[8], positions[9]];
+    const wrt = ['rate', 'rateVolatility'];
+    const once = run(ratesBook(options), { wrt });
+    const inEighths = range(8).flatMap(() => options.map((option) => ({ ...option, quantity: 1 / 8 })));
+    const keepDiscount = vi.spyOn(Market.prototype, 'keepDiscount');
+    const shared = run(ratesBook(inEighths), { wrt });
+    expect(keepDiscount).toHaveBeenCalled();
+    once.losses.forEach((loss, s) => expect(shared.losses[s]).toBeCloseTo(loss, 14));
+    once.parameters.forEach((_, i) => expect(shared.sums[i]).toBeCloseTo(once.sums[i], 12));
   });
 });
 

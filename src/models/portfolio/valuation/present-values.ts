@@ -2,8 +2,9 @@
 // derivatives by every parameter that the instrument reads.
 import type { Real } from '../../../autodiff/real.js';
 import { withTape } from '../../../autodiff/tape.js';
+import type { PricingParameters } from '../../../instruments/instrument.js';
 import { type Position, sizeOf } from '../../../instruments/position.js';
-import type { MarketPath } from '../../../market/market.js';
+import type { Market, MarketPath } from '../../../market/market.js';
 import type { DeclaredParameter } from '../../../market/parameters.js';
 import { lazy } from '../../../numerics/lazy.js';
 import { mean, sum } from '../../../numerics/vectors.js';
@@ -15,14 +16,15 @@ import { hold, type Holding, marketPathOf, NO_OUTPUTS, type ValuationOutputs } f
 /** Enough for the pilots and the batches of one round. */
 const MOST_STREAMS_KEPT = 128;
 
-interface SimulatedValue {
+interface KnownValue {
   value: number;
   /** Left out until they are first needed. */
   derivatives?: Map<DeclaredParameter, number>;
 }
 
 export class PresentValues {
-  private readonly simulatedByStream = new Map<string, Map<Position, SimulatedValue>>();
+  private readonly simulatedByStream = new Map<string, Map<Position, KnownValue>>();
+  private readonly longClosedForms = new Map<Position, KnownValue>();
   /** The value of one unit of each position in a sub-book that has a closed form, by its place in the request. */
   private readonly closedForms = lazy(() => this.valueClosedForms());
 
@@ -50,13 +52,12 @@ export class PresentValues {
   ofUnit(market: MarketPath, { position, inputs, parameters }: Holding, stream?: Stream): Real {
     const { instrument, index } = position;
     const needsDerivatives = market.inputs.isActive || inputs.isActive;
-    if (instrument.closedForm) {
-      if (needsDerivatives) return instrument.closedForm(market.today, parameters);
-      return inputs.tape.lift(this.closedForms()[index]);
-    }
-    if (!stream) throw new TypeError('A position with no closed form was valued without a stream.');
+    if (instrument.closedForm && !needsDerivatives) return inputs.tape.lift(this.closedForms()[index]);
+    if (instrument.closedForm && !instrument.discountTimes) return instrument.closedForm(market.today, parameters);
 
-    const { value, derivatives = [] } = this.simulated(position, stream, needsDerivatives);
+    const { value, derivatives = [] } = instrument.closedForm
+      ? this.differentiated(position)
+      : this.simulated(position, stream, needsDerivatives);
     const unit = inputs.tape.lift(value);
     for (const [parameter, derivative] of derivatives) {
       unit.dependsOn(inputs.find(parameter) ?? market.inputs.of(parameter), derivative);
@@ -83,19 +84,36 @@ export class PresentValues {
     return units;
   }
 
-  private simulated(position: Position, stream: Stream, withDerivatives: boolean): SimulatedValue {
+  /** A closed form with a term for each of many dates is differentiated once, and not for every block. */
+  private differentiated(position: Position): KnownValue {
+    const known =
+      this.longClosedForms.get(position) ??
+      this.workOut(position, true, (today, parameters) => position.instrument.closedForm?.(today, parameters));
+    this.longClosedForms.set(position, known);
+    return known;
+  }
+
+  private simulated(position: Position, stream: Stream | undefined, withDerivatives: boolean): KnownValue {
+    if (!stream) throw new TypeError('A position with no closed form was valued without a stream.');
     const { simulatedByStream } = this;
     const key = `${stream.seed} ${stream.purpose} ${stream.batch}`;
     if (!simulatedByStream.has(key) && simulatedByStream.size >= MOST_STREAMS_KEPT) simulatedByStream.clear();
-    const byPosition = simulatedByStream.get(key) ?? new Map<Position, SimulatedValue>();
+    const byPosition = simulatedByStream.get(key) ?? new Map<Position, KnownValue>();
     let known = byPosition.get(position);
-    if (!known || (withDerivatives && !known.derivatives)) known = this.simulate(position, stream, withDerivatives);
+    if (!known || (withDerivatives && !known.derivatives)) {
+      known = this.workOut(position, withDerivatives, (today, parameters) =>
+        position.instrument.simulate?.(today, parameters, meanForToday(today.tape, stream, position)),
+      );
+    }
     simulatedByStream.set(key, byPosition.set(position, known));
     return known;
   }
 
-  private simulate(position: Position, stream: Stream, withDerivatives: boolean): SimulatedValue {
-    const { instrument } = position;
+  private workOut(
+    position: Position,
+    withDerivatives: boolean,
+    valueIn: (today: Market, parameters: PricingParameters) => Real | undefined,
+  ): KnownValue {
     const derivatives = withDerivatives ? new Map<DeclaredParameter, number>() : undefined;
     const outputs: ValuationOutputs = {
       byParameter: (parameter) => derivatives && ((adjoint) => derivatives.set(parameter, mean(adjoint))),
@@ -103,9 +121,8 @@ export class PresentValues {
     return withTape((tape) => {
       const values = tape.scratch.rows(1);
       tape.evaluate(() => {
-        const today = marketPathOf(tape, this.book.market, instrument.factors, outputs).today;
-        const { parameters } = hold(tape, position, outputs);
-        return instrument.simulate?.(today, parameters, meanForToday(tape, stream, position)) ?? tape.lift(0);
+        const { today } = marketPathOf(tape, this.book.market, position.instrument.factors, outputs);
+        return valueIn(today, hold(tape, position, outputs).parameters) ?? tape.lift(0);
       }, values);
       return { value: mean(values), derivatives };
     });

@@ -11,6 +11,7 @@ import type { Book, SubBook } from '../book.js';
 import { BarrierCrossing } from './barrier-crossing.js';
 import type { InnerSimulation } from './inner-draws.js';
 import type { PresentValues } from './present-values.js';
+import { shareDiscounts } from './shared-discounts.js';
 import { hold, type Holding, marketPathOf, type ValuationOutputs } from './valuation.js';
 
 export interface ValuedBook {
@@ -38,6 +39,7 @@ export function revalue(valuation: Valuation, subBook: SubBook, outputs: Valuati
   const { tape, book, paths } = valuation;
   tape.evaluate(() => {
     const market = marketPathOf(tape, book.market, subBook.factors, outputs, paths);
+    shareDiscounts(market.atHorizon, subBook);
     return tape.sum(subBook.positions.length, (i) => {
       const position = subBook.positions[i];
       const quantity = tape.input(position.quantity.value, outputs.byParameter(position.quantity));
