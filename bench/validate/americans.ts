@@ -8,7 +8,7 @@ import {
   treePrice,
 } from '../../test/support/american.js';
 
-const TREE_STEPS = 40_000;
+const TREE_STEPS = 20_000;
 
 /** Multiples of a square root fill an interval evenly, and those of different primes are unrelated. */
 const even = (i, prime, lowest, highest) => lowest + (highest - lowest) * (((i + 1) * Math.sqrt(prime)) % 1);

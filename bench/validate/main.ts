@@ -1,5 +1,6 @@
 // npm run validate [study …]
 import { runStudies } from '../studies.js';
+import { americans } from './americans.js';
 import { barriers } from './barriers.js';
 import { bends } from './bends.js';
 import { coverage } from './coverage.js';
@@ -12,6 +13,7 @@ import { lee } from './lee.js';
 import { lei } from './lei.js';
 import { liuHong } from './liu-hong.js';
 import { nested } from './nested.js';
+import { proxies } from './proxies.js';
 import { randomBooks } from './random-books/study.js';
 import { regions } from './regions.js';
 import { remainder } from './remainder.js';
@@ -27,6 +29,8 @@ await runStudies('validation.md', {
   remainder,
   nested,
   barriers,
+  americans,
+  proxies,
   credit,
   given,
   efficiency,

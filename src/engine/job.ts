@@ -11,6 +11,7 @@ import { checkGroups } from './setup/groups.js';
 import type { JobSetup, SeededRequest } from './setup/job-setup.js';
 import { checkOptions } from './setup/option-checks.js';
 import { settingsOf } from './setup/settings.js';
+import { tighteningOf } from './setup/tightening.js';
 import { type Workload, workloadOf } from './setup/workload.js';
 
 /** Its model keeps what it has prepared, so a thread should keep its Job. */
@@ -44,7 +45,7 @@ function aimsOf({ tails, threshold, needsBody }: MeasureDefinition): Aim[] {
 /** Makes every check that needs no simulation, and throws a RequestError that points at the fault. */
 export function prepareJob(request: SeededRequest): Job {
   const measures = request.measures.map((measure, index) => defineMeasure(measure, ['measures', index]));
-  const model = buildModel(request.model);
+  const model = buildModel(request.model, tighteningOf(request));
   const space = new ParameterSpace(model.families);
   const parameters = space.select(request.sensitivities?.wrt ?? [], ['sensitivities', 'wrt']);
   const contributions =

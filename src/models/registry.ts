@@ -18,9 +18,12 @@ export const modelSchema = z
 
 export type ModelInput = z.infer<typeof modelSchema>;
 
-/** Checks what the schema cannot, and throws a RequestError that points at the fault. */
-export function buildModel(input: ModelInput): Model {
-  const model = modelOfType(input);
+/**
+ * Checks what the schema cannot, and throws a RequestError that points at the fault. `tightening` divides the error that
+ * the model's approximations are allowed.
+ */
+export function buildModel(input: ModelInput, tightening = 1): Model {
+  const model = modelOfType(input, tightening);
   return {
     ...model,
     describe(outputs) {
@@ -30,10 +33,10 @@ export function buildModel(input: ModelInput): Model {
   };
 }
 
-function modelOfType(input: ModelInput): Model {
+function modelOfType(input: ModelInput, tightening: number): Model {
   switch (input.type) {
     case 'portfolio':
-      return buildPortfolio(input);
+      return buildPortfolio(input, tightening);
     case 'delta-gamma':
       return buildDeltaGamma(input);
     case 'scenarios':

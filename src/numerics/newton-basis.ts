@@ -7,7 +7,7 @@
 import { BLOCK } from './block.js';
 import { lazy } from './lazy.js';
 import { kernelExports } from './scratch.js';
-import { addScaled, range } from './vectors.js';
+import { range } from './vectors.js';
 
 interface Kernels {
   rowTimesDistance(out: number, row: number, y: number, root: number): void;
@@ -71,6 +71,12 @@ export class NewtonBasis {
     return this.terms.push(degrees) - 1;
   }
 
+  /** Drops the later terms. */
+  keepFirst(count: number): void {
+    for (const degrees of this.terms.splice(count)) this.places.delete(degrees.join());
+    this.steps.length = count - 1;
+  }
+
   /** The terms with one degree less in one variable; −1 for one that is not there. */
   below(degrees: Degrees): { variable: number; term: number }[] {
     return range(degrees.length)
@@ -100,14 +106,23 @@ export class NewtonBasis {
     return values;
   }
 
-  /** Turns a function's values at the term's node into its coefficients, in place, given those of the terms before it. */
-  toCoefficients(values: Float64Array, term: number, earlier: readonly Float64Array[]): void {
-    if (term === 0) return;
-    const atNode = this.valuesAt(this.nodeOf(term), term);
-    for (let other = 0; other < term; other++)
-      if (atNode[other] !== 0) addScaled(values, -atNode[other], earlier[other]);
-    const scale = 1 / atNode[term];
-    for (let i = 0; i < values.length; i++) values[i] *= scale;
+  /**
+   * Turns values at the terms' nodes into coefficients, in place. `values` holds some functions one after another, each
+   * with `length` numbers for each term. Those of the terms before `first` are coefficients already.
+   */
+  toCoefficients(values: Float64Array, length: number, first = 1): void {
+    for (let term = first; term < this.terms.length; term++) {
+      const atNode = this.valuesAt(this.nodeOf(term), term);
+      for (let start = 0; start < values.length; start += this.terms.length * length) {
+        const own = start + term * length;
+        for (let other = 0; other < term; other++) {
+          const weight = atNode[other];
+          const earlier = start + other * length;
+          if (weight !== 0) for (let i = 0; i < length; i++) values[own + i] -= weight * values[earlier + i];
+        }
+        for (let i = 0; i < length; i++) values[own + i] /= atNode[term];
+      }
+    }
   }
 
   /** `rows` has a row for each term, and the first must hold 1. Writes the others, from a row of each variable. */

@@ -40,6 +40,15 @@ interface Kernels {
     halfWidth: number,
     centre: number,
   ): number;
+  multiplyByMoments(
+    out: number,
+    sums: number,
+    count: number,
+    terms: number,
+    tableBytes: number,
+    moments: number,
+    places: number,
+  ): void;
   transformPieces(values: number, matrix: number, pieces: number): void;
   addPieceMoments(
     moments: number,
@@ -47,7 +56,6 @@ interface Kernels {
     multipliers: number,
     terms: number,
     weights: number,
-    rows: number,
     places: number,
     count: number,
     pieces: number,
@@ -109,9 +117,14 @@ function coefficientsThrough(values: number[]): number[] {
   return coefficients;
 }
 
-/** The x at each of 8 values of u, such as CHEBYSHEV_NODES, in every piece of a table of `rows` rows. */
-export function pointsAt(scratch: Scratch, interval: Interval, offsets: readonly number[], rows: number): Float64Array {
-  const points = scratch.rows(rows);
+/** The x at each of 8 values of u, such as CHEBYSHEV_NODES, in every piece of a table. */
+export function pointsAt(
+  scratch: Scratch,
+  interval: Interval,
+  offsets: readonly number[],
+  pieces: number,
+): Float64Array {
+  const points = scratch.doubles(pieces * TERMS);
   const width = ((interval.upper - interval.lower) * TERMS) / points.length;
   for (let i = 0; i < points.length; i++) {
     points[i] = interval.lower + (Math.floor(i / TERMS) + 0.5 + offsets[i % TERMS]) * width;
@@ -194,9 +207,8 @@ export interface SparseWeights {
 
 /**
  * For a row of x, adds weight·multiplier·uᵏ to the k-th moment of the piece that holds each x. Then Σ weight·multiplier·p(x),
- * for any table p on the same pieces, is the dot product of the moments with its coefficients. For each multiplier in
- * turn, and each row of its table, `moments` has as many rows as the weights have. Returns whether any x was outside the
- * interval, and so added nothing.
+ * for any table p on the same pieces, is the dot product of the moments with its coefficients. For each row of weights,
+ * `moments` has a table for each multiplier. Returns whether any x was outside the interval, and so added nothing.
  */
 export function addMoments(
   moments: Float64Array,
@@ -213,7 +225,6 @@ export function addMoments(
     multipliers.rows.byteOffset,
     multipliers.count,
     weights.byteOffset,
-    rows,
     places.byteOffset,
     count,
     pieces,
@@ -221,4 +232,26 @@ export function addMoments(
     centreOf(interval),
   );
   return anyOutside !== 0;
+}
+
+/**
+ * The weighted sum of each of `out.length` sums of tables, from the moments under one row of weights. `places` has an
+ * entry for each table of a sum: the place of its multiplier among those that the moments were made with.
+ */
+export function multiplyByMoments(
+  out: Float64Array,
+  sums: Float64Array,
+  moments: Float64Array,
+  places: Uint32Array,
+): void {
+  const tableBytes = sums.byteLength / out.length / places.length;
+  kernels.multiplyByMoments(
+    address(out),
+    address(sums),
+    out.length,
+    places.length,
+    tableBytes,
+    address(moments),
+    address(places),
+  );
 }

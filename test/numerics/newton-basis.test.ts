@@ -18,9 +18,8 @@ test('interpolation gives back a polynomial whose terms it has, and its derivati
     [2, 1],
   ])
     basis.add(degrees);
-  const tables = basis.terms.map((_, term) => Float64Array.of(f(basis.nodeOf(term))));
-  tables.forEach((table, term) => basis.toCoefficients(table, term, tables));
-  const coefficients = tables.map(([coefficient]) => coefficient);
+  const coefficients = Float64Array.from(basis.terms, (_, term) => f(basis.nodeOf(term)));
+  basis.toCoefficients(coefficients, 1);
 
   withScratch((scratch) => {
     const y = [1, 2.3].map((rate) => scratch.copy(range(BLOCK).map((s) => 5 * Math.sin(rate * s))));

@@ -9,6 +9,7 @@ import {
   derivativeOf,
   interpolator,
   isOutside,
+  multiplyByMoments,
   pointsAt,
   tabulate,
 } from '../../src/numerics/piecewise.js';
@@ -24,7 +25,7 @@ const ERROR_BOUND = (2 * (WIDTH / 4) ** 8) / 40_320;
 const POINTS = range(BLOCK).map((s) => -3 + (20 * (s + 0.37)) / BLOCK);
 
 function sineTable(scratch) {
-  const table = scratch.copy(pointsAt(scratch, INTERVAL, CHEBYSHEV_NODES, ROWS).map(Math.sin));
+  const table = scratch.copy(pointsAt(scratch, INTERVAL, CHEBYSHEV_NODES, PIECES).map(Math.sin));
   interpolator(scratch)(table);
   return table;
 }
@@ -88,7 +89,9 @@ test('the moments give the weighted sum of a table', () => {
       { rows: scratch.rows(1).fill(1), count: 1 },
       { weights, places, count: nonZero.length },
     );
-    const error = dot(moments, sineTable(scratch)) - dot(weights, POINTS.map(Math.sin));
+    const product = scratch.doubles(1);
+    multiplyByMoments(product, sineTable(scratch), moments, scratch.words(1));
+    const error = product[0] - dot(weights, POINTS.map(Math.sin));
     expect(Math.abs(error)).toBeLessThan(BLOCK * ERROR_BOUND);
   });
 });

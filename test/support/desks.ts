@@ -49,15 +49,15 @@ export function deskOf({ assets = 1, options = 24, type = 'european', moving = [
   };
 }
 
-export function planOf(input) {
+export function planOf(input, tightening = 1) {
   const book = buildBook(parseWith(portfolioSchema, input));
   const valued = { book, presentValues: new PresentValues(book) };
-  return { valued, ...planPricing(valued) };
+  return { valued, ...planPricing(valued, tightening) };
 }
 
-/** On the same Sobol scenarios, whose normals are multiplied by `stretch`. */
-export function lossesBothWays(input, { blocks = 1, stretch = 1 } = {}) {
-  const { valued, ...plan } = planOf(input);
+/** On the same Sobol scenarios. */
+export function lossesBothWays(input, { blocks = 1, tightening = 1 } = {}) {
+  const { valued, ...plan } = planOf(input, tightening);
   const { book } = valued;
   const diffusion = buildDiffusion(book.horizon, observationsOf(book), correlationOf(input, book));
   const [byProxy, inFull] = [plan, { proxies: [], revaluedInFull: book.subBooks }].map((each) =>
@@ -71,7 +71,6 @@ export function lossesBothWays(input, { blocks = 1, stretch = 1 } = {}) {
       return range(blocks).flatMap((number) => {
         block.indices.set(range(BLOCK).map((s) => number * BLOCK + s));
         normals.draw(block);
-        block.normals.set(block.normals.map((normal) => stretch * normal));
         sampler.draw(block);
         pricer.losses(sampler.drawn, block, losses);
         return [...losses];

@@ -24,13 +24,13 @@ import { keptByOutputs } from './valuation/output-index.js';
 import { PresentValues } from './valuation/present-values.js';
 import { largestDrawnMoves, withNetting } from './with-netting.js';
 
-export function underDrawnScenarios(given: Book, correlation: Correlation): Omit<Model, 'parts'> {
+export function underDrawnScenarios(given: Book, correlation: Correlation, tightening: number): Omit<Model, 'parts'> {
   const book = withNetting(given, () => largestDrawnMoves(given));
   const { horizon, elapsed, positions } = book;
   const diffusion = buildDiffusion(horizon, observationsOf(book), correlation);
   const { grid } = diffusion;
   const valued = { book, presentValues: new PresentValues(book) };
-  const plan = lazy(() => planPricing(valued));
+  const plan = lazy(() => planPricing(valued, tightening));
   const boundaries = lazy(() => strikeBoundariesOf(book, diffusion));
   const derivativesFor = keptByOutputs(book, (index) => ({
     proxyDerivatives: new ProxyDerivatives(valued, index),

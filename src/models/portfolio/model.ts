@@ -43,11 +43,13 @@ const RELEASED_ORDER = [
 /** What the proxies' fit and rounding may leave of a perfect hedge, as a share of the notional that is hedged. */
 const HEDGE_RESOLUTION = 1e-9;
 
-export function buildPortfolio(request: PortfolioInput): Model {
+export function buildPortfolio(request: PortfolioInput, tightening = 1): Model {
   const history = applyHistory({ ...request, horizon: horizonInYears(request.horizon, request.history?.rowsPerYear) });
   const { input, replay } = history;
   const book = buildBook(input);
-  const model = replay ? underReplayedScenarios(book, replay) : underDrawnScenarios(book, correlationOf(input, book));
+  const model = replay
+    ? underReplayedScenarios(book, replay)
+    : underDrawnScenarios(book, correlationOf(input, book), tightening);
   return {
     ...model,
     families: withLeading(RELEASED_ORDER, model.families, ({ name }) => name),

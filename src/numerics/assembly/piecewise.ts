@@ -132,8 +132,8 @@ export function transformPieces(values: usize, matrix: usize, pieces: i32): void
 
 /**
  * For each listed place in a block of weights, and each of `terms` rows of multipliers, adds weight·multiplier·uᵏ to the
- * moments of the piece that holds x. A term's moments have a row for each row of weights, for the first 16 pieces, then
- * for the next 16. Returns whether any x was outside the interval, and so added nothing.
+ * moments of the piece that holds x. For each row of weights, the moments lie as the coefficients of a sum of tables do.
+ * Returns whether any x was outside the interval, and so added nothing.
  */
 export function addPieceMoments(
   moments: usize,
@@ -141,7 +141,6 @@ export function addPieceMoments(
   multipliers: usize,
   terms: i32,
   weights: usize,
-  rows: i32,
   places: usize,
   count: i32,
   pieces: i32,
@@ -149,18 +148,18 @@ export function addPieceMoments(
   centre: f64,
 ): bool {
   const anyOutside = locate(points, pieces, halfWidth, centre);
-  const termBytes = <usize>(pieces * rows) * PIECE_BYTES;
+  const tableBytes = <usize>pieces * PIECE_BYTES;
   for (let i: usize = 0; i < <usize>count; i++) {
     const offset = load<u32>(places + 4 * i) << 3;
     const at = offset & (ROW_BYTES - 1);
     const piece = load<u32>(at, PIECES);
-    let target = moments + (piece >> 4) * <usize>rows * ROW_BYTES + (offset - at) + (piece & 15) * PIECE_BYTES;
+    let target = moments + (offset / ROW_BYTES) * <usize>terms * tableBytes + piece * PIECE_BYTES;
     const square = v128.load64_splat(at, SQUARES);
     const a = f64x2.mul(v128.load(2 * at, LOW_POWERS), v128.load64_splat(weights + offset));
     const b = f64x2.mul(a, square);
     const c = f64x2.mul(b, square);
     const d = f64x2.mul(c, square);
-    for (let term: usize = 0; term < <usize>terms; term++, target += termBytes) {
+    for (let term: usize = 0; term < <usize>terms; term++, target += tableBytes) {
       const multiplier = v128.load64_splat(multipliers + term * ROW_BYTES + at);
       v128.store(target, multiplyAdd(a, multiplier, v128.load(target)));
       v128.store(target, multiplyAdd(b, multiplier, v128.load(target, 16)), 16);
@@ -169,4 +168,37 @@ export function addPieceMoments(
     }
   }
   return anyOutside;
+}
+
+/**
+ * out[i] = the dot product of the i-th of `count` sums of tables with some moments. Each sum has `terms` tables of
+ * `tableBytes`, and `places` says which table of the moments goes with each.
+ */
+export function multiplyByMoments(
+  out: usize,
+  sums: usize,
+  count: i32,
+  terms: i32,
+  tableBytes: usize,
+  moments: usize,
+  places: usize,
+): void {
+  let coefficient = sums;
+  for (let i: usize = 0; i < <usize>count; i++) {
+    let a = both(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let term: usize = 0; term < <usize>terms; term++) {
+      let moment = moments + load<u32>(places + 4 * term) * tableBytes;
+      for (const end = moment + tableBytes; moment < end; moment += PIECE_BYTES, coefficient += PIECE_BYTES) {
+        a = multiplyAdd(v128.load(coefficient), v128.load(moment), a);
+        b = multiplyAdd(v128.load(coefficient, 16), v128.load(moment, 16), b);
+        c = multiplyAdd(v128.load(coefficient, 32), v128.load(moment, 32), c);
+        d = multiplyAdd(v128.load(coefficient, 48), v128.load(moment, 48), d);
+      }
+    }
+    const total = f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
+    store<f64>(out + 8 * i, f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1));
+  }
 }

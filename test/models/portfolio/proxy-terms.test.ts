@@ -1,5 +1,6 @@
 // Proxies in several variables, against the full revaluation that other tests hold to closed forms.
 import { describe, expect, it } from 'vitest';
+import { tighteningOf } from '../../../src/engine/setup/tightening.js';
 import { addScaled, norm, range, sampleVariance } from '../../../src/numerics/vectors.js';
 import { deskOf, lossesBothWays, planOf } from '../../support/desks.js';
 import { expectDerivativesToMatch } from '../../support/finite-differences.js';
@@ -38,6 +39,14 @@ describe('a proxy in several variables', () => {
     expect(both.plan.revaluedInFull).toEqual([]);
     expect(norm(errorsOf(both)) / Math.sqrt(512)).toBeLessThan(2e-6);
     expect(Math.max(...errorsOf(both))).toBeLessThan(3e-5);
+  });
+
+  it('is closer for a run that has less sampling error', () => {
+    const model = deskOf({ moving: ['volatility'] });
+    const tightening = tighteningOf({ sampling: { method: 'auto', samples: 2 ** 24 } });
+    const both = lossesBothWays(model, { blocks: 4, tightening });
+    expect(both.plan.revaluedInFull).toEqual([]);
+    expect(norm(errorsOf(both)) / Math.sqrt(512)).toBeLessThan(2e-6 / 16);
   });
 
   it('serves with no aging, and for options on an exchange rate under two moving curves', () => {

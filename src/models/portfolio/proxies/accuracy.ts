@@ -35,7 +35,12 @@ export interface Target {
 }
 
 /** `byAsset` has the candidates on each asset. Only those that cannot be exact get a target. */
-export function targetsOf(valued: ValuedBook, tape: Tape, byAsset: readonly Candidate[][]): Map<Candidate, Target> {
+export function targetsOf(
+  valued: ValuedBook,
+  tape: Tape,
+  byAsset: readonly Candidate[][],
+  tightening: number,
+): Map<Candidate, Target> {
   const targets = new Map<Candidate, Target>();
   if (byAsset.flat().every(({ canBeExact }) => canBeExact)) return targets;
   const factorLists = byAsset.map((own) => [...new Set(own.flatMap(({ price, others }) => [price, ...others]))]);
@@ -68,7 +73,7 @@ export function targetsOf(valued: ValuedBook, tape: Tape, byAsset: readonly Cand
     // A fit cannot be closer than the prices are, but their error must not swamp a hedge.
     const priceError = sum(positions.map((each) => Math.abs(sizeOf(each)) * (each.instrument.priceError ?? 0)));
     target.allowedError =
-      clamp(wanted, NEGLIGIBLE_SHARE_OF_BOOK * bookScale, SHARE_OF_BOOK * bookScale) +
+      clamp(wanted, NEGLIGIBLE_SHARE_OF_BOOK * bookScale, SHARE_OF_BOOK * bookScale) / tightening +
       Math.min(priceError, SHARE_OF_OWN * bookScale) +
       GROWTH_OF_ROUNDING * ROUNDING * valued.presentValues.grossOf(positions);
   }

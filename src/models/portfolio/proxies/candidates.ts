@@ -4,7 +4,7 @@ import type { Asset } from '../../../market/asset.js';
 import { assetsPricedBy } from '../../../market/risk-factor.js';
 import { sum } from '../../../numerics/vectors.js';
 import { type Book, partitionBy, randomFactorsOf, type SubBook, subBookOf } from '../book.js';
-import { MOST_ROWS } from './proxy.js';
+import { DRIVER_RANGE, PIECES } from './proxy.js';
 import type { Variables } from './variables.js';
 
 /**
@@ -15,8 +15,10 @@ const LEAST_NANOSECONDS_SAVED = 600;
 
 export interface Candidate extends Variables {
   subBook: SubBook;
-  /** The rows that their sharpest bend needs. */
-  rows: number;
+  /** That of their sharpest bend, in units of the driver. */
+  bendWidth: number;
+  /** It is one position whose gamma jumps somewhere, as an American option's does. */
+  hasSharpBend: boolean;
   /** Their loss is a function of the driver alone, and so smooth that halving the pieces divides the error by 256. */
   canBeExact: boolean;
 }
@@ -34,19 +36,20 @@ export function candidatesOf(book: Book): Candidate[] {
 /**
  * A position whose price is approximate, as an American one is, bends sharply at a place of its own. It is fitted alone,
  * so that it neither fails the others nor makes them pay for its pieces. Where there are many terms to fit, the others
- * are parted by their rows too.
+ * are parted by their pieces too.
  */
 function candidatesOnAsset(positions: Position[], book: Book): Candidate[] {
   const asset = assetOf(positions[0]);
   const others = randomFactorsOf(positions[0]).filter((factor) => factor !== asset.priceFactor);
-  const rowsOf = (position: Position): number => rowsNeeded(position, asset, book);
+  const widthOf = (position: Position): number => bendWidthOf(position, asset, book);
   const keyOf = (position: Position): unknown =>
-    position.instrument.priceError ? position : others.length && rowsOf(position);
+    position.instrument.priceError ? position : others.length && piecesFor(Math.min(widthOf(position), 1));
   return partitionBy(positions, keyOf).map((part) => ({
     price: asset.priceFactor,
     others,
     subBook: subBookOf(part),
-    rows: part.reduce((most, position) => Math.max(most, rowsOf(position)), 1),
+    bendWidth: part.reduce((least, position) => Math.min(least, widthOf(position)), Infinity),
+    hasSharpBend: !!part[0].instrument.priceError,
     canBeExact: !others.length && !part[0].instrument.priceError,
   }));
 }
@@ -60,21 +63,24 @@ function suitsProxy(position: Position, book: Book): boolean {
   const { instrument, isNested } = position;
   if (isNested || instrument.barrier || earlyDatesOf(instrument, book.elapsed).length) return false;
   const assets = assetsPricedBy(instrument.factors);
-  return assets.length === 1 && rowsNeeded(position, assets[0], book) <= MOST_ROWS / 2;
+  return assets.length === 1 && piecesFor(bendWidthOf(position, assets[0], book)) <= PIECES.most / 2;
 }
 
 /**
- * The rows that make a piece about as narrow as the bend in the position's value; Infinity at a kink. With t years left
- * at the horizon τ, an option bends over σ√t in log price, and one unit of the driver moves the log price by the asset's
- * σ√τ. With one row, a piece is one unit of the driver wide.
+ * How far the driver moves while the position's value bends: 0 at a kink, and Infinity if it has no bend. With t years left
+ * at the horizon τ, an option bends over σ√t in log price, and one unit of the driver moves that by the asset's σ√τ.
  */
-function rowsNeeded({ instrument, parameters }: Position, asset: Asset, { horizon, elapsed }: Book): number {
+function bendWidthOf({ instrument, parameters }: Position, asset: Asset, { horizon, elapsed }: Book): number {
   const knownAt = payoffKnownAt(instrument);
   const volatility = asset.volatility.value;
   // With no aging, even what expires today is valued at the moved prices.
   const isKinkAhead = knownAt > 0 || (elapsed === 0 && instrument.payoffKnownAt !== undefined);
-  if (!isKinkAhead || volatility === 0) return 1;
+  if (!isKinkAhead || volatility === 0) return Infinity;
   const pricedAt = parameters.impliedVolatility?.value ?? volatility;
-  const bendWidth = (pricedAt / volatility) * Math.sqrt(Math.max(knownAt - elapsed, 0) / horizon);
-  return 2 ** Math.max(Math.ceil(-Math.log2(bendWidth)), 0);
+  return (pricedAt / volatility) * Math.sqrt(Math.max(knownAt - elapsed, 0) / horizon);
+}
+
+/** The fewest pieces that are no wider than this. */
+export function piecesFor(width: number): number {
+  return Math.max(2 ** Math.ceil(Math.log2((DRIVER_RANGE.upper - DRIVER_RANGE.lower) / width)), PIECES.fewest);
 }

@@ -5,9 +5,10 @@ import { sum } from '../../../numerics/vectors.js';
 import { ROW_BYTES } from '../../../scenarios/cost.js';
 import type { Cost } from '../../model.js';
 import { partitionBy } from '../book.js';
-import type { Candidate } from './candidates.js';
+import { type Candidate, piecesFor } from './candidates.js';
 import { CHECK_BLOCKS } from './check-scenarios.js';
 import { MOST_PROXY_BYTES_KEPT } from './derivatives.js';
+import { PIECES } from './proxy.js';
 
 const NANOSECONDS = { lookUp: 2.5, term: 1 };
 /** A block with its derivatives costs about this many without. */
@@ -17,12 +18,9 @@ export const USUAL_OUTPUTS_PER_POSITION = 3;
 /** A table is held three times: as it was fitted, in the kernels' memory, and as its derivative by the driver. */
 const COPIES_OF_TABLE = 3;
 /** The share of American options whose boundary a moving volatility carries through likely prices, which fails their fit. */
-const SHARE_THAT_FAILS = 0.3;
-/** The sharp bend of an American option takes this many times the rows. */
-const ROWS_FOR_SHARP_BEND = 3;
+const SHARE_THAT_FAILS = 0.15;
 
 const hasMovingVolatility = ({ others }: Candidate): boolean => others.some(({ kind }) => kind === 'volatility');
-const hasSharpBend = ({ subBook }: Candidate): boolean => !!subBook.positions[0].instrument.priceError;
 const nanosecondsInFull = ({ subBook }: Candidate): number => sum(subBook.positions.map(nanosecondsToValue));
 
 /** Usually a volatility takes ten terms, and any other variable three, or ten beside a volatility. */
@@ -31,8 +29,10 @@ function likelyTerms(candidates: readonly Candidate[]): number {
   return 1 + variables * (candidates.some(hasMovingVolatility) ? 10 : 3);
 }
 
-function likelyRows(candidate: Candidate): number {
-  return candidate.rows * (hasSharpBend(candidate) ? ROWS_FOR_SHARP_BEND : 1);
+/** In blocks. A fit in several variables has pieces about twice as wide as its bend. */
+function likelyRows({ bendWidth, others, hasSharpBend }: Candidate): number {
+  const rows = piecesFor(others.length ? 2 * bendWidth : bendWidth) / PIECES.inBlock;
+  return Math.max(rows, others.length && !hasSharpBend ? 0.5 : 1);
 }
 
 export function costOfProxies(candidates: readonly Candidate[]): Cost {
@@ -51,7 +51,7 @@ export function costOfProxies(candidates: readonly Candidate[]): Cost {
     const blocks = (1 + COST_OF_DERIVATIVES) * tableRows + checkBlocks;
     cost.nanosecondsToPrepare += blocks * BLOCK * nanosecondsInFull(candidate);
     derivativeRows += USUAL_OUTPUTS_PER_POSITION * candidate.subBook.positions.length * tableRows;
-    if (hasSharpBend(candidate) && hasMovingVolatility(candidate)) {
+    if (candidate.hasSharpBend && hasMovingVolatility(candidate)) {
       cost.nanosecondsPerScenario += SHARE_THAT_FAILS * nanosecondsInFull(candidate);
     }
   }

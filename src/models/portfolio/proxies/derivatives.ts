@@ -1,20 +1,21 @@
 // The derivatives and the contributions of a fit's positions, as tables on the fit's own pieces and terms.
 import { type Tape, withTape } from '../../../autodiff/tape.js';
-import { BLOCK, rowsOf } from '../../../numerics/block.js';
-import { CHEBYSHEV_NODES, interpolator, pointsAt } from '../../../numerics/piecewise.js';
-import { clamp, range, sum } from '../../../numerics/vectors.js';
+import { BLOCK } from '../../../numerics/block.js';
+import { interpolator } from '../../../numerics/piecewise.js';
+import { clamp } from '../../../numerics/vectors.js';
 import type { NormalOf } from '../../../scenarios/lognormal-paths.js';
 import { type SubBook, subBookOf } from '../book.js';
 import type { OutputIndex } from '../valuation/output-index.js';
 import { revalue, type ValuedBook } from '../valuation/revalue.js';
 import { CheckRows } from './check-scenarios.js';
 import { LookUp } from './look-up.js';
-import { DRIVER_RANGE, type Fit, normalsAtNode, valuationAt } from './proxy.js';
+import { Nodes } from './nodes.js';
+import { type Fit, tableLengthOf, valuationAt } from './proxy.js';
 
 /** What a thread may keep of them. What does not fit is worked out again for each batch. */
 export const MOST_PROXY_BYTES_KEPT = 192 * 2 ** 20;
-/** Positions are taken so many at a time that each of their outputs has about this many rows in all: a few megabytes. */
-const ROWS_AT_ONCE = 1024;
+/** Positions are taken so many at a time that they have about this many pieces in all, and so a megabyte an output. */
+const PIECES_AT_ONCE = 16_384;
 /**
  * The root mean square error of an output, as a share of its own. Errors of interpolation change sign from node to node, so
  * far less is left of it in a weighted sum.
@@ -24,8 +25,8 @@ const TOLERANCE = 1e-3;
 /** For some of a fit's positions. An output that several such share, as the derivative by the spot is, is their sum. */
 export interface OutputTables {
   outputs: number[];
-  /** For each term, for each row of its pieces: a row of coefficients for each of `outputs`. */
-  byTerm: Float64Array[];
+  /** For each of `outputs`, a table for each term. */
+  coefficients: Float64Array;
 }
 
 export class ProxyDerivatives {
@@ -64,14 +65,14 @@ export class ProxyDerivatives {
   /** Makes the tables of each part of the fit's positions for as long as `accept` says so, and keeps them if there is room. */
   private everyPart(fit: Fit, accept: (tables: OutputTables, part: SubBook) => boolean): boolean {
     const { positions } = fit.subBook;
-    const atOnce = clamp(Math.floor(ROWS_AT_ONCE / fit.rows / fit.basis.terms.length), 1, positions.length);
+    const atOnce = clamp(Math.floor(PIECES_AT_ONCE / fit.pieces / fit.basis.terms.length), 1, positions.length);
     const all: OutputTables[] = [];
     let bytes = this.bytesKept;
     for (let first = 0; first < positions.length; first += atOnce) {
       const part = atOnce === positions.length ? fit.subBook : subBookOf(positions.slice(first, first + atOnce));
       const tables = this.tablesOf(fit, part);
       if (!accept(tables, part)) return false;
-      bytes += sum(tables.byTerm.map(({ byteLength }) => byteLength));
+      bytes += tables.coefficients.byteLength;
       if (bytes <= MOST_PROXY_BYTES_KEPT) all.push(tables);
     }
     if (bytes <= MOST_PROXY_BYTES_KEPT) {
@@ -84,45 +85,35 @@ export class ProxyDerivatives {
   private tablesOf(fit: Fit, part: SubBook): OutputTables {
     return withTape((tape) => {
       const { scratch } = tape;
-      const { basis, rows } = fit;
-      const nodes = pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_NODES, rows);
-      const interpolate = interpolator(scratch);
-      const byTerm: Float64Array[] = [];
-      let first: { outputs: number[]; table: Float64Array } | undefined;
-      for (let term = 0; term < basis.terms.length; term++) {
-        for (let row = 0; row < rows; row++) {
-          const { outputs, values } = this.outputsAt(tape, part, normalsAtNode(fit, term, rowsOf(nodes, row)));
-          first ??= { outputs, table: scratch.rows(rows * outputs.length) };
-          if (outputs.length !== first.outputs.length)
-            throw new TypeError('The outputs of a position differ by scenario.');
-          for (let i = 0; i < values.length; i++) first.table.set(values[i], (row * outputs.length + i) * BLOCK);
-        }
-        interpolate(first!.table);
-        byTerm.push(first!.table.slice());
-        basis.toCoefficients(byTerm[term], term, byTerm);
+      const nodes = new Nodes(scratch);
+      const length = fit.basis.terms.length * tableLengthOf(fit);
+      const first = this.outputsAt(tape, part, nodes.blockAt(fit, 0));
+      const tables = scratch.doubles(first.outputs.length * length);
+      for (let start = 0; start < length; start += BLOCK) {
+        const { values } = start ? this.outputsAt(tape, part, nodes.blockAt(fit, start)) : first;
+        if (values.length !== first.values.length) throw new TypeError("A position's outputs differ by scenario.");
+        values.forEach((row, i) => tables.set(row.subarray(0, length - start), i * length + start));
       }
-      return { outputs: first!.outputs, byTerm };
+      interpolator(scratch)(tables);
+      fit.basis.toCoefficients(tables, tableLengthOf(fit));
+      return { outputs: first.outputs, coefficients: tables.slice() };
     });
   }
 
-  private passesCheck(fit: Fit, { byTerm }: OutputTables, part: SubBook): boolean {
+  private passesCheck(fit: Fit, { coefficients }: OutputTables, part: SubBook): boolean {
     const { scenarios, allowedError } = fit.check!;
     return withTape((tape) => {
       const { scratch } = tape;
       const rowOf = new CheckRows(scratch).of(scenarios, 0);
       const { values, units } = this.outputsAt(tape, part, rowOf);
-      const lookUp = new LookUp(scratch, byTerm.length);
-      const coefficients = scratch.rows(byTerm.length * fit.rows);
+      const lookUp = new LookUp(scratch, fit.basis.terms.length);
+      const tables = scratch.copy(coefficients);
+      const length = tables.length / values.length;
       const errors = scratch.rows(1);
       lookUp.setTo(fit, rowOf);
       return values.every((exact, i) => {
-        byTerm.forEach((table, term) => {
-          for (const row of range(fit.rows)) {
-            coefficients.set(rowsOf(table, row * values.length + i), (term * fit.rows + row) * BLOCK);
-          }
-        });
         for (let s = 0; s < BLOCK; s++) errors[s] = -exact[s];
-        lookUp.addValues(errors, coefficients);
+        lookUp.addValues(errors, tables.subarray(i * length, (i + 1) * length));
         return (
           scenarios.rootMeanSquare(errors) <= TOLERANCE * scenarios.rootMeanSquare(exact) + allowedError / units[i]
         );

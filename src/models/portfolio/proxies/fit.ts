@@ -1,16 +1,14 @@
-// Finds the fewest pieces and terms with which a candidate passes its checks.
+// Finds the fewest pieces with which each candidate on an asset passes its checks.
 import type { Tape } from '../../../autodiff/tape.js';
-import { rowsOf } from '../../../numerics/block.js';
 import { lazy } from '../../../numerics/lazy.js';
 import { NewtonBasis } from '../../../numerics/newton-basis.js';
 import type { ValuedBook } from '../valuation/revalue.js';
 import { leewayAt, type Target } from './accuracy.js';
-import type { Candidate } from './candidates.js';
-import { CHECK_BLOCKS, CheckRows, checkWeightAt } from './check-scenarios.js';
-import { LookUp } from './look-up.js';
+import { type Candidate, piecesFor } from './candidates.js';
+import { checkWeightAt } from './check-scenarios.js';
 import { PieceFitter, type Tolerance } from './pieces.js';
-import { type Fit, type FittedLoss, MOST_ROWS } from './proxy.js';
-import { TermChoice } from './term-choice.js';
+import { type Fit, type FittedLoss, PIECES } from './proxy.js';
+import { TermFitter, type TermsFailure } from './terms.js';
 
 /**
  * The error of a fit that is as good as exact is under this share of the loss's standard deviation, or far out, of its
@@ -18,90 +16,59 @@ import { TermChoice } from './term-choice.js';
  */
 const EXACT = 5e-9;
 const exactTolerance: Tolerance = (_, standardDeviation, distance) => EXACT * Math.max(standardDeviation, distance);
-
-/** With more terms, or more rows in all, a fit and its derivatives would cost about as much as a usual run in full. */
-const MOST_TERMS = 96;
-const MOST_TABLE_ROWS = 192;
-/** A fit is given up once this many terms in a row, for each variable, have not halved its error. */
-const PATIENCE = 5;
-/** If no term left looks larger than this share of the error, the pieces are what is too coarse. */
-const SMALLEST_USEFUL_TERM = 1e-3;
+/** About the share of a loss's scale by which pieces as wide as its bend err, where a lower volatility may sharpen that. */
+const ERROR_AT_BEND_WIDTH = 3e-8;
+/** The error of a piece grows with this power of its width. */
+const ORDER = 8;
 
 export class ProxyFitter {
-  private readonly pieces: PieceFitter;
-  /** Only a fit that has a target needs this. */
-  private readonly room = lazy(() => {
-    const { scratch } = this.tape;
-    return {
-      tables: scratch.rows(MOST_TABLE_ROWS),
-      fitted: scratch.rows(CHECK_BLOCKS),
-      lookUp: new LookUp(scratch, MOST_TERMS),
-      checkRows: new CheckRows(scratch),
-    };
-  });
+  private readonly inOneVariable: PieceFitter;
+  private readonly inSeveral: () => TermFitter;
 
   constructor(
     valued: ValuedBook,
-    private readonly tape: Tape,
+    tape: Tape,
+    /** A candidate with none must be as good as exact. */
+    private readonly targets: ReadonlyMap<Candidate, Target>,
   ) {
-    this.pieces = new PieceFitter(valued, tape);
+    this.inOneVariable = new PieceFitter(valued, tape);
+    this.inSeveral = lazy(() => new TermFitter(valued, tape));
   }
 
-  /** With no target, it must be as good as exact. Halves the pieces until the checks pass; undefined if they never do. */
-  fit({ price, others, subBook, rows: rowsIfExact }: Candidate, target?: Target): FittedLoss | undefined {
+  /** Those that fail are left out. Fits with the same pieces share a look-up, so the small ones start with the same. */
+  fitAll(candidates: readonly Candidate[]): FittedLoss[] {
+    const likely = candidates.map((candidate) => this.likelyPieces(candidate));
+    const shared = likely.reduce((most, pieces) => (pieces < PIECES.inBlock ? Math.max(most, pieces) : most), 0);
+    return candidates.flatMap((candidate, i) => this.fit(candidate, Math.max(likely[i], shared)) ?? []);
+  }
+
+  private likelyPieces(candidate: Candidate): number {
+    const { bendWidth, others, hasSharpBend } = candidate;
+    const target = this.targets.get(candidate);
+    const share = target && Math.max(target.allowedError / target.standardDeviation || 0, ERROR_AT_BEND_WIDTH);
+    const pieces = piecesFor(share ? bendWidth * (share / ERROR_AT_BEND_WIDTH) ** (1 / ORDER) : bendWidth);
+    return others.length && !hasSharpBend ? pieces : Math.max(pieces, PIECES.inBlock);
+  }
+
+  /** Halves the pieces until the checks pass. */
+  private fit(candidate: Candidate, fewestPieces: number): FittedLoss | undefined {
+    const { price, others, subBook } = candidate;
+    const target = this.targets.get(candidate);
     const check = target && { scenarios: target.scenarios, allowedError: target.allowedError };
-    const tolerance: Tolerance = target
-      ? (driver, _, distance) => (target.allowedError * leewayAt(target, distance)) / checkWeightAt(driver) ** 2
-      : exactTolerance;
-    // Pieces twice as wide err 256 times as much, which a target usually allows.
-    for (let rows = target ? Math.ceil(rowsIfExact / 2) : rowsIfExact; rows <= MOST_ROWS; rows *= 2) {
-      const fit = { price, others, subBook, rows, basis: new NewtonBasis(others.length), check };
-      const first = this.pieces.firstTable(fit, tolerance);
-      if (!first) continue;
-      const tables = target ? this.withTerms(fit, first, target) : [first];
-      if (tables !== 'pieces too coarse') return tables && { fit, tables };
+    for (let pieces = fewestPieces; pieces <= PIECES.most; pieces *= 2) {
+      const fit = { price, others, subBook, pieces, basis: new NewtonBasis(others.length), check };
+      const coefficients = this.coefficientsOf(fit, target);
+      if (coefficients === 'too many terms') break;
+      if (coefficients !== 'pieces too coarse') return { fit, coefficients };
     }
     return undefined;
   }
 
-  /** Adds terms to the fit's basis until it passes in the check scenarios, and returns their tables. */
-  private withTerms(fit: Fit, first: Float64Array, target: Target): Float64Array[] | 'pieces too coarse' | undefined {
-    const { basis, rows, others } = fit;
-    const room = this.room();
-    const tables = [rowsOf(room.tables, 0, rows)];
-    tables[0].set(first);
-    const choice = new TermChoice(basis, target.standardDeviation);
-    let errors = this.errorsOf(fit, target);
-    let lastHalved = { error: Infinity, term: 0 };
-    for (let term = 1; ; term++) {
-      const error = target.scenarios.rootMeanSquare(errors);
-      if (error <= target.allowedError && !choice.lacksLinearTerms) return tables.map((table) => table.slice());
-      if (error < lastHalved.error / 2) lastHalved = { error, term };
-      const next = choice.next();
-      if (!next || next.size < SMALLEST_USEFUL_TERM * error) return 'pieces too coarse';
-      const isFull = term === MOST_TERMS || (term + 1) * rows > MOST_TABLE_ROWS;
-      if (isFull || term - lastHalved.term > PATIENCE * others.length) return undefined;
-
-      const table = rowsOf(room.tables, basis.add(next.degrees) * rows, rows);
-      this.pieces.writeTableAtNode(table, fit, term);
-      basis.toCoefficients(table, term, tables);
-      tables.push(table);
-      const before = errors;
-      errors = this.errorsOf(fit, target);
-      choice.record(term, target.scenarios.rootMeanSquare(errors.map((after, s) => after - before[s])));
-    }
-  }
-
-  /** Of the tables in the room, in each check scenario, over its leeway. */
-  private errorsOf(fit: Fit, target: Target): Float64Array {
-    const { tables, fitted, lookUp, checkRows } = this.room();
-    const { scenarios, losses } = target;
-    fitted.fill(0);
-    for (let block = 0; block < CHECK_BLOCKS; block++) {
-      lookUp.setTo(fit, checkRows.of(scenarios, block));
-      lookUp.addValues(rowsOf(fitted, block), rowsOf(tables, 0, fit.basis.terms.length * fit.rows));
-    }
-    const middle = scenarios.mean(losses);
-    return losses.map((loss, s) => (fitted[s] - loss) / leewayAt(target, Math.abs(loss - middle)));
+  private coefficientsOf(fit: Fit, target?: Target): Float64Array | TermsFailure {
+    if (target && fit.others.length) return this.inSeveral().coefficientsOf(fit, target);
+    const tolerance: Tolerance = target
+      ? (driver, _, distance) => (target.allowedError * leewayAt(target, distance)) / checkWeightAt(driver) ** 2
+      : exactTolerance;
+    return this.inOneVariable.coefficientsOf(fit, tolerance) ?? 'pieces too coarse';
   }
 }

@@ -46,11 +46,11 @@ export class LookUp {
     return isOutside(DRIVER_RANGE, this.drivers[scenario]);
   }
 
-  /** `coefficients` must be in the kernels' memory. */
-  addValues(out: Float64Array, coefficients: Float64Array): boolean {
+  /** `coefficients` must be in the kernels' memory. They may be those of the first few `terms` alone. */
+  addValues(out: Float64Array, coefficients: Float64Array, terms = this.multipliers.count): boolean {
     const { drivers, multipliers } = this;
-    if (multipliers.count === 1) return addPiecewise(out, drivers, DRIVER_RANGE, coefficients);
-    return addPiecewiseTerms(out, drivers, DRIVER_RANGE, coefficients, multipliers);
+    if (terms === 1) return addPiecewise(out, drivers, DRIVER_RANGE, coefficients);
+    return addPiecewiseTerms(out, drivers, DRIVER_RANGE, coefficients, { rows: multipliers.rows, count: terms });
   }
 
   /** Adds the derivative by one of the other normals. `room` has a row for each term, and the first holds 0. */

@@ -1,5 +1,5 @@
-// Fits a table along the driver, with the other normals at 0. It is fitted at the Chebyshev nodes, and checked against full
-// revaluation where the error of interpolation peaks.
+// Fits a loss that depends on the driver alone. It is fitted at the Chebyshev nodes, and checked against full revaluation
+// where the error of interpolation peaks.
 import type { Tape } from '../../../autodiff/tape.js';
 import { BLOCK, rowsOf } from '../../../numerics/block.js';
 import {
@@ -13,7 +13,7 @@ import {
 import { normalPdf } from '../../../numerics/special.js';
 import { revalue, type ValuedBook } from '../valuation/revalue.js';
 import { NO_OUTPUTS, type ValuationOutputs } from '../valuation/valuation.js';
-import { DRIVER_RANGE, type Fit, normalsAtNode, valuationAt } from './proxy.js';
+import { DRIVER_RANGE, type Fit, valuationAt } from './proxy.js';
 
 /** What rounding may leave of the amounts that were added up: about a thousand units in the last place. */
 export const ROUNDING = 2e-13;
@@ -46,29 +46,23 @@ export class PieceFitter {
     this.interpolate = interpolator(tape.scratch);
   }
 
-  /** The table of the fit's first term. Undefined if it fails its check. */
-  firstTable(fit: Fit, tolerance: Tolerance): Float64Array | undefined {
-    const workspace = this.workspaceOf(fit.rows);
+  /** Its pieces must fill a block at least. Undefined if it fails its check. */
+  coefficientsOf(fit: Fit, tolerance: Tolerance): Float64Array | undefined {
+    const workspace = this.workspaceOf(fit.pieces);
     const { nodes, probabilities, values, noise } = workspace;
     noise.fill(ROUNDING * this.valued.presentValues.grossOf(fit.subBook.positions));
-    this.revalueAt(fit, 0, nodes, values, (row) => addingRoundingTo(rowsOf(noise, row)));
+    this.revalueAt(fit, nodes, values, (row) => addingRoundingTo(rowsOf(noise, row)));
     const isFlat = flatten(values, noise);
     const standardDeviation = standardDeviationOf(values, probabilities);
     this.interpolate(values);
     return isFlat || this.passesCheck(workspace, fit, standardDeviation, tolerance) ? values.slice() : undefined;
   }
 
-  /** Writes the table of the loss at a later term's node. `out` must be in the kernels' memory. */
-  writeTableAtNode(out: Float64Array, fit: Fit, term: number): void {
-    this.revalueAt(fit, term, this.workspaceOf(fit.rows).nodes, out, () => NO_OUTPUTS);
-    this.interpolate(out);
-  }
-
   private passesCheck(workspace: Workspace, fit: Fit, standardDeviation: number, tolerance: Tolerance): boolean {
     const { peaks, values: coefficients, exactAtPeaks, fittedAtPeaks, noise } = workspace;
-    this.revalueAt(fit, 0, peaks, exactAtPeaks, () => NO_OUTPUTS);
+    this.revalueAt(fit, peaks, exactAtPeaks, () => NO_OUTPUTS);
     fittedAtPeaks.fill(0);
-    for (let row = 0; row < fit.rows; row++) {
+    for (let row = 0; row < peaks.length / BLOCK; row++) {
       addPiecewise(rowsOf(fittedAtPeaks, row), rowsOf(peaks, row), DRIVER_RANGE, coefficients);
     }
     const centralLoss = coefficients[coefficients.length / 2];
@@ -80,34 +74,33 @@ export class PieceFitter {
 
   private revalueAt(
     fit: Fit,
-    term: number,
     drivers: Float64Array,
     out: Float64Array,
     outputsOf: (row: number) => ValuationOutputs,
   ): void {
     out.fill(0);
-    for (let row = 0; row < fit.rows; row++) {
-      const valuation = valuationAt(this.valued, this.tape, normalsAtNode(fit, term, rowsOf(drivers, row)));
+    for (let row = 0; row < drivers.length / BLOCK; row++) {
+      const valuation = valuationAt(this.valued, this.tape, () => rowsOf(drivers, row));
       revalue(valuation, fit.subBook, outputsOf(row), rowsOf(out, row));
     }
   }
 
-  private workspaceOf(rows: number): Workspace {
-    const known = this.workspaces.get(rows);
+  private workspaceOf(pieces: number): Workspace {
+    const known = this.workspaces.get(pieces);
     if (known) return known;
     const { scratch } = this.tape;
-    const nodes = pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_NODES, rows);
+    const nodes = pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_NODES, pieces);
     const width = DRIVER_RANGE.upper - DRIVER_RANGE.lower;
     const workspace = {
       nodes,
-      peaks: pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_PEAKS, rows),
+      peaks: pointsAt(scratch, DRIVER_RANGE, CHEBYSHEV_PEAKS, pieces),
       probabilities: nodes.map((driver) => (normalPdf(driver) * width) / nodes.length),
-      values: scratch.rows(rows),
-      exactAtPeaks: scratch.rows(rows),
-      fittedAtPeaks: scratch.rows(rows),
-      noise: scratch.rows(rows),
+      values: scratch.doubles(nodes.length),
+      exactAtPeaks: scratch.doubles(nodes.length),
+      fittedAtPeaks: scratch.doubles(nodes.length),
+      noise: scratch.doubles(nodes.length),
     };
-    this.workspaces.set(rows, workspace);
+    this.workspaces.set(pieces, workspace);
     return workspace;
   }
 }

@@ -13,15 +13,14 @@ export interface PricingPlan {
   revaluedInFull: SubBook[];
 }
 
-export function planPricing(valued: ValuedBook): PricingPlan {
+/** `tightening` divides the error that a fit is allowed, for a run that has less sampling error than usual. */
+export function planPricing(valued: ValuedBook, tightening = 1): PricingPlan {
   const byAsset = partitionBy(candidatesOf(valued.book), ({ price }) => price);
   const proxies = withTape((tape) => {
-    const targets = targetsOf(valued, tape, byAsset);
-    const fitter = new ProxyFitter(valued, tape);
-    return byAsset.flatMap((candidates) => {
-      const losses = candidates.flatMap((candidate) => fitter.fit(candidate, targets.get(candidate)) ?? []);
-      return partitionBy(losses, ({ fit }) => fit.rows).map(proxyOf);
-    });
+    const fitter = new ProxyFitter(valued, tape, targetsOf(valued, tape, byAsset, tightening));
+    return byAsset.flatMap((candidates) =>
+      partitionBy(fitter.fitAll(candidates), ({ fit }) => fit.pieces).map(proxyOf),
+    );
   });
   const fitted = proxies.flatMap(({ members }) => members.map(({ fit }) => fit.subBook));
   return { proxies, revaluedInFull: subBooksWithout(valued.book, fitted) };

@@ -7,7 +7,7 @@
 import type { Tape } from '../../../autodiff/tape.js';
 import { BLOCK } from '../../../numerics/block.js';
 import { NewtonBasis } from '../../../numerics/newton-basis.js';
-import type { Interval } from '../../../numerics/piecewise.js';
+import { type Interval, TERMS } from '../../../numerics/piecewise.js';
 import { addScaled } from '../../../numerics/vectors.js';
 import { type NormalOf, pathsThrough } from '../../../scenarios/lognormal-paths.js';
 import type { SubBook } from '../book.js';
@@ -17,14 +17,14 @@ import type { Variables } from './variables.js';
 
 /** A driver falls outside this once in 10¹⁵ plain draws. Such a scenario is revalued in full. */
 export const DRIVER_RANGE: Interval = { lower: -8, upper: 8 };
-/** A table has 1, 2, 4, … rows of 16 pieces. Each row of each term costs a revaluation of one block. */
-export const MOST_ROWS = 32;
+/** A table has 4, 8, 16, … pieces. Each 16 of them, in each term, cost a revaluation of one block. */
+export const PIECES = { fewest: 4, inBlock: BLOCK / TERMS, most: 512 };
 
 /** All that the look-up of a sum needs, but for its coefficients. Those are a table for each term in turn. */
 export interface Form extends Variables {
   basis: NewtonBasis;
   /** Of each table. */
-  rows: number;
+  pieces: number;
 }
 
 /** The form that was found for some positions that share their factors. */
@@ -43,31 +43,31 @@ export interface Proxy extends Form {
 
 export interface FittedLoss {
   fit: Fit;
-  tables: Float64Array[];
+  coefficients: Float64Array;
 }
 
+export const tableLengthOf = ({ pieces }: { pieces: number }): number => pieces * TERMS;
+
 export function proxyOf(losses: readonly FittedLoss[]): Proxy {
-  const { price, rows } = losses[0].fit;
+  const { price, pieces } = losses[0].fit;
   const others = [...new Set(losses.flatMap(({ fit }) => fit.others))];
   const basis = new NewtonBasis(others.length);
   const members = losses.map(({ fit }) => ({
     fit,
     places: fit.basis.terms.map((own) => basis.add(others.map((factor) => own[fit.others.indexOf(factor)] ?? 0))),
   }));
-  const coefficients = new Float64Array(basis.terms.length * rows * BLOCK);
+  const length = tableLengthOf({ pieces });
+  const coefficients = new Float64Array(basis.terms.length * length);
   members.forEach(({ places }, i) =>
-    places.forEach((place, term) => addScaled(coefficients.subarray(place * rows * BLOCK), 1, losses[i].tables[term])),
+    places.forEach((place, term) => {
+      const table = losses[i].coefficients.subarray(term * length, (term + 1) * length);
+      addScaled(coefficients.subarray(place * length), 1, table);
+    }),
   );
-  return { price, others, basis, rows, coefficients, members };
+  return { price, others, basis, pieces, coefficients, members };
 }
 
 /** The book in the scenarios that have these normals, for revaluing a proxy's positions in full. */
 export function valuationAt({ book, presentValues }: ValuedBook, tape: Tape, normalOf: NormalOf): Valuation {
   return { book, presentValues, tape, paths: pathsThrough(normalOf, book.horizon) };
-}
-
-/** The scenarios with a row of drivers, and with the other normals at one term's node. */
-export function normalsAtNode({ price, others, basis }: Form, term: number, drivers: Float64Array): NormalOf {
-  const node = basis.nodeOf(term);
-  return (factor) => (factor === price ? drivers : node[others.indexOf(factor)]);
 }

@@ -6,8 +6,8 @@
 // one proxy at a time goes through them all.
 import { withTape } from '../../../autodiff/tape.js';
 import type { RiskFactor } from '../../../market/risk-factor.js';
-import { BLOCK, rowsOf } from '../../../numerics/block.js';
-import { addRowProducts } from '../../../numerics/kernels.js';
+import { BLOCK } from '../../../numerics/block.js';
+import { multiplyByMoments } from '../../../numerics/piecewise.js';
 import { type Scratch, withScratch } from '../../../numerics/scratch.js';
 import type { DrawnBlock } from '../../../scenarios/drawn-block.js';
 import { revalue, type ValuedBook } from '../valuation/revalue.js';
@@ -66,26 +66,20 @@ export class ProxySums {
   /** Makes a function that multiplies tables by the moments of their terms, and adds the products to the sums. */
   private multiplier(scratch: Scratch): (tables: OutputTables, proxy: Proxy, places: number[]) => void {
     const { sums, moments } = this;
-    const { weightRows } = sums;
-    // The kernel needs the coefficients in scratch memory. These grow when they must, to twice what is needed.
-    let copies = scratch.rows(0);
-    let products = scratch.doubles(0);
-    return ({ outputs, byTerm }, { rows }, places) => {
-      const count = outputs.length;
-      if (copies.length < count * BLOCK) {
-        copies = scratch.rows(2 * count);
-        products = scratch.doubles(2 * count * weightRows);
-      }
-      const coefficients = rowsOf(copies, 0, count);
-      products.fill(0, 0, count * weightRows);
-      byTerm.forEach((table, term) => {
-        for (let row = 0; row < rows; row++) {
-          coefficients.set(rowsOf(table, row * count, count));
-          addRowProducts(products, coefficients, rowsOf(moments, (places[term] * rows + row) * weightRows, weightRows));
-        }
-      });
-      for (let i = 0; i < count; i++) {
-        for (let row = 0; row < weightRows; row++) sums.add(outputs[i], row, products[i * weightRows + row]);
+    const allPlaces = scratch.words(mostTermsOf(this.proxies));
+    // The kernel needs the coefficients in scratch memory. This grows when it must, to twice what is needed.
+    let room = scratch.doubles(0);
+    return ({ outputs, coefficients }, proxy, places) => {
+      const needed = coefficients.length + outputs.length;
+      if (room.length < needed) room = scratch.doubles(2 * needed);
+      room.set(coefficients);
+      allPlaces.set(places);
+      const tables = room.subarray(0, coefficients.length);
+      const products = room.subarray(coefficients.length, needed);
+      const ownPlaces = allPlaces.subarray(0, places.length);
+      for (let row = 0; outputs.length && row < sums.weightRows; row++) {
+        multiplyByMoments(products, tables, moments.subarray(row * proxy.coefficients.length), ownPlaces);
+        for (let i = 0; i < outputs.length; i++) sums.add(outputs[i], row, products[i]);
       }
     };
   }
