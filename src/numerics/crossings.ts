@@ -42,7 +42,8 @@ const middleOf = ({ from, to }: Cell): number => (from + to) / 2;
 const secantRoot = ({ from, to, atFrom, atTo }: Cell): number => from + ((to - from) * atFrom) / (atFrom - atTo);
 
 function mayCross(atFrom: number, atTo: number, bend: number): boolean {
-  return atFrom * atTo <= 0 ? atFrom > 0 || atTo > 0 : Math.min(Math.abs(atFrom), Math.abs(atTo)) < bend;
+  const nearest = Math.min(Math.abs(atFrom), Math.abs(atTo));
+  return nearest < bend || (atFrom > 0 !== atTo > 0 && !Number.isNaN(nearest));
 }
 
 function scanCells(evaluate: LineFunction, scans: readonly Scan[]): Cell[] {

@@ -12,10 +12,12 @@ import type { Run } from '../result.js';
 import type { JobSetup } from '../setup/job-setup.js';
 
 /**
- * Losses this many times denser than a normal distribution of the same width has at their level are at a spike. The top
- * of a hump or of a straddle's kink is three times denser at the level 0.9, and more beyond it.
+ * Losses this many times denser than a normal distribution of the same width has at their level are at a spike. Under the
+ * top of a hump they are twice as dense from the level 0.7 on, even when noise blurs them.
  */
-const SPIKE = 2;
+const SPIKE = 1.5;
+/** Noise under this share of a neighbourhood's length does not reach a spike at its end. */
+const HARMLESS_NOISE = 0.1;
 /** A bias of this share of the standard error brings a 90% interval down to 86%. */
 const TOLERABLE_AT_SPIKE = 1 / 2;
 
@@ -86,7 +88,8 @@ function biasAtSpike(measure: MeasureDefinition, batches: readonly BatchSample[]
     const length = highest - lowest;
     if (!(length > 0)) return 0;
     const noise = noiseBetween(batches, lowest, highest);
-    if (noise < length && SPIKE * length > width * normalLength) return 0;
+    const mayBeSpike = noise > length || SPIKE * length < width * normalLength;
+    if (!mayBeSpike || noise < HARMLESS_NOISE * length) return 0;
     const bias = Math.min(noise ** 2 / (2 * length), noise);
     return threshold === undefined ? bias : (bias * probability) / length;
   });
