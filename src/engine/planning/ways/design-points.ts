@@ -4,7 +4,8 @@
 // there, and aims at the nearest point beyond the planes so far. With one plane that is the step of Hasofer and Lind,
 // and of Rackwitz and Fiessler; keeping the earlier planes lets it settle in a corner too.
 import { BLOCK } from '../../../numerics/block.js';
-import { inverseNormal } from '../../../numerics/special.js';
+import { uniformsToNormals } from '../../../numerics/normal-draws.js';
+import { withScratch } from '../../../numerics/scratch.js';
 import { addScaled, dot, norm, range } from '../../../numerics/vectors.js';
 import { orthonormalise } from '../../../sampling/directions.js';
 import { sparseDirection } from '../../../sampling/sparse-vector.js';
@@ -50,16 +51,19 @@ function walkFrom(start: Float64Array, probe: LossProbe, target: Target): HalfSp
   let halfSpaces: HalfSpace[] = [];
   let inside = start;
   let aim = start;
+  const point = new Float64Array(start.length);
+  /** The path runs from the origin to the aim, and on to a point that is known to lie in the tail. */
+  function pathAt(k: number): Float64Array {
+    const along = (k + 1) / LEG_POINTS;
+    addScaled(point.fill(0), Math.min(along, 2 - along), aim);
+    addScaled(point, Math.max(along - 1, 0), inside);
+    return point;
+  }
   for (let step = 0; step < STEPS; step++) {
-    // The path runs from the origin to the aim, and on to a point that is known to lie in the tail.
-    const path = range(2 * LEG_POINTS).map((k) => {
-      const along = (k + 1) / LEG_POINTS;
-      return aim.map((entry, i) => (along <= 1 ? along * entry : entry + (along - 1) * (inside[i] - entry)));
-    });
-    const losses = probe.losses(path.length, (k, normals, column) => writeColumn(normals, column, path[k]));
+    const losses = probe.losses(2 * LEG_POINTS, (k, normals, column) => writeColumn(normals, column, pathAt(k)));
     const edge = losses.findIndex((loss) => target.excessOf(loss) > 0);
     if (edge < 0) break;
-    inside = path[edge];
+    inside = pathAt(edge).slice();
     const [normal] = orthonormalise([probe.gradients([inside])[0].map((slope) => target.side * slope)]);
     if (!normal) break;
     // If the tail begins before the aim, the earlier planes were too strict.
@@ -73,10 +77,15 @@ function walkFrom(start: Float64Array, probe: LossProbe, target: Target): HalfSp
 /** They keep their usual spread along the pilot's first direction, or most would land in the tail that it knows. */
 function wideDraws({ job, directions: [known] }: PilotSample): Float64Array[] {
   const { dimension } = job.model;
-  const normals = uniformSequence(streamOf(job, PURPOSE.wideDraws), WIDE.draws * dimension).map(inverseNormal);
+  const normals = withScratch((scratch) => {
+    const draws = scratch.copy(uniformSequence(streamOf(job, PURPOSE.wideDraws), WIDE.draws * dimension));
+    uniformsToNormals(draws, draws);
+    return draws.slice();
+  });
   return range(WIDE.draws).map((k) => {
     const plain = normals.subarray(k * dimension, (k + 1) * dimension);
-    const wide = plain.map((entry) => WIDE.spread * entry);
+    const wide = new Float64Array(dimension);
+    addScaled(wide, WIDE.spread, plain);
     if (known) addScaled(wide, (1 - WIDE.spread) * dot(known, plain), known);
     return wide;
   });

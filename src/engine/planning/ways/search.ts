@@ -25,8 +25,11 @@ const LEAST_WEIGHT_IN_SCENARIOS = 1 / 4;
 const LOT = 128;
 /** A ray is passed over if it bends by less than this share of the distance from the median loss to a tail. */
 const LEAST_BEND = 0.1;
-/** The losses that ranking and scanning may each take, and those for design points, by the run's scenarios. */
-const BUDGET = { perScenario: 1, forDesignPoints: 1 / 8, fewestScenarios: 2 ** 14 };
+/**
+ * The losses that ranking and scanning may each take, and those for design points, by the run's scenarios. A run that
+ * cannot draw the ways, and has no tolerance to meet, wants them only for a warning.
+ */
+const BUDGET = { perScenario: 1, forDesignPoints: 1 / 8, forWarning: 1 / 32, fewestScenarios: 2 ** 14 };
 /** A way costs each scenario an exponential, and a multiplication for each entry of its offset. */
 const MOST_WAYS = { count: 1024, entriesPerNormal: 64 };
 
@@ -70,6 +73,7 @@ export function searchForWays(pilot: PilotSample, proposal: Proposal, samples: n
   const targets = targetsOf(pilot);
   const radii = radiiOf(pilot);
   const scenarios = Math.max(samples, BUDGET.fewestScenarios);
+  const isForWarning = !job.settings.importance && !job.request.sampling.tolerance;
   const budget = BUDGET.perScenario * scenarios;
   return withScratch((scratch) => {
     const probe = new LossProbe(scratch, job, correction);
@@ -97,7 +101,7 @@ export function searchForWays(pilot: PilotSample, proposal: Proposal, samples: n
         .slice(0, 1),
     );
     const toDesignPoints = nearestTails.flatMap((target) =>
-      raysToDesignPoints(pilot, probe, target, BUDGET.forDesignPoints * scenarios),
+      raysToDesignPoints(pilot, probe, target, (isForWarning ? BUDGET.forWarning : BUDGET.forDesignPoints) * scenarios),
     );
     const fitted = dimension > 1 ? bothWays(proposal.directions.map(sparseDirection)) : [];
 
