@@ -7,7 +7,7 @@
 // and neither X nor L₋ᵢ depends on that borrower's parameters. So
 //   ∂/∂c = E[p(X)·W(L₋ᵢ + c)], which gives a loan's exposure and lgd by the chain rule, and its Euler contribution;
 //   ∂/∂θ = E[∂p(X)/∂θ·(H(L₋ᵢ + c) − H(L₋ᵢ))], for θ = pd or assetCorrelation.
-// random-losses.ts takes these over a random c, and copula-sums.ts has the parameters that all borrowers share.
+// recovery/random-losses.ts takes these over a random c, and copula-sums.ts has the parameters that all borrowers share.
 //
 // On contributions, see Tasche, D. (2009), "Capital allocation for credit portfolios with kernel estimators",
 // Quantitative Finance 9(5), 581–595. On sensitivities, see Hong, L. J., Juneja, S. and Luo, J. (2014), "Estimating
@@ -27,7 +27,7 @@ import type { DefaultSampler } from './defaults.js';
 import { linearPiecesOf } from './linear-pieces.js';
 import { isOfCopula, largestJump, PROBABILITY_FIELDS } from './parameters.js';
 import type { Pool, ProbabilityDerivative } from './pools.js';
-import { RandomLosses } from './random-losses.js';
+import { RandomLosses } from './recovery/random-losses.js';
 import { bufferSize, ScenarioBuffer } from './scenario-buffer.js';
 import { LoanTotals } from './totals.js';
 

@@ -5,7 +5,7 @@ import type { Borrowers } from './borrowers.js';
 import { type Bucket, bucketsOf } from './buckets.js';
 import type { Copula } from './copula.js';
 import type { Pool } from './pools.js';
-import { isRandom } from './recovery.js';
+import { isRandom } from './recovery/loss-rates.js';
 
 /** A checked request. */
 export interface Portfolio {

@@ -1,7 +1,7 @@
 // A row of the request is a loan. Loans with the same `borrower` share one latent variable, and so default together; a
 // loan with none is a borrower of its own.
 import { quote, refuse } from '../../problems/problem.js';
-import { checkRecovery, isRandom } from './recovery.js';
+import { checkRecovery, isRandom } from './recovery/loss-rates.js';
 import type { ObligorInput } from './schema.js';
 
 const SHARED_FIELDS = ['pd', 'sector', 'assetCorrelation'] as const;

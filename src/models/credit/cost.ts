@@ -3,7 +3,7 @@ import type { Cost } from '../model.js';
 import { type Portfolio, typicalScale } from './book.js';
 import { factorCount } from './copula.js';
 import { expectedDefaults } from './pools.js';
-import { isRandom } from './recovery.js';
+import { isRandom } from './recovery/loss-rates.js';
 import { bufferSize } from './scenario-buffer.js';
 import { MOST_NAMES } from './twist/names.js';
 

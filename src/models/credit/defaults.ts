@@ -4,7 +4,7 @@ import { BLOCK } from '../../numerics/block.js';
 import { address, kernelExports, type Scratch } from '../../numerics/scratch.js';
 import type { Book } from './book.js';
 import { type FactorScenarios, SUBSTREAMS } from './factor-scenarios.js';
-import { isRandom, LossRates } from './recovery.js';
+import { isRandom, LossRates } from './recovery/loss-rates.js';
 import { Thinning } from './thinning.js';
 import type { Ladder } from './twist/ladder.js';
 import { TwistedSampler } from './twist/sampler.js';

@@ -5,7 +5,7 @@ import type { RequestedOutputs } from '../model.js';
 import type { Portfolio } from './book.js';
 import type { Borrowers } from './borrowers.js';
 import { type Pool, probabilityByCorrelation, probabilityByPd } from './pools.js';
-import { isRandom } from './recovery.js';
+import { isRandom } from './recovery/loss-rates.js';
 
 /** The fields that move a borrower's probability of default. Each moves it for all of that borrower's loans. */
 export const PROBABILITY_FIELDS = { pd: probabilityByPd, assetCorrelation: probabilityByCorrelation };

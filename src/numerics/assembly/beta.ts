@@ -7,7 +7,7 @@ import { both, multiplyAdd } from './lanes/arithmetic';
 import { expLanes, logLanes } from './lanes/elementary';
 import { threefry } from './lanes/threefry';
 
-// A distribution is a + b, 1/λ, a + λ, log(a/b) and log(1 + a/b). src/models/credit/recovery.ts lays them out.
+// A distribution is a + b, 1/λ, a + λ, log(a/b) and log(1 + a/b). src/models/credit/recovery/loss-rates.ts lays them out.
 const INVERSE_LAMBDA: usize = 8;
 const A_PLUS_LAMBDA: usize = 16;
 const LOG_ODDS: usize = 24;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { shapeDerivativesOf, shapesOf } from '../../../src/models/credit/recovery.js';
-import { fewerNodes, recoveryNodes } from '../../../src/models/credit/recovery-nodes.js';
+import { shapeDerivativesOf, shapesOf } from '../../../src/models/credit/recovery/loss-rates.js';
+import { fewerNodes, recoveryNodes } from '../../../src/models/credit/recovery/nodes.js';
 import { dot, mean, range, sampleVariance } from '../../../src/numerics/vectors.js';
 import { lossesOf, refusalOf } from '../../support/drive-model.js';
 import { credit } from './books.js';

@@ -48,8 +48,10 @@ function tailsOf(aims: readonly Aim[], deviations: LargeDeviations): (Tail & { t
 }
 
 /** Undefined if no name is worth twisting. */
-export function planLadder(portfolio: Portfolio, aims: readonly Aim[]): Ladder | undefined {
+export function planLadder(portfolio: Portfolio, asked: readonly Aim[]): Ladder | undefined {
   const { borrowers, pools } = portfolio;
+  // No twist can pass a threshold that the whole book does not.
+  const aims = asked.filter((aim) => 'survival' in aim || aim.loss < sum(borrowers.largestLosses));
   if (!aims.length) return undefined;
   const score = Math.max(SCORE.least, ...aims.map(scoreOf));
   const amounts = pools.map(({ members }) => sum(members.map((member) => borrowers.meanLosses[member])));

@@ -1,9 +1,9 @@
 // Random recovery. A loan's loss rate is a beta variable with the mean μ = lgd and the standard deviation
 // σ = lgdDeviation, independent of all else. Its shapes are a = μ·k and b = (1 − μ)·k, where k = μ(1 − μ)/σ² − 1.
-import { address, kernelExports, type Scratch } from '../../numerics/scratch.js';
-import { refuse } from '../../problems/problem.js';
-import { type Stream, StreamKey } from '../../sampling/stream.js';
-import type { ObligorInput } from './schema.js';
+import { address, kernelExports, type Scratch } from '../../../numerics/scratch.js';
+import { refuse } from '../../../problems/problem.js';
+import { type Stream, StreamKey } from '../../../sampling/stream.js';
+import type { ObligorInput } from '../schema.js';
 
 /** See numerics/assembly/beta.ts. */
 interface Kernels {

@@ -4,8 +4,8 @@
 // exponentially in t, so a few points of the trapezoid rule integrate a smooth f to many digits. Sliding the points by a
 // uniform share of their spacing makes the rule unbiased for any other f, steps included. The derivative of the mean is
 // the mean of f times the score, which by a is log B less its mean, and by b is log(1 − B) less its mean.
-import { dot, sum } from '../../numerics/vectors.js';
-import type { Shapes } from './recovery.js';
+import { dot, sum } from '../../../numerics/vectors.js';
+import type { Shapes } from './loss-rates.js';
 
 /** A point whose weight is under this share of the largest ends the rule. */
 const NEGLIGIBLE_WEIGHT = 1e-10;
