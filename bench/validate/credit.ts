@@ -1,5 +1,5 @@
 // Are VaR's contributions stable where the loss moves in steps, and do credit's fat tails keep their error bars?
-import { range } from '../../src/numerics/vectors.js';
+import { range, sampleVariance } from '../../src/numerics/vectors.js';
 import { exactMasses, exactVarContribution, type Loan } from '../../test/support/credit-truth.js';
 import { digitalBookLike } from '../../test/support/digital-book.js';
 import { estimateFor, readCase } from '../../test/support/reference-cases.js';
@@ -54,6 +54,21 @@ async function* varContributions() {
   }
 }
 
+/** The loan book has no exact figures, so this compares each contribution's spread with its stated error. */
+async function* loanBook() {
+  const { model, measures } = readCase('credit/loan-book').request;
+  const request = { model, measures: measures.slice(0, 1), contributions: true, sampling: { samples: SAMPLES / 2 } };
+  const runs = (await repeat(request, SEEDS / 4)).map((result) => result.measures[0].contributions);
+  const ratios = model.obligors.map((_, i) =>
+    Math.sqrt(sampleVariance(runs.map((own) => own[i].estimate)) / mean(runs.map((own) => own[i].standardError ** 2))),
+  );
+  yield [
+    `loan book (${runs.length} seeds): spread of each contribution to VaR 0.999 over its standard error`,
+    `mean ${mean(ratios).toFixed(2)}, the largest of 2,000 ${Math.max(...ratios).toFixed(2)}`,
+    'near 1',
+  ];
+}
+
 async function* fatTails() {
   const books = [
     [
@@ -99,6 +114,7 @@ async function* fatTails() {
 
 export async function* credit() {
   yield* varContributions();
+  yield* loanBook();
   yield* fatTails();
 
   // Plain sampling counts exceedances, so its variance is the binomial's.

@@ -33,6 +33,7 @@ export function gradientSettingsOf(
     method: 'auto',
     samples,
     isDependent: settings.isDependent,
+    onlyContributions: !outputs.parameters.length,
     // Batching wants each batch's estimate at its own VaR, and lines are planned for the pooled one.
     planLines: settings.confidenceMethod === 'batching' ? undefined : planLines,
   };

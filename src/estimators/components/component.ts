@@ -14,6 +14,8 @@ export interface GradientSettings {
   samples: number;
   /** The scenarios are an autocorrelated series. */
   isDependent: boolean;
+  /** Only contributions are wanted, and those have no terms for jumps. */
+  onlyContributions?: boolean;
   /** For `kernel`: the bandwidth at a loss. */
   kernelBandwidth?: (loss: number) => number;
   /** For `auto`, where the loss is a function of independent normals. */

@@ -9,7 +9,6 @@
 // The first is only as straight in T as the losses on the two sides of the kink are alike, so their difference counts as
 // one more error. The second is not even continuous: it changes with the step that the quantile falls on.
 import { type Weighting, weightingOf } from '../../models/weighting.js';
-import { lazy } from '../../numerics/lazy.js';
 import { sum } from '../../numerics/vectors.js';
 import { type EstimatorWeightFunction, type GradientTerm, NO_WEIGHT } from '../gradients/weighted-sums.js';
 import { type Distortion, rampDistortion } from '../measures/definition.js';
@@ -81,7 +80,7 @@ function bendsOf({ g }: Distortion, kinks: readonly number[]): number[] {
 /** With more kinks g is as good as smooth, so no one step matters, and each would cost the second pass two sums. */
 const MOST_KINKS = 8;
 
-/** `integral` as it is, unless the loss has steps at a kink. */
+/** `integral` as it is, unless the loss has coarse steps at a kink. */
 export function withSteps(
   integral: Component,
   distortion: Distortion,
@@ -90,29 +89,29 @@ export function withSteps(
 ): Component {
   const { kinks: survivals = [] } = distortion;
   if (survivals.length > MOST_KINKS || !survivals.some((own) => hasStepsAt(pooled, own, properties))) return integral;
+  const doubts = survivals.map((survival, wave) => stepDoubtAt(pooled, survival, properties, { wave }));
+  if (!doubts.some(({ isCoarse }) => isCoarse)) return integral;
+  const kinks = doubts.map((doubt) => new Kink(pooled, doubt));
   const weighting = distortionWeighting(distortion, pooled);
   const weightFunction = { pathwise: weighting, jumps: weighting };
   const bends = bendsOf(distortion, survivals);
-  const kinks = lazy(() =>
-    survivals.map((survival, wave) => new Kink(pooled, stepDoubtAt(pooled, survival, properties, { wave }))),
-  );
   return {
     ...integral,
     gradientBias: undefined,
     linearisedValue: (batch) =>
-      weightedLossOf(weighting, pooled, batch) + sum(kinks().map((kink, k) => kink.valueChange(batch, bends[k]))),
+      weightedLossOf(weighting, pooled, batch) + sum(kinks.map((kink, k) => kink.valueChange(batch, bends[k]))),
     gradient: (distribution, settings) =>
       distribution === pooled && settings.method !== 'glr'
         ? [{ weightFunction, coefficient: 1 }]
         : integral.gradient(distribution, settings),
-    linearisedGradient: (batch, { method }) =>
+    linearisedGradient: (batch, { method, onlyContributions }) =>
       method === 'glr'
         ? undefined
         : [
             { weightFunction, only: batch, coefficient: 1 },
-            ...kinks().flatMap((kink, k) => [
+            ...kinks.flatMap((kink, k) => [
               ...kink.pathwiseChanges(batch, bends[k]),
-              ...kink.jumpChanges(batch, bends[k]),
+              ...(onlyContributions ? [] : kink.jumpChanges(batch, bends[k])),
             ]),
           ],
   };

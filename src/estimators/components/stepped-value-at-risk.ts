@@ -20,8 +20,8 @@ import { type EstimatorWeightFunction, type GradientTerm, NO_WEIGHT, scaleTerms 
 import type { DistortionJump } from '../measures/definition.js';
 import type { Distribution } from '../sample/distribution.js';
 import type { SampleProperties } from '../sample/properties.js';
-import { hasStepsAt, neighbourhoodOf, stepDoubtAt } from '../sample/steps.js';
-import { type Component, memoised } from './component.js';
+import { hasStepsAt, neighbourhoodOf, type StepDoubt, stepDoubtAt } from '../sample/steps.js';
+import { type Component, type GradientSettings, memoised } from './component.js';
 import { weightedLoss } from './distortion-integral.js';
 import { Kink, rangeWeighting, weightedLossOf } from './stepped-integral.js';
 
@@ -58,6 +58,54 @@ function mixOn(distribution: Distribution, survival: number): Mix {
       { ...lower, share: lambda },
     ],
     spread,
+  };
+}
+
+function termsOf({ ranges }: Mix): GradientTerm[] {
+  return ranges.map(({ weightFunction, share }) => ({ weightFunction, coefficient: share }));
+}
+
+/**
+ * A batch's replicate of the mix: its sums with the pooled λ, corrected at the three ends of the ranges as
+ * stepped-integral.ts says, and then the change of λ that brings it to the batch's VaR. Where the steps are fine, the
+ * means at those ends lie on the line through the ranges' own, which spares the second pass six sums.
+ */
+function mixReplicator(
+  pooled: Distribution,
+  mix: Mix,
+  doubt: StepDoubt,
+  properties: SampleProperties,
+): (batch: number) => GradientTerm[] {
+  const [upper, lower] = mix.ranges;
+  const [from, to] = neighbourhoodOf(doubt.survival).map((end, k) =>
+    stepDoubtAt(pooled, end, properties, { wave: k + 1 }),
+  );
+  const ends = [from, doubt, to];
+  const bends = [upper.share, lower.share - upper.share, -lower.share].map(
+    (bend) => bend / (doubt.survival - from.survival),
+  );
+  const kinks = ends.some(({ isCoarse }) => isCoarse) ? ends.map((end) => new Kink(pooled, end)) : undefined;
+
+  function correctionOf(batch: number): { loss: number; terms: GradientTerm[] } {
+    if (kinks) {
+      const loss = sum(kinks.map((kink, k) => kink.valueChange(batch, bends[k])));
+      return { loss, terms: kinks.flatMap((kink, k) => kink.pathwiseChanges(batch, bends[k])) };
+    }
+    const weight = sum(ends.map(({ tailDeviations }, k) => bends[k] * tailDeviations[batch]));
+    return { loss: weight * doubt.loss, terms: scaleTerms(termsOf(mix), weight) };
+  }
+  return (batch) => {
+    const correction = correctionOf(batch);
+    const losses = mix.ranges.map(
+      ({ weightFunction, share }) => share * weightedLossOf(weightFunction.pathwise, pooled, batch),
+    );
+    const move = mix.spread && (doubt.loss + doubt.lossDeviations[batch] - sum(losses) - correction.loss) / mix.spread;
+    return [
+      ...termsOf(mix).map((term) => ({ ...term, only: batch })),
+      ...correction.terms,
+      { weightFunction: upper.weightFunction, coefficient: move },
+      { weightFunction: lower.weightFunction, coefficient: -move },
+    ];
   };
 }
 
@@ -101,47 +149,34 @@ export function varWithSteps(
   const doubt = stepDoubtAt(pooled, survival, properties, { reach });
 
   const mixOf = memoised((distribution: Distribution) => mixOn(distribution, survival));
-  // On a large atom of a loss that is not always discrete, as a few digitals have, VaR keeps its true slope of 0.
-  const isSmoothed = properties.discrete || !quantile.isAtom;
-  const slopesOf = memoised((distribution: Distribution) =>
-    isSmoothed ? [slopeOn(distribution, distribution.quantile(survival), mixOf(distribution))] : [],
+  const slopeOf = memoised((distribution: Distribution) =>
+    slopeOn(distribution, distribution.quantile(survival), mixOf(distribution)),
   );
-  const kinks = lazy(() => {
-    const [from, to] = neighbourhoodOf(survival).map((end, k) => stepDoubtAt(pooled, end, properties, { wave: k + 1 }));
-    return [from, doubt, to].map((own) => new Kink(pooled, own));
-  });
+  // On a large atom of a loss that is not always discrete, as a few digitals have, VaR keeps its true slope of 0.
+  const needsSlope = ({ onlyContributions }: GradientSettings): boolean =>
+    !onlyContributions && (properties.discrete || !quantile.isAtom);
+  const mixOfBatch = lazy(() => mixReplicator(pooled, mixOf(pooled), doubt, properties));
 
-  function gradientOn(distribution: Distribution): GradientTerm[] {
-    return [
-      ...mixOf(distribution).ranges.map(({ weightFunction, share }) => ({ weightFunction, coefficient: share })),
-      ...slopesOf(distribution).map(({ weightFunction }) => ({ weightFunction, coefficient: 1 })),
-    ];
-  }
-
-  /** The batch's mix with the pooled λ, and then the change of λ that brings it to the batch's VaR. */
-  function mixOfBatch(batch: number): GradientTerm[] {
-    const { ranges, spread } = mixOf(pooled);
-    const [upper, lower] = ranges;
-    const width = survival - neighbourhoodOf(survival)[0];
-    const bends = [upper.share, lower.share - upper.share, -lower.share].map((bend) => bend / width);
-    const mixedLoss =
-      sum(ranges.map(({ weightFunction, share }) => share * weightedLossOf(weightFunction.pathwise, pooled, batch))) +
-      sum(kinks().map((kink, k) => kink.valueChange(batch, bends[k])));
-    const move = spread && (doubt.loss + doubt.lossDeviations[batch] - mixedLoss) / spread;
-    return [
-      ...ranges.map(({ weightFunction, share }) => ({ weightFunction, only: batch, coefficient: share })),
-      ...kinks().flatMap((kink, k) => kink.pathwiseChanges(batch, bends[k])),
-      { weightFunction: upper.weightFunction, coefficient: move },
-      { weightFunction: lower.weightFunction, coefficient: -move },
-    ];
+  function gradient(distribution: Distribution, settings: GradientSettings): GradientTerm[] {
+    if (settings.method !== 'auto') return valueAtRisk.gradient(distribution, settings);
+    const slopes = needsSlope(settings)
+      ? [{ weightFunction: slopeOf(distribution).weightFunction, coefficient: 1 }]
+      : [];
+    return scaleTerms([...termsOf(mixOf(distribution)), ...slopes], size);
   }
 
   function slopeOfBatch(batch: number): GradientTerm[] {
-    return slopesOf(pooled).flatMap(({ weightFunction, batchWeights, byLoss }) => [
+    const { weightFunction, batchWeights, byLoss } = slopeOf(pooled);
+    return [
       { weightFunction, only: batch, coefficient: 1 },
       { weightFunction, coefficient: 1 - batchWeights[batch] },
       ...scaleTerms(byLoss, doubt.lossDeviations[batch]),
-    ]);
+    ];
+  }
+
+  function linearisedGradient(batch: number, settings: GradientSettings): GradientTerm[] | undefined {
+    if (settings.method !== 'auto') return valueAtRisk.linearisedGradient?.(batch, settings);
+    return scaleTerms([...mixOfBatch()(batch), ...(needsSlope(settings) ? slopeOfBatch(batch) : [])], size);
   }
 
   return {
@@ -149,13 +184,7 @@ export function varWithSteps(
     gradientBias: undefined,
     quantile: { ...quantile, bounds: quantile.bounds && doubt.bounds },
     linearisedValue: (batch) => size * (doubt.loss + doubt.lossDeviations[batch]),
-    gradient: (distribution, settings) =>
-      settings.method === 'auto'
-        ? scaleTerms(gradientOn(distribution), size)
-        : valueAtRisk.gradient(distribution, settings),
-    linearisedGradient: (batch, settings) =>
-      settings.method === 'auto'
-        ? scaleTerms([...mixOfBatch(batch), ...slopeOfBatch(batch)], size)
-        : valueAtRisk.linearisedGradient?.(batch, settings),
+    gradient,
+    linearisedGradient,
   };
 }

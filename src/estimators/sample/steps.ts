@@ -10,6 +10,12 @@ import { tailProbabilityAt } from './tail-probability.js';
 /** The losses round a quantile are those whose tail probability is within this share of the quantile's own. */
 const NEIGHBOURHOOD = 0.5;
 
+/**
+ * Steps are coarse if one atom has this share of the scenarios within a quantile's bounds, which is about an eighth of
+ * a standard error, and too many to be chance. So is a gap of half the range, where there are scenarios enough to tell.
+ */
+const COARSE = { share: 1 / 24, fewestTies: 4 };
+
 /** The survival probabilities between which the losses round a quantile lie. */
 export function neighbourhoodOf(survival: number): [number, number] {
   const reach = NEIGHBOURHOOD * Math.min(survival, 1 - survival);
@@ -23,12 +29,7 @@ export function hasStepsAt(pooled: Distribution, survival: number, properties: S
   const [highest, lowest] = neighbourhoodOf(survival).map((end) => pooled.quantile(end));
   // An atom that matters shows in every batch, so one is enough to look at.
   const losses = new Distribution(pooled.samples.slice(0, 1)).lossesBetween(lowest, highest);
-  let atoms = 0;
-  for (let i = 1; i < losses.length; i++) {
-    const isTied = losses[i] < tieRange(losses[i - 1])[1];
-    if (isTied && (i === 1 || losses[i - 1] >= tieRange(losses[i - 2])[1])) atoms++;
-  }
-  return atoms > 1;
+  return stepsAmong(losses).ties.filter((count) => count > 1).length > 1;
 }
 
 export interface StepDoubt {
@@ -38,6 +39,8 @@ export interface StepDoubt {
   survivals: [number, number];
   /** …and so the quantile anywhere between these. */
   bounds: [number, number];
+  /** An atom or a gap takes up much of that range. Otherwise the loss is as good as continuous there. */
+  isCoarse: boolean;
   /** For each batch, its probability beyond the quantile, with the due share of the ties, less the pooled one. */
   tailDeviations: number[];
   /** Deviations as large as those, but unrelated to them: for an error that is not straight in the tail probability. */
@@ -54,12 +57,16 @@ function oneSided(criticalValue: number): number {
   return clamp(-inverseNormal(2 * normalCdf(-criticalValue)), criticalValue / 2, criticalValue);
 }
 
-/** The widest gap between two neighbouring losses within the bounds. */
-function widestStep(pooled: Distribution, [lowest, highest]: [number, number]): number {
-  const losses = pooled.lossesBetween(lowest, highest);
+/** Among ascending losses: the widest gap between two neighbours, and the length of each run of ties. */
+function stepsAmong(losses: Float64Array): { widest: number; ties: number[] } {
   let widest = 0;
-  for (let i = 1; i < losses.length; i++) widest = Math.max(widest, losses[i] - losses[i - 1]);
-  return widest;
+  const ties = [1];
+  for (let i = 1; i < losses.length; i++) {
+    widest = Math.max(widest, losses[i] - losses[i - 1]);
+    if (losses[i] < tieRange(losses[i - 1])[1]) ties[ties.length - 1]++;
+    else ties.push(1);
+  }
+  return { widest, ties };
 }
 
 /**
@@ -102,12 +109,18 @@ export function stepDoubtAt(
   const survivals: [number, number] = [Math.max(survival - margin, 0), Math.min(survival + margin, 1)];
   const bounds: [number, number] = [pooled.quantile(survivals[1]), Math.max(pooled.quantile(survivals[0]), reach)];
 
+  const losses = pooled.lossesBetween(...bounds);
+  const { widest, ties } = stepsAmong(losses);
+  const isCoarse =
+    ties.some((count) => count >= Math.max(COARSE.fewestTies, COARSE.share * losses.length)) ||
+    (losses.length * COARSE.share > 1 && widest > (bounds[1] - bounds[0]) / 2);
+
   const slope = (bounds[1] - bounds[0]) / (survivals[1] - survivals[0]);
   // A gap with a few rare losses in it is no single step, but shows as a lean to one side.
   const lean = Math.abs(bounds[1] - loss - (loss - bounds[0]));
-  const sawtooth = Math.max(widestStep(pooled, bounds), lean) / criticalValue;
+  const sawtooth = Math.max(widest, lean) / criticalValue;
   const unrelated = unrelatedDeviations(tailDeviations, 2 * wave);
   const strayDeviations = unrelatedDeviations(tailDeviations, 2 * wave + 1).map((deviation) => error * deviation);
   const lossDeviations = tailDeviations.map((deviation, batch) => slope * deviation + sawtooth * unrelated[batch]);
-  return { survival, loss, survivals, bounds, tailDeviations, strayDeviations, lossDeviations };
+  return { survival, loss, survivals, bounds, isCoarse, tailDeviations, strayDeviations, lossDeviations };
 }
