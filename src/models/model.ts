@@ -129,6 +129,8 @@ export interface LossTraits {
   discrete: boolean;
   /** Why the loss is not twice differentiable in its normals; undefined if it is. GLR is refused with this reason. */
   roughness: string | undefined;
+  /** Its derivatives are conditional means, so a scenario that an estimator picks has none of its own. */
+  conditionsDerivatives?: boolean;
   /** A loss nearer to 0 than this is the rounding of a perfect hedge, and counts as 0. */
   resolution: number;
   /**

@@ -22,9 +22,10 @@ function rangesOf(weightFunction: EstimatorWeightFunction, jumpReach: number): [
   if (glrOrigin !== undefined) {
     return [[lowest < glrOrigin ? -Infinity : lowest, highest > glrOrigin ? Infinity : highest]];
   }
-  const [from, to] = supportOf(jumps);
-  const ranges: [number, number][] = miniBatches ? [] : [[lowest, highest]];
-  return jumpReach > 0 && from <= to ? [...ranges, [from - jumpReach, to + jumpReach]] : ranges;
+  // A model may condition its pathwise derivatives on a jump too, as credit does.
+  const supports: [number, number][] = miniBatches ? [] : [[lowest, highest]];
+  if (jumpReach > 0) supports.push(supportOf(jumps));
+  return supports.filter(([from, to]) => from <= to).map(([from, to]) => [from - jumpReach, to + jumpReach]);
 }
 
 function mark(selected: Uint32Array, indices: Uint32Array): void {

@@ -69,6 +69,12 @@ function checkGradientMethod({ sensitivities }: InlineRequest, model: Model): vo
       'The "batching" estimator needs a continuous loss, and this one takes separate values. Use "auto".',
     );
   }
+  if (sensitivities?.method === 'batching' && model.loss.conditionsDerivatives) {
+    refuse(
+      ['sensitivities', 'method'],
+      'The "batching" estimator needs the derivatives of single scenarios, and this model has only their means. Use "auto".',
+    );
+  }
   const obstacle = sensitivities?.method === 'glr' && obstacleToGlr(model);
   if (obstacle) refuseGlr(`a loss that is smooth in its random inputs, but ${obstacle}`);
 }

@@ -67,6 +67,7 @@ export function buildCredit(input: CreditInput): Model {
     loss: {
       ...SMOOTH_LOSS,
       discrete: hasSteps(borrowers),
+      conditionsDerivatives: true,
       rareEvents: () => range(borrowers.count).map((borrower) => defaultOf(borrowers, borrower)),
       roughness: 'the loss jumps at each default',
       jumpReach: (outputs) => largestJump(borrowers, outputs),

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { range, sum } from '../../../src/numerics/vectors.js';
 import { resolve } from '../../datasets/support.js';
-import { compute, prepare } from '../../support/compute.js';
+import { compute, prepare, refusalOf as refusalOfJob } from '../../support/compute.js';
 import { exactCvar, exactMasses, exactSensitivity } from '../../support/credit-truth.js';
 import { refusalOf } from '../../support/drive-model.js';
 import { credit, creditInput, expectNear } from './books.js';
@@ -83,6 +83,14 @@ it('lists the new parameters after the old ones, and says which it cannot give',
     ['assetCorrelation[o1]', 'correlation', 'lgdDeviation[o0]', 'degreesOfFreedom'].map((name) => [name, null]),
   );
   expect(warnings.map(({ code }) => code)).toContain('parameter-at-boundary');
+});
+
+it("refuses Hong's estimator, even where the loss is continuous", () => {
+  const model = creditInput([{ ...loan, lgd: 0.5, lgdDeviation: 0.2 }]);
+  const sensitivities = { wrt: ['pd'], method: 'batching' };
+  expect(refusalOfJob({ model, measures: [{ type: 'var', level: 0.99 }], sensitivities }).pointer).toBe(
+    '/sensitivities/method',
+  );
 });
 
 describe('loans to one borrower', () => {
