@@ -257,6 +257,17 @@ describe("a curve's dataset", () => {
     }
   });
 
+  test('may hold percents that are near zero, or under it', async () => {
+    const c = fileOf('Date,2Y', [
+      [6, -0.11],
+      [7, -0.11],
+      [8, -0.112],
+    ]);
+    const result = await runOn({ c }, withCurve());
+    expectReplayOf(result, [-0.0011, -0.0011, -0.00112]);
+    expect(codesOf(result)).toEqual([]);
+  });
+
   test('is bootstrapped row by row', async () => {
     // With annual coupons, D(1) = 1/(1 + c₁) and D(2) = (1 − c₂·D(1))/(1 + c₂).
     const zeroRates = percents.map(([, one, two]) => -Math.log((1 - two / (100 + one)) / (1 + two / 100)) / 2);

@@ -1,6 +1,7 @@
 // Whether a history of rates is in percents or in decimals. The size of its moves tells where its level cannot: 0.45 may
 // be Japan's 0.45% or Turkey's 45%, but only the first moves by 0.02 a day.
 import { LARGEST_RATE } from '../../market/units.js';
+import { mean } from '../../numerics/vectors.js';
 import { usualSizeOf } from './jumps.js';
 import { movesOf } from './levels.js';
 
@@ -8,6 +9,8 @@ import { movesOf } from './levels.js';
 const HIGH_RATE = 0.25;
 /** As decimals, rates are not usually outside these. */
 const CONCEIVABLE = { lowest: -0.1, highest: 1 };
+/** As a decimal, no curve has been this far below zero. */
+const LOWEST_SEEN = -0.03;
 /** As a decimal this is a whole point, which no rate moves by in an average row. */
 const LARGE_MOVE = 0.01;
 /**
@@ -53,6 +56,7 @@ export function evidenceOfDecimals(rates: Rates): Evidence | undefined {
     0,
     ...series.map((values) => values.reduce((most, rate) => Math.max(most, Math.abs(rate)), 0)),
   );
-  if (value === 0 || value >= HIGH_RATE) return undefined;
-  return { value, isSure: !series.some((values) => usualSizeOf(movesOf(values)) > SMALL_MOVE) };
+  const isTooLow = series.some((values) => values.some((rate) => rate < LOWEST_SEEN));
+  if (value === 0 || value >= HIGH_RATE || isTooLow) return undefined;
+  return { value, isSure: !series.some((values) => mean(movesOf(values).map(Math.abs)) > SMALL_MOVE) };
 }
