@@ -16,6 +16,7 @@ export function ownDateColumns(columns: Column[]): Map<Column, Column> {
   // The dates come before their series, unless the table starts with a series and ends with dates.
   if (values[0].type === 'number' && values[values.length - 1].type === 'date') values.reverse();
 
+  const firstDates = values.find(({ type }) => type === 'date');
   const own = new Map<Column, Column>();
   const bySubject = new Map<string, Column>();
   let nearest: Column | undefined;
@@ -23,7 +24,7 @@ export function ownDateColumns(columns: Column[]): Map<Column, Column> {
     if (column.type === 'number') {
       const dates = bySubject.get(subjectOf(column)) ?? nearest;
       if (dates) own.set(column, dates);
-    } else if (datesSeries(column, values[index + 1])) {
+    } else if (datesSeries(column, [firstDates, values[index + 1]])) {
       nearest = column;
       if (subjectOf(column)) bySubject.set(subjectOf(column), column);
     }
@@ -38,9 +39,9 @@ function subjectOf({ name }: Column): string {
     .join(' ');
 }
 
-function datesSeries(column: Column, next: Column | undefined): boolean {
-  // A word that the series has too is its ticker.
-  const shared = next ? [next.name, ...next.aliases].flatMap(wordsOf) : [];
+function datesSeries(column: Column, others: (Column | undefined)[]): boolean {
+  // A word that the series has too is its ticker, and one that the first dates have is what this file calls dates.
+  const shared = others.flatMap((other) => (other ? [other.name, ...other.aliases].flatMap(wordsOf) : []));
   if (wordsOf(column.name).some((word) => EVENT.test(word) && !shared.includes(word))) return false;
   const dates = cellsOf(column).filter((cell) => !isGap(cell));
   const distinct = new Set(dates).size;

@@ -39,6 +39,12 @@ export class Blocks {
     this.titles = above.filter(({ number }) => number < header.rows[0]?.number).slice(-1);
   }
 
+  /** Whether the row has one cell, in a file whose first block has a title. A date alone is a row of gaps. */
+  mayBeTitle({ cells }: Row): boolean {
+    const { filled, isDated } = this.profile;
+    return this.titles.length > 0 && filled > 1 && !isDated && countFilled(cells) === 1;
+  }
+
   /** `notes` are the rows just above a repeated header. */
   startUnderHeader(header: Row, notes: Row[]): void {
     this.starts.add(this.packer.rows);

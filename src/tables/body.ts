@@ -23,8 +23,10 @@ interface HeldRow {
   row: Row;
   /** Whether an empty row, a note or a total comes before it. */
   setApart: boolean;
-  /** If it may be a total. Otherwise it may be a note. */
+  /** If it may be a total. */
   suspect?: Suspect;
+  /** It is data, unless the header comes next and shows it to be a title. Any other row may be a note. */
+  mayBeTitle?: boolean;
 }
 
 /**
@@ -58,7 +60,9 @@ class BodyReader {
     const { lastRow } = this.context.options;
     if (this.nextTableRow !== undefined || row.number > (lastRow ?? Infinity)) return;
     const setApart =
-      this.followsTotal || this.held.some((held) => !held.suspect) || row.number > this.lastRowNumber + 1;
+      this.followsTotal ||
+      this.held.some((held) => !held.suspect && !held.mayBeTitle) ||
+      row.number > this.lastRowNumber + 1;
     this.lastRowNumber = row.number;
     this.followsTotal = false;
 
@@ -70,7 +74,10 @@ class BodyReader {
       this.followsTotal = true;
       this.held.push({ row, setApart, suspect });
     } else if (mayBeNote(row, setApart, this.profile)) this.held.push({ row, setApart });
-    else {
+    else if (this.blocks.mayBeTitle(row)) {
+      this.release();
+      this.held.push({ row, setApart: false, mayBeTitle: true });
+    } else {
       this.release();
       this.nextTableRow ??= this.blocks.headerOfOtherSeries(row);
       if (this.nextTableRow === undefined) this.keep(row, suspect);
@@ -80,6 +87,8 @@ class BodyReader {
 
   /** The header comes again on each page of a report, and under the title of each block. */
   private passHeader(header: Row): void {
+    const last = this.held.at(-1);
+    if (last) last.mayBeTitle = false;
     const notes = this.dropNotes();
     if (this.nextTableRow !== undefined) return;
     this.blocks.startUnderHeader(header, notes);
@@ -89,10 +98,11 @@ class BodyReader {
   /** No data follows the rows that were held back, so the notes among them are notes. */
   private dropNotes(): Row[] {
     this.stopAtOtherTable((later) => later.some(({ row }) => hasNumbers(row)));
-    return this.held.splice(0).flatMap(({ row, suspect }) => {
+    return this.held.splice(0).flatMap(({ row, suspect, mayBeTitle }) => {
       if (suspect) this.pack(row, suspect);
+      else if (mayBeTitle) this.keep(row);
       else this.leftOut.add(row);
-      return suspect ? [] : [row];
+      return suspect || mayBeTitle ? [] : [row];
     });
   }
 

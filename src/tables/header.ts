@@ -87,19 +87,20 @@ function detectRows(head: Row[], profile: Profile): Row[] {
   while (followsOn(first) && isHeading(first - 1)) first--;
   // pandas writes the name of the index on a row of its own, under a header of several rows.
   const indexName = labels[last + 1] && first < last && countFilled(head[last + 1].cells) === 1;
-  const next = head[last + 1].cells;
-  const blankUnits = next.length > 1 && next.every((cell) => /^-*$/.test(cell));
-  return head.slice(first, last + (indexName || blankUnits ? 2 : 1));
+  const next = head[last + 1];
+  const sparseUnits = next.cells.length > 1 && /^-*$/.test(next.cells[0]) && isUnitRow(next);
+  return head.slice(first, last + (indexName || sparseUnits ? 2 : 1));
 }
 
 /** The index of the first row of values, or −1. Where the rows are dated or numbered, no label is below it. */
 function findFirstData(head: Row[], labels: boolean[], profile: Profile): number {
   const holdsValues = (row: Row, index: number): boolean =>
     !labels[index] && fitOf(row, profile).matches > 0 && !isExportDetail(head, labels, index);
-  const { first, kinds } = profile;
-  const firstKeyed = isValue(kinds[first])
-    ? head.findIndex((row, index) => holdsValues(row, index) && isValue(kindOf(row.cells[first] ?? '')))
-    : -1;
+  const keyOf = ({ cells }: Row): string => writtenText(cells[profile.first] ?? '');
+  const firstKeyed = head.findIndex((row, index) => holdsValues(row, index) && isValue(kindOf(keyOf(row))));
+  const isNumbered =
+    firstKeyed >= 0 && profile.kinds[profile.first] === 'number' && /^[01]$/.test(keyOf(head[firstKeyed]));
+  if (!profile.isDated && !isNumbered) return head.findIndex(holdsValues);
   const lastLabel = head.findLastIndex(
     (row, index) => index < firstKeyed && labels[index] && fitOf(row, profile).mismatches > 1,
   );

@@ -12,7 +12,7 @@ const LONGEST_NAME = 256;
 const MOST_JOINED_ROWS = 3;
 
 /** A cell of a row of units that names none that we know, such as "(t)", "-", "text" or "yyyy-mm-dd". */
-const OTHER_UNIT = /^(|[[(].*[\])]|-|text|number|[ymd/.-]{6,})$/i;
+const OTHER_UNIT = /^(|[[(].*[\])]|-+|text|number|[ymd/.-]{6,})$/i;
 
 export function isUnitRow({ cells }: Pick<Row, 'cells'>): boolean {
   // A letter or two is more likely a ticker than "m" for millions or "bp".

@@ -52,7 +52,9 @@ export function profileOf(head: Row[]): Profile {
     0,
     kinds.findIndex((kind) => kind !== 'gap'),
   );
-  const isDated = kinds[first] === 'date';
+  const isDated =
+    kinds[first] === 'date' ||
+    sample.filter(({ cells }) => parseDate(writtenText(cells[first] ?? ''), 'yyyymmdd')).length > sample.length / 2;
   const dateColumns = kinds.filter((kind, index) => kind === 'date' && kinds[index + 1] === 'number').length;
   return { kinds, filled: filled[filled.length >> 1], first, isDated, dateColumns };
 }

@@ -3,7 +3,7 @@ import { isGap, isScenarioColumnName, kindOf, normalizeName } from './cells.js';
 import type { Body } from './packer.js';
 import type { Profile } from './profile.js';
 import { cutColumn, type CutColumn, isSum, NO_ROWS, plus, type Sum, sumOf } from './sums.js';
-import { forEachCell } from './table.js';
+import { cellsOf, forEachCell } from './table.js';
 import { judge, type Signs, type Suspect, type Verdict } from './totals.js';
 
 /** A column counts as one that rows of data fill if no more than this share of them leave it empty. */
@@ -42,7 +42,13 @@ export function siftTotals(
   const numeric = [...names.keys()].filter((at) => profile.kinds[at] === 'number');
   const ledgers = numeric.map((at) => new Ledger(cutColumn(body.packedColumns[at], cuts)));
   const usual = usuallyFilled(body, new Set([...cuts, ...dropped]));
-  const isLongTable = names.some((name, at) => profile.kinds[at] === 'date' || isScenarioColumnName(name));
+  const keys = [...names.keys()].filter((at) => profile.kinds[at] === 'date' || isScenarioColumnName(names[at]));
+  // A list may have the day of its export in every row, which tells nothing of any.
+  const hasManyRows = body.rowNumbers.length - suspects.length > 1;
+  const stamps = keys.filter(
+    (at) => hasManyRows && new Set(cellsOf({ packedCells: body.packedColumns[at] })).size === 1,
+  );
+  const isLongTable = keys.length > stamps.length;
   const labels = suspects.map(({ row, labelAt }) => normalizeName(row.cells[labelAt] ?? ''));
   const counts = new Map<string, number>();
   for (const label of labels) counts.set(label, (counts.get(label) ?? 0) + 1);
@@ -50,7 +56,8 @@ export function siftTotals(
   const endsBlock = (index: number): boolean => index + 1 === body.rowNumbers.length || blockStarts.has(index + 1);
   return suspects.map((suspect, place) => {
     const { row, labelAt, index } = suspect;
-    const isDetail = (cell: string, at: number): boolean => at !== labelAt && /text|date/.test(kindOf(cell));
+    const isDetail = (cell: string, at: number): boolean =>
+      at !== labelAt && !stamps.includes(at) && /text|date/.test(kindOf(cell));
     const followers = cuts.slice(place, place + MOST_LAST_ROWS).filter((cut, step) => cut === index + step);
     const verdict = judge(suspect, {
       ...sumSigns(ledgers, place),

@@ -7,6 +7,7 @@ import { isValue, type Profile } from './profile.js';
 const TOTAL =
   'totals?|totale|totaal|totalt|total général|sum|summe|suma|somme|gesamt|insgesamt|razem|итого|всего|合計|合计|总计';
 const SURE_TOTAL = '(?:sub|grand|sous)[- ]?totals?|subtotale|subtotaal|\\p{L}+summe|gesamt\\p{L}+|小計|小计|総計';
+const VAGUE = 'all|net|nav|overall|portfolio|account|aggregate|combined|balance|book|tot\\.?|Σ';
 const STATISTIC = 'average|avg|mean|median|minimum|maximum|count|std\\.? ?dev|highest|lowest';
 
 /** What a name says, from the most telling. */
@@ -16,6 +17,7 @@ const whole = (pattern: string): RegExp => new RegExp(`^(?:${pattern})$`, 'iu');
 const NAMINGS: [Naming, RegExp][] = [
   // "Total SA"
   ['company', whole(`(?:${TOTAL}) (?:.* )?(?:s\\.?[ae]\\.?|plc|inc|ltd|llc|ag|nv|corp|co|adr|energies)\\.?`)],
+  ['company', whole('total (?:return .+|.* etf)')],
   // "Subtotal", "Account Total", "Total for Rates", "Total:"
   ['total', whole(`(?:.* )?(?:${SURE_TOTAL})(?:[ :(_-].*)?|.+[ _:-](?:${TOTAL})(?: ?\\(.*\\))?:?|totals`)],
   ['total', whole(`(?:${TOTAL})(?::.*| (?:for|of|all) .*| .*:)`)],
@@ -25,21 +27,19 @@ const NAMINGS: [Naming, RegExp][] = [
   ['statistic', /^[Mm](in|ax):?$/],
   // "Total loans", but also "Total Return Fund"
   ['prefixed', whole(`(?:${TOTAL})[ (_/-].*`)],
-  ['vague', whole('(?:all|net|overall|portfolio|aggregate|combined|balance|book)(?: .*|:)?')],
+  // "Net Asset Value", "Account Total Value", but also "Vanguard Total Stock Market"
+  ['vague', whole(`(?:${VAGUE})(?: .*|:)?|.* totals? .*`)],
 ];
 
 /** Spares nearly every cell the patterns above. */
-const MAY_BE_NAMED = new RegExp(
-  `total|${TOTAL}|小計|小计|総計|^\\W*(?:weighted|${STATISTIC}|min|max|all|net|overall|portfolio|aggregate|combined|balance|book)`,
-  'iu',
-);
+const MAY_BE_NAMED = new RegExp(`tot|${TOTAL}|[小総]計|小计|^\\W*(?:weighted|${STATISTIC}|min|max|${VAGUE})`, 'iu');
 
 /** Room for "Total for" and a long account's name. */
 const LONGEST_LABEL = 120;
 
 export function namingOf(cell: string): Naming | undefined {
   if (cell.length > LONGEST_LABEL || !MAY_BE_NAMED.test(cell)) return undefined;
-  const label = cell.replace(/^[\s*=<>[_-]+|[\s*=<>\]_-]+$/g, '');
+  const label = cell.replace(/^[\s*=<>[_-]+|[\s*=<>\]_-]+$/g, '').replace(/(?<=[a-z])(?=Totals?$)/, ' ');
   return NAMINGS.find(([, pattern]) => pattern.test(label))?.[0];
 }
 
@@ -65,7 +65,7 @@ export function hasNumbers({ cells }: Row): boolean {
 }
 
 export function suspectOf(row: Row, above: Row | undefined, profile: Profile): Suspect | undefined {
-  const suspect = namedSuspect(row, profile) ?? unnamedSuspect(row, above, profile);
+  const suspect = namedSuspect(row, above, profile) ?? unnamedSuspect(row, above, profile);
   return suspect && (suspect.naming === 'total' || suspect.naming === 'bare' || hasNumbers(row)) ? suspect : undefined;
 }
 
@@ -73,8 +73,11 @@ export function isNamedTotal({ naming }: Suspect): boolean {
   return naming === 'total' || naming === 'bare' || naming === 'prefixed';
 }
 
-/** Any word that hints at a total counts in the first cell. In a later one it must be "total" itself. */
-function namedSuspect(row: Row, { kinds, first }: Profile): Suspect | undefined {
+/**
+ * Any word that hints at a total counts in the first cell. In a later one it must be "total" itself, and the words
+ * before it must be those of the row above, as a group's are and an id is not.
+ */
+function namedSuspect(row: Row, above: Row | undefined, { kinds, first }: Profile): Suspect | undefined {
   const { cells } = row;
   const firstFilled = cells.findIndex(Boolean);
   for (let labelAt = firstFilled; labelAt < cells.length; labelAt++) {
@@ -83,6 +86,8 @@ function namedSuspect(row: Row, { kinds, first }: Profile): Suspect | undefined 
     const naming = namingOf(cells[labelAt]);
     const suspect = naming && { row, labelAt, naming };
     if (suspect && (labelAt === firstFilled || isNamedTotal(suspect))) return suspect;
+    const cell = cells[labelAt];
+    if (kinds[labelAt] === 'text' && !isGap(cell) && cell !== above?.cells[labelAt]) break;
   }
   return undefined;
 }
@@ -129,9 +134,7 @@ export function judge({ naming, labelAt, row }: Suspect, signs: Signs): Verdict 
 
   switch (naming) {
     case 'total':
-      if (addsUp || numbers === 0) return 'total';
-      // A description may end in "Total".
-      return isFirstCell || blanks > 0 ? 'doubtful' : 'data';
+      return addsUp || numbers === 0 ? 'total' : 'doubtful';
     case 'bare':
     case 'prefixed':
       return judgeNamesake(naming === 'bare', { ...signs, addsUp, allAddUp, isHollow, isFirstCell });
@@ -143,8 +146,9 @@ export function judge({ naming, labelAt, row }: Suspect, signs: Signs): Verdict 
       if (isLast) return addsUp && (isHollow || !ofOneRow) ? 'total' : 'data';
       return allAddUp && isHollow && !ofOneRow ? 'total' : 'data';
     case 'vague':
-      if (!addsUp || ofOneRow || details > 0 || !isLast) return 'data';
-      return isHollow ? 'total' : allAddUp ? 'doubtful' : 'data';
+      if (!addsUp || details > 0) return 'data';
+      if (isHollow) return isLast && !ofOneRow ? 'total' : allAddUp ? 'doubtful' : 'data';
+      return isLast && allAddUp && !ofOneRow ? 'doubtful' : 'data';
   }
 }
 
@@ -162,5 +166,6 @@ function judgeNamesake(isBare: boolean, findings: Findings): Verdict {
   if (details > 0) return allAddUp && !ofOneRow ? 'doubtful' : 'data';
   if (!isLast) return addsUp && !ofOneRow ? 'doubtful' : 'data';
   if (addsUp) return isBare || !ofOneRow ? 'total' : 'doubtful';
-  return isNearSum || (isBare && !findings.isLessThanPart) ? 'doubtful' : 'data';
+  // Of several numbers, a total would have at least one near its sum. One number alone tells less.
+  return isNearSum || (isBare && findings.numbers === 1 && !findings.isLessThanPart) ? 'doubtful' : 'data';
 }

@@ -60,7 +60,8 @@ export interface NameWithUnit {
 const BOUNDARY = /(?=[([%\p{Sc}])|[\s_,/-]+|(?<=[a-z])(?=[A-Z])/gu;
 
 /** A header's name and unit, if it has one. */
-export function splitUnit(header: string): NameWithUnit | undefined {
+export function splitUnit(written: string): NameWithUnit | undefined {
+  const header = written.normalize('NFKC');
   const [, sign, after] = /^(%|\p{Sc}) ?(\p{L}.*)$/u.exec(header) ?? [];
   const cuts = [...header.matchAll(BOUNDARY)].map(({ index, 0: separator }) => ({
     name: header.slice(0, index).trim(),

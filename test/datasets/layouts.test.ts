@@ -27,6 +27,7 @@ describe.each(FORMATS)('in %s', (_, saved) => {
       ['no separator at the end', `A,,,B\nDate,PX_LAST,,Date,PX_LAST\n${pasted(',,')}`],
       ['tickers over the values', `,A,,B\nDate,Close,Date,Close\n${pasted(',')}`],
       ['a repeated Date', `Date,A,Date,B\n${pasted(',')}`],
+      ['another word for dates', `Period End,A,Period End,B\n${pasted(',')}`],
       ['numbered dates', `Date,A,Date.1,B\n${pasted(',')}`],
       ['named dates', `A Date,A,B Date,B\n${pasted(',')}`],
       ['a field in each name', `A_date,A_close,B_date,B_close\n${pasted(',')}`],

@@ -40,6 +40,7 @@ test.each(
     'export details': `Report:,Prices\nRows,3\nCreated,2024-02-01\n${CLEAN}`,
     comments: `# exported\n${CLEAN.replace('2024-01-15', '# checked\n$&')}`,
     'a row of units': `${HEADER},EUR,%\n${ROWS}`,
+    'a row with one unit': `${HEADER},,(%)\n${ROWS}`,
     'a row of dashes': `${HEADER},-,-\n${ROWS}`,
     'a row of groups': `,Prices,\n${CLEAN}`,
     'a footer': `${CLEAN}\nSource: the exchange, 2024\nRows,3\n`,
@@ -47,6 +48,10 @@ test.each(
     'a header on each page': CLEAN.replace('2024-01-15', `Page 2\n${HEADER}$&`),
     'US dates': withDates('1/2/2024', '1/15/2024', '2/1/2024'),
     'European dates': withDates('02/01/24', '15/01/24', '01/02/24'),
+    'YYYYMMDD under a row about the series': withDates('20240102', '20240115', '20240201').replace(
+      '\n',
+      '\nDigits,2,3\n',
+    ),
     YYYYMMDD: withDates('20240102', '20240115', '20240201'),
     'Excel dates': withDates('45293', '45306', '45323'),
     'timestamps with zones': withDates(...CONTENT.Date.map((date) => `${date} 00:00:00-05:00`)),

@@ -12,6 +12,7 @@ describe.each(FORMATS)('in %s', (_, saved) => {
   test.each([
     ...['Account Total', 'TOTAL', 'Totals', 'Total:', 'Grand Total', 'Portfolio total', 'Total Portfolio Value'],
     ...['Sub-total', 'Subtotal Equities', 'Total for account 12', 'Total (USD)', '** TOTAL **', 'Positions Total'],
+    ...['AccountTotal', 'Account Total Value', 'Account Value', 'Net Asset Value', 'Tot.'],
     ...['Gesamtsumme', 'Summe', 'Total général', 'Totaal', 'Итого', '合計', 'Sum', 'Portfolio', 'All accounts', ''],
   ])('a last row named %j that adds up is left out', async (name) => {
     expect(await outcomeOf(`${HOLDINGS}${name},,1000\n`)).toEqual(['a b c', 0]);
@@ -27,6 +28,12 @@ describe.each(FORMATS)('in %s', (_, saved) => {
     ['above its rows, with gaps', `${HEADER}Total,,1000\na,10,100\nb,25,300\nc,7,600\n`, 'a b c', 0],
     ['named in a later column', 'account,id,name,value\nX,a,Acme,100\nX,b,Bolt,300\nX,,Account Total,400\n', 'a b', 0],
     ['with a currency', 'id,ccy,qty,value\na,EUR,1,100\nb,EUR,2,300\nTotal,EUR,,400\n', 'a b', 0],
+    [
+      'with the date of the export',
+      'on,id,value\n2024-03-15,a,1\n2024-03-15,b,2\n2024-03-15,Subtotal,3\n2024-03-15,c,4\n2024-03-15,Subtotal,4\n',
+      'a b c',
+      0,
+    ],
     ['with a weighted mean', 'id,ead,pd\na,100,0.01\nb,300,0.03\nTotal loans,400,0.025\n', 'a b', 0],
     ['and statistics', `${HOLDINGS}Total,42,1000\nAverage,,333\nMax,,600\n`, 'a b c', 0],
     ['over a footer', `${HOLDINGS}Total,42,1000\n\nPrices are delayed by 15 minutes\n`, 'a b c', 0],
@@ -65,6 +72,8 @@ describe.each(FORMATS)('in %s', (_, saved) => {
     ['Total Return Fund', `${HOLDINGS}Total Return Fund,5,2500\n`],
     ['Total Return Fund', `${HEADER}a,1,100\nTotal Return Fund,,250\nb,2,300\n`],
     ['c', `${HEADER}a,1,100\nAll Saints,2,250\nc,,\n`],
+    ['Total', 'id,qty,price,value\nShell,10,10,100\nTotal,20,45,900\n'],
+    ['TTE', 'id,name,value\na,Shell,100\nb,BP,100\nTTE,Total,200\n'],
     ['SUM', `${HOLDINGS}SUM,5,200\n`],
     ['ALL', `${HOLDINGS}ALL,5,200\nNET,6,100\nMAX,1,2\n`],
     ['Cash', `${HOLDINGS}Cash,--,1000\n`],
@@ -91,6 +100,11 @@ describe.each(FORMATS)('in %s', (_, saved) => {
       const file = saved(accounts(second));
       expect(await contentOf(file)).toMatchObject({ id: ['a', 'b', 'c'], block: ['One', 'Two', 'Two'] });
       expect((await read(file)).doubts).toEqual([]);
+    });
+
+    test.each(['Two,,', '8765'])('may have a title such as %s, with no total or empty row above it', async (title) => {
+      const file = saved(`One\n${HEADER}a,1,100\nb,2,5\n${title}\n${HEADER}c,3,40\nd,,\n`);
+      expect((await contentOf(file)).id).toEqual(['a', 'b', 'c', 'd']);
     });
 
     const prices = (date) => `First\nDate,x\n2023-12-28,1\n2023-12-29,2\n\nSecond\nDate,x\n${date},3\n`;

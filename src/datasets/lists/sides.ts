@@ -19,9 +19,12 @@ const SIGNS = new Map([
 const SIDE_NAME =
   /^(position|trade|order)?(side|direction|dir|sign|sense?|longshort|longorshort|shortlong|buysell|buyorsell|ls|bs)(flag|ind|indicator|code)?$/;
 
-/** Under these, "short" is a length of time and "sell" is an opinion. */
+/** These head a side as often as something else, so their cells decide. */
+const LOOSE_NAME = /^(pos|position|action|transaction|trade|order)(type)?$/;
+
+/** Under these, "short" is a length of time or a fund's style, and "sell" is an opinion. */
 const OTHER_MEANING =
-  /^(term|tenor|horizon|period|holding|maturity|duration|bucket|dated|gains?|tax|ratings?|rec|recommendation|analysts?|consensus|opinion|signal|view|outlook|last|previous)$/;
+  /^(term|tenor|horizon|period|holding|maturity|duration|bucket|dated|gains?|tax|ratings?|rec|recommendation|analysts?|consensus|opinion|signal|view|outlook|last|previous|strategy|style)$/;
 
 function signOfWord(text: string): number | undefined {
   const letters = lettersOf(text);
@@ -33,7 +36,7 @@ function signOf(text: string): number | undefined {
 }
 
 export function isSideName({ name }: Column): boolean {
-  return SIDE_NAME.test(lettersOf(name));
+  return SIDE_NAME.test(lettersOf(name.replace(/ ?[([].*/, '')));
 }
 
 /** `isFree` says whether a column is no field's. */
@@ -50,9 +53,12 @@ export function findSideColumn(
   const { columns } = source.table;
   let found = columns.filter((column) => isSideName(column) && rows.some((row) => signOf(source.text(column, row))));
   if (found.length === 0) {
-    const isOfSides = (column: Column): boolean =>
-      rows.every((row) => isGap(source.text(column, row)) || signOfWord(source.text(column, row))) &&
-      rows.some((row) => !isGap(source.text(column, row)));
+    // Most cells are enough, so that a mistyped one is refused and does not leave every short a long.
+    const isOfSides = (column: Column): boolean => {
+      const read = LOOSE_NAME.test(lettersOf(column.name)) ? signOf : signOfWord;
+      const texts = rows.map((row) => source.text(column, row)).filter((text) => !isGap(text));
+      return texts.filter(read).length > texts.length / 2;
+    };
     const mayBe = (column: Column): boolean =>
       column.type === 'text' && isFree(column) && !wordsOf(column.name).some((word) => OTHER_MEANING.test(word));
     found = columns.filter((column) => mayBe(column) && isOfSides(column));
