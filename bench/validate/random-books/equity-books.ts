@@ -32,7 +32,14 @@ export function deskOf(dice: Dice, { horizon, assets }, asset: string) {
     quantity: Math.round(quantity * (type === 'digital' ? spot * deviation : 1)),
   });
   const shares = (quantity) => ({ id: `${asset}-shares`, type: 'stock', asset, quantity: Math.round(quantity) });
-  return { option, shares, priceAt, maturity };
+  const forward = (quantity) => ({
+    ...shares(quantity),
+    id: `${asset}-forward`,
+    type: 'forward',
+    strike: spot,
+    maturity,
+  });
+  return { option, shares, forward, priceAt };
 }
 
 const near = (dice) => dice.between(0.2, 2);
@@ -60,10 +67,7 @@ const STRATEGIES = {
     option('bought', -dice.between(0.2, 1), SHARES),
     shares(dice.between(-200, 200)),
   ],
-  'a forward against shares': (dice, { option, shares }) => [
-    { ...option('forward', 0, -part(dice), 'forward'), right: undefined },
-    shares(SHARES),
-  ],
+  'a forward against shares': (dice, { forward, shares }) => [forward(-part(dice)), shares(SHARES)],
 };
 
 function strategyOn(dice, market, asset) {
@@ -206,8 +210,8 @@ export function foreignBook(dice: Dice): Book {
   Object.assign(exchangeRate, { foreignCurrency: 'EUR', spot: 1.1, volatility: dice.between(0.06, 0.15) });
   const foreignRate = dice.between(0, 0.04);
   const { name, positions } = strategyOn(dice, market, 'A');
-  const forward = deskOf(dice, market, 'B').option('forward', 0, -part(dice), 'forward');
-  const hedge = dice.pick([{ ...forward, right: undefined }, farOption(dice, market, 'B')]);
+  const forward = deskOf(dice, market, 'B').forward(-part(dice));
+  const hedge = dice.pick([forward, farOption(dice, market, 'B')]);
   return {
     about: `${name} in euros, and a ${hedge.type} on the exchange rate`,
     model: {
