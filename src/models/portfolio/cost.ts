@@ -2,7 +2,6 @@
 // about two.
 import { nanosecondsToValue, type Position } from '../../instruments/position.js';
 import { assetsPricedBy } from '../../market/risk-factor.js';
-import { BLOCK } from '../../numerics/block.js';
 import { sum } from '../../numerics/vectors.js';
 import { ROW_BYTES } from '../../scenarios/cost.js';
 import type { TimeGrid } from '../../scenarios/time-grid.js';
@@ -34,6 +33,8 @@ const NANOSECONDS = {
 };
 /** For each position, once. */
 const NANOSECONDS_TO_NET = 5000;
+/** The greeks of one position: the mean over a book of stocks, options, bonds and swaps in equal numbers. */
+const NANOSECONDS_TO_DIFFERENTIATE = 50_000;
 /** An inner draw of a barrier has one date, but costs as much as this many. */
 const INNER_DATES_OF_BARRIER = 6;
 /** Today's value is simulated once for the losses, and again, at about twice the cost, with its derivatives. */
@@ -126,9 +127,7 @@ export function nanosecondsPerBatch({ positions }: Book): number {
   return simulated.length ? SIMULATIONS_FOR_TODAY * DRAWS_FOR_TODAY * nanosecondsPerDraw(simulated, 0) : 0;
 }
 
-/** Each position is differentiated once, in a whole block, and each that is simulated once for each replicate. */
+/** Each position is differentiated once, and each that is simulated once for each replicate. */
 export function nanosecondsForGreeks(book: Book): number {
-  const once =
-    BLOCK * together(book.subBooks.map(({ positions }) => revaluationCost(positions, 0))).nanosecondsPerScenario;
-  return once + GREEK_REPLICATES * nanosecondsPerBatch(book);
+  return NANOSECONDS_TO_DIFFERENTIATE * book.positions.length + GREEK_REPLICATES * nanosecondsPerBatch(book);
 }
