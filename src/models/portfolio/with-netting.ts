@@ -1,5 +1,7 @@
-// Takes the positions that are only cash flows out of a book's sub-books, and nets them.
+// Takes the positions that are only cash flows out of a book's sub-books, and nets them. Those that have matured go too, since
+// a file of trades may hold many, and they add nothing to any sum.
 import { withTape } from '../../autodiff/tape.js';
+import { MATURED } from '../../instruments/instrument.js';
 import { ParameterInputs } from '../../market/parameter-inputs.js';
 import type { RateFactor } from '../../market/risk-factor.js';
 import { BLOCK } from '../../numerics/block.js';
@@ -27,7 +29,7 @@ export function withNetting(book: Book, largestMoves: () => LargestMoves): Book 
   }
   if (!trades.length) return book;
   const subBooks = book.subBooks
-    .map(({ positions }) => positions.filter(({ instrument }) => !instrument.cashFlows))
+    .map(({ positions }) => positions.filter(({ instrument }) => !instrument.cashFlows && instrument !== MATURED))
     .filter((positions) => positions.length)
     .map(subBookOf);
   const netted = lazy(() => {

@@ -121,7 +121,9 @@ describe('netted cash flows', () => {
   });
 
   it('give a scenario only as much to add up as the curves call for, contributions included', () => {
-    const given = buildBook(parseWith(portfolioSchema, ratesBook(trades(800))));
+    const given = buildBook(
+      parseWith(portfolioSchema, ratesBook([...trades(800), { type: 'cash', maturity: dateIn(-1) }])),
+    );
     const book = withNetting(given, () => largestDrawnMoves(given));
     const ofOneEach = sizeOfNetting(given.positions.slice(0, 8)).terms;
     expect(book.subBooks).toEqual([]);

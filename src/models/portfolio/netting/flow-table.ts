@@ -18,7 +18,7 @@ export function rateOf({ position, cashFlows: { rateField } }: Trade): DeclaredP
   return rateField === undefined ? undefined : position.parameters[rateField];
 }
 
-/** The rungs are numbered after this. It stands for a loss of 1 in the base currency, whatever the scenario. */
+/** Rungs and terms are numbered after this place, which stands for a loss of 1 in the base currency in every scenario. */
 export const SURE_LOSS = 0;
 
 export class FlowTable {
