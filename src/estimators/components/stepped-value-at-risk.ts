@@ -138,12 +138,13 @@ function slopeOn(distribution: Distribution, loss: number, { spread }: Mix): Slo
 /** `valueAtRisk` as it is, unless the loss has steps there. The estimators other than `auto` stay its own. */
 export function varWithSteps(
   valueAtRisk: Component,
-  { size }: DistortionJump,
+  { size, survival: asked }: DistortionJump,
   pooled: Distribution,
   properties: SampleProperties,
 ): Component {
   const quantile = valueAtRisk.quantile!;
-  const { survival } = quantile;
+  // At a gap, VaR is taken at a lower level. The ranges go no lower than it takes to meet at that loss.
+  const survival = quantile.notUnique ? Math.max(asked, pooled.above(quantile.loss)) : asked;
   if (!hasStepsAt(pooled, survival, properties)) return valueAtRisk;
   const reach = quantile.notUnique ? quantile.bounds?.[1] : undefined;
   const doubt = stepDoubtAt(pooled, survival, properties, { reach });

@@ -34,6 +34,11 @@ it('leaves a granular book to its factors', () => {
   expect(credit(pool).twistTowards!([{ survival: 1e-3 }])).toBeUndefined();
 });
 
+it('twists the small names beside huge ones too, since those may fill only part of the tail', () => {
+  const loans = [{ exposure: 900, pd: 1e-4, assetCorrelation: 0.6 }, ...small];
+  expect(credit(loans).twistTowards!([{ survival: 3e-4 }])!.events.size).toBe(loans.length);
+});
+
 describe('a huge name that hardly ever defaults', () => {
   const LEVEL = 0.999;
   const huge = { exposure: 400, pd: 1e-6, assetCorrelation: 0.6, sector: 'own' };

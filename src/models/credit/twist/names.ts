@@ -15,37 +15,54 @@ import type { TailLine } from './tail-line.js';
 export const MOST_NAMES = 512;
 /**
  * A twist about doubles the time of a small book, so it is used where it may cut the variance by a factor of e. Then
- * it takes in names until those that are left add a tenth.
+ * it takes in names until those that are left add a half.
  */
-const TOTAL_SCORE = { worthTwisting: 1, leftOut: 0.1 };
+const TOTAL_SCORE = { worthTwisting: 1, leftOut: 0.5 };
 /** Keeps m² finite. */
 const LARGEST_EXPONENT = 300;
+/** Of the central difference along the line. */
+const STEP = 0.1;
 
 /** A pool of one for each borrower to twist, the largest first. `score` is the normal score of the farthest tail. */
 export function namesToTwist({ borrowers, pools }: Portfolio, line: TailLine, score: number): Pool[] {
   const poolOf = new Array<Pool>(borrowers.count);
   const probabilities = new Float64Array(borrowers.count);
-  const thresholdOf = line.thresholdsAt(score);
+  /** How fast each borrower's mean loss rises along the line. */
+  const slopes = new Float64Array(borrowers.count);
+  const thresholds = [score - STEP, score + STEP].map(line.thresholdsAt);
   for (const pool of pools) {
+    const [before, after] = thresholds.map((thresholdOf) => normalCdf(thresholdOf(pool)));
     // A name may default far from the line, or be sure to on it and not beside it.
-    const p = pool.isCertain ? 0 : clamp(normalCdf(thresholdOf(pool)), Math.min(pool.pd, 0.5), 0.5);
-    for (const member of pool.members) [poolOf[member], probabilities[member]] = [pool, p];
+    const p = pool.isCertain ? 0 : clamp((before + after) / 2, Math.min(pool.pd, 0.5), 0.5);
+    for (const member of pool.members) {
+      poolOf[member] = pool;
+      probabilities[member] = p;
+      slopes[member] = (borrowers.meanLosses[member] * (after - before)) / (2 * STEP);
+    }
   }
   const sizes = borrowers.largestLosses.map((size, borrower) => (probabilities[borrower] > 0 ? size : 0));
   const bySize = descendingOrder(sizes);
-
-  let variance = line.slope ** 2;
-  for (const borrower of bySize.subarray(MOST_NAMES)) variance += probabilities[borrower] * sizes[borrower] ** 2;
-  const theta = score / Math.sqrt(variance);
   const candidates = [...bySize.subarray(0, MOST_NAMES)].filter((borrower) => sizes[borrower] > 0);
-  const scores = candidates.map((borrower) => {
-    const p = probabilities[borrower];
-    const rise = Math.expm1(Math.min(theta * sizes[borrower], LARGEST_EXPONENT));
-    return p * (1 - p) * (rise / (1 + rise * p)) ** 2;
-  });
-  if (sum(scores) < TOTAL_SCORE.worthTwisting) return [];
+  const others = [...bySize.subarray(MOST_NAMES)];
+  const othersSlope = sum(others.map((borrower) => slopes[borrower]));
+  const othersVariance = sum(others.map((borrower) => probabilities[borrower] * sizes[borrower] ** 2));
 
-  let count = candidates.length;
-  for (let leftOut = scores[count - 1]; leftOut < TOTAL_SCORE.leftOut; leftOut += scores[count - 1]) count--;
+  /** The total score of the candidates from this one on, in the book without those before it. */
+  function scoreFrom(first: number): number {
+    const rest = candidates.slice(first);
+    const slope = othersSlope + sum(rest.map((borrower) => slopes[borrower]));
+    const theta = score / Math.sqrt(slope ** 2 + othersVariance);
+    return sum(
+      rest.map((borrower) => {
+        const p = probabilities[borrower];
+        const rise = Math.expm1(Math.min(theta * sizes[borrower], LARGEST_EXPONENT));
+        return p * (1 - p) * (rise / (1 + rise * p)) ** 2;
+      }),
+    );
+  }
+  if (scoreFrom(0) < TOTAL_SCORE.worthTwisting) return [];
+  // Huge names may make up only part of the tail, so the rest must be granular by its own measure and not by theirs.
+  let count = 1;
+  while (scoreFrom(count) >= TOTAL_SCORE.leftOut) count++;
   return candidates.slice(0, count).map((borrower) => ({ ...poolOf[borrower], members: [borrower] }));
 }

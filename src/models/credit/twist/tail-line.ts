@@ -18,8 +18,6 @@ const STEP = 0.01;
 export interface TailLine {
   /** Among the leading normals: of length 1, or 0 if the factors do not move the loss. */
   direction: Float64Array;
-  /** How fast the mean loss rises along it, at the radius that it was found for. */
-  slope: number;
   /** Each pool's threshold, at this distance along the line. */
   thresholdsAt(radius: number): (pool: Pool) => number;
 }
@@ -47,7 +45,7 @@ export function gradientsInNormals(copula: Copula, functions: readonly Map<numbe
   return gradients;
 }
 
-function lineAlong(copula: Copula, direction: Float64Array, slope: number): TailLine {
+function lineAlong(copula: Copula, direction: Float64Array): TailLine {
   const factors = withScratch((scratch) => {
     const normals = scratch.rows(copula.scaleNormals + copula.correlation.dimension);
     const rows = scratch.rows(factorCount(copula));
@@ -59,12 +57,12 @@ function lineAlong(copula: Copula, direction: Float64Array, slope: number): Tail
     const scale = copula.scaleAt(radius * (direction[0] ?? 0));
     return ({ threshold, sector }) => valueAt(threshold, radius * factors[sector], scale);
   }
-  return { direction, slope, thresholdsAt };
+  return { direction, thresholdsAt };
 }
 
 /** `amounts` has each pool's loss if all of it defaults. */
 export function tailLineOf({ copula, pools }: Portfolio, amounts: readonly number[], radius: number): TailLine {
-  let line = lineAlong(copula, new Float64Array(), 0);
+  let line = lineAlong(copula, new Float64Array());
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     const thresholdOf = line.thresholdsAt(radius);
     const bySector = new Map<number, number>();
@@ -80,11 +78,10 @@ export function tailLineOf({ copula, pools }: Portfolio, amounts: readonly numbe
       gradient[0] = (byScale * (copula.scaleAt(normal + STEP) - copula.scaleAt(normal - STEP))) / (2 * STEP);
     }
     const slope = norm(gradient);
-    if (!(slope > 0)) return { ...line, slope: 0 };
+    if (!(slope > 0)) break;
     line = lineAlong(
       copula,
       gradient.map((entry) => entry / slope),
-      slope,
     );
   }
   return line;
