@@ -34,8 +34,7 @@ export function gradientSettingsOf(
     samples,
     isDependent: settings.isDependent,
     onlyContributions: !outputs.parameters.length,
-    // Batching wants each batch's estimate at its own VaR, and lines are planned for the pooled one.
-    planLines: settings.confidenceMethod === 'batching' ? undefined : planLines,
+    planLines,
   };
   if (!outputs.parameters.length || settings.gradientMethod === 'auto') return { sensitivities: auto };
 

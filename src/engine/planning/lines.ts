@@ -17,6 +17,7 @@ import type { Plan } from '../passes/plan.js';
 import { ScenarioRunner } from '../passes/scenario-runner.js';
 import { PURPOSE, streamOf } from '../passes/streams.js';
 import type { JobSetup } from '../setup/job-setup.js';
+import { levelsWithLines } from '../setup/workload.js';
 
 /** Each way into the tail takes at least a line from every batch. */
 const MOST_WAYS = 128;
@@ -30,7 +31,7 @@ const TRIAL_LINES = { forStep: 16, forShares: 64, minor: 2 };
 const SAME_DENSITY = 1e-3;
 /** If the trial's crossings are worth less than this share of one direction's lines, their weights are too wild. */
 const LEAST_EFFECTIVE_SHARE = 0.1;
-/** A density that misses the sample's by more than this factor says that the lines miss part of the surface. */
+/** A density this many times under the sample's says that the lines miss part of the surface. */
 const DENSITY_FACTOR = 1.5;
 /**
  * A direction's share of the lines is its share of the surface, but at least `least`: a small part of the surface may be
@@ -40,11 +41,15 @@ const DENSITY_FACTOR = 1.5;
 const SHARE = { least: 1 / 4, needed: 0.03, minor: 1 / 2, mostMinor: 1 / 2 };
 /**
  * A level has factor·n^exponent lines, for n scenarios. Under Sobol their error then falls about as fast as that of VaR,
- * and at 2¹⁴ scenarios they cost about as much as the first pass.
+ * and at 2¹⁴ scenarios it is that of the best kernel on a smooth book.
  */
 const LINES = { factor: 3, exponent: 2 / 3 };
-/** The lines of all levels may take this many losses for each scenario, or `anyway` if that is more. */
-const MOST_LOSSES = { perScenario: 4, anyway: 2 ** 18 };
+/** The lines of all levels may take this many losses for each scenario, or as many as fit in this time if that is more. */
+const MOST_LOSSES = { perScenario: 4, nanoseconds: 1e8 };
+/** The walk's own time for a loss, roughly. */
+const NANOSECONDS_PER_LOSS = 300;
+/** A level is not worth its trial unless it can afford this many losses, which is about what a trial takes. */
+const FEWEST_LOSSES = 2 ** 13;
 /** With fewer than this in a batch, its estimate is too skewed for Student's interval. */
 const FEWEST_LINES = 16;
 /** The share of the lines that are also followed to the nearby levels. The slope in the level need only be rough. */
@@ -101,11 +106,14 @@ class LineTrials {
   }
 }
 
-function linesPerBatch({ measures }: JobSetup, { batches, batchSize }: Plan, lossesPerLine: number): number {
-  const scenarios = batches * batchSize;
-  const levels = sum(measures.map(({ jumps, threshold }) => (threshold === undefined ? jumps.length : 1)));
-  const affordable = Math.max(MOST_LOSSES.perScenario * scenarios, MOST_LOSSES.anyway) / lossesPerLine / levels;
-  return Math.min(LINES.factor * scenarios ** LINES.exponent, affordable) / batches;
+function lossesPerLevel(job: JobSetup, { batches, batchSize }: Plan): number {
+  const inTime = MOST_LOSSES.nanoseconds / (job.model.cost.nanosecondsPerScenario + NANOSECONDS_PER_LOSS);
+  return Math.max(MOST_LOSSES.perScenario * batches * batchSize, inTime) / levelsWithLines(job);
+}
+
+function linesPerBatch(job: JobSetup, plan: Plan, lossesPerLine: number): number {
+  const wanted = LINES.factor * (plan.batches * plan.batchSize) ** LINES.exponent;
+  return Math.min(wanted, lossesPerLevel(job, plan) / lossesPerLine) / plan.batches;
 }
 
 function linesInSeveralNormals(
@@ -129,7 +137,7 @@ function linesInSeveralNormals(
   const perShare = linesPerBatch(job, plan, trial.lossesPerLine) / sum(shares);
   // A power of two keeps Sobol points balanced.
   const counts = shares.map((share) => share && 2 ** Math.max(Math.round(Math.log2(share * perShare)), 0));
-  const missesSurface = !spansAll && Math.abs(Math.log(trial.density / request.density)) > Math.log(DENSITY_FACTOR);
+  const missesSurface = !spansAll && DENSITY_FACTOR * trial.density < request.density;
   const isWild =
     trial.effectiveCrossings < LEAST_EFFECTIVE_SHARE * TRIAL_LINES.forShares || sum(minorShares) > SHARE.mostMinor;
   return missesSurface || isWild || sum(counts) < FEWEST_LINES ? undefined : { ...outline, step, counts };
@@ -138,7 +146,7 @@ function linesInSeveralNormals(
 /** Undefined where lines do not suit the loss. */
 export function planLines(job: JobSetup, plan: Plan, request: LineRequest): Lines[] | undefined {
   const { dimension } = job.model;
-  if (plan.proposal.mixture.length > MOST_WAYS) return undefined;
+  if (plan.proposal.mixture.length > MOST_WAYS || lossesPerLevel(job, plan) < FEWEST_LOSSES) return undefined;
   const candidates = lineDirections(plan.proposal, dimension);
   const { directions, kinds } = candidates;
   if (!directions.length) return undefined;

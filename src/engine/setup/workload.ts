@@ -2,7 +2,7 @@
 // need only be right to a small factor.
 import { BLOCK } from '../../numerics/block.js';
 import { SCRATCH_BYTES } from '../../numerics/scratch.js';
-import { clamp } from '../../numerics/vectors.js';
+import { clamp, sum } from '../../numerics/vectors.js';
 import { refuse } from '../../problems/problem.js';
 import type { JobSetup } from './job-setup.js';
 import { DEFAULT_BUDGET } from './settings.js';
@@ -40,6 +40,8 @@ const DERIVATIVE_COST = {
   pathwise: 2,
   /** The same at the scenario and at its two neighbours along the pivot. */
   glr: 6,
+  /** The search along lines, for each scenario of the run. */
+  lines: 2,
   /** The inner simulation's derivatives are summed for the whole and for its halves. */
   nestedFactor: 2,
   /** A given scenario, in each resample. */
@@ -93,6 +95,14 @@ function weightedShare({ measures, settings }: JobSetup): number {
   return Math.min(WEIGHTED.tails * widestTail + WEIGHTED.extraShare, 1);
 }
 
+/** The VaRs and thresholds whose gradients may come from lines, which need a loss that is a function of its normals. */
+export function levelsWithLines({ measures, settings }: JobSetup): number {
+  const { source, isDiscrete, isNested, isDependent, confidenceMethod } = settings;
+  // Batching wants each batch's estimate at its own VaR, and lines are planned for the pooled one.
+  if (source.kind !== 'drawn' || isDiscrete || isNested || isDependent || confidenceMethod === 'batching') return 0;
+  return sum(measures.map(({ jumps, threshold }) => (threshold === undefined ? jumps.length : 1)));
+}
+
 /** For one drawn scenario with this many inner draws. */
 export function nanosecondsPerScenario(job: JobSetup, innerDraws: number): { firstPass: number; total: number } {
   const { model, settings } = job;
@@ -108,7 +118,8 @@ export function nanosecondsPerScenario(job: JobSetup, innerDraws: number): { fir
   const estimates = settings.confidenceMethod === 'jackknife' ? (job.request.sampling.batches ?? TYPICAL.batches) : 2;
   const weights = estimates * job.measures.length * (NANOSECONDS.perWeight + model.dimension);
   const firstPass = loss + NANOSECONDS.perScenario;
-  const secondPass = job.outputCount ? weightedShare(job) * (derivativeCost * loss + weights) : 0;
+  const lines = settings.sampler === 'sobol' && levelsWithLines(job) ? DERIVATIVE_COST.lines * loss : 0;
+  const secondPass = job.outputCount ? weightedShare(job) * (derivativeCost * loss + weights) + lines : 0;
   return { firstPass, total: firstPass + secondPass };
 }
 

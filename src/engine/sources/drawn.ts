@@ -15,6 +15,7 @@ import { SCENARIOS_PER_WORD, selectedLosses, selectScenarios } from '../passes/s
 import { streamOf } from '../passes/streams.js';
 import { planLines } from '../planning/lines.js';
 import type { JobSetup } from '../setup/job-setup.js';
+import { levelsWithLines } from '../setup/workload.js';
 import { drawnReport } from './drawn-report.js';
 
 /** A loss that takes longer than this costs more to work out again than to send to the second pass. */
@@ -36,14 +37,13 @@ export function drawnSource(job: JobSetup, drawn: DrawnBatches): ScenarioSource 
     degreesOfFreedom: plan.batches - 1,
   };
   const properties = propertiesOf(job, plan, errorEstimator);
-  const hasSurfaces = !job.settings.isDiscrete && !job.settings.isNested && !job.settings.isDependent;
   const samples = plan.corrections.map(({ coefficient, biasCoefficient }, place) => ({
     coefficient,
     biasCoefficient,
     whole: { distribution: new Distribution(batches.map(({ byCorrection }) => byCorrection[place].sample)), scope: {} },
     properties,
     kernelPilot: kernelPilotOf(job, drawn, place),
-    planLines: hasSurfaces ? (request: LineRequest) => planLines(job, plan, request) : undefined,
+    planLines: levelsWithLines(job) ? (request: LineRequest) => planLines(job, plan, request) : undefined,
   }));
   // Batches that agree on today's value report it as it is, which their mean would round.
   const presentValues = batches.flatMap(({ presentValue }) => presentValue ?? []);
