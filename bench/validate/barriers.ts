@@ -5,7 +5,7 @@ import { percent } from '../studies.js';
 import { cdf } from './random-books/quadrature.js';
 
 const VOLATILITY = 0.2;
-const SAMPLES = 2 ** 19;
+const SAMPLES = 2 ** 18;
 
 /** Short a payment of 1 at the hit: the option itself can never pay. `distance` is in standard deviations. */
 function touch(asset, distance) {
