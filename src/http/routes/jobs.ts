@@ -32,6 +32,7 @@ const submitHeaders = z.looseObject({
 const jobQuery = z.looseObject({
   result: z
     .stringbool({ error: 'Give true or false.' })
+    .meta({ type: 'boolean' })
     .optional()
     .describe('`false` leaves the result out, for polling a job whose result is large.'),
 });

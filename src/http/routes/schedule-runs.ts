@@ -1,7 +1,7 @@
 // A schedule's history, as pages of JSON and as CSV.
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { resultSchema } from '../../engine/result.js';
+import type { ListedRun } from '../../report/runs-csv.js';
 import { JOB_STATUSES } from '../../store/job-record.js';
 import { KEPT_RUNS, type Run, type RunEntry } from '../../store/runs.js';
 import { asBuffer } from '../../store/scripts.js';
@@ -12,15 +12,23 @@ import { noSuchSchedule } from './schedules.js';
 
 const common = { tags: ['schedules'], params: nameParams };
 
+const runMeasureSchema = z
+  .looseObject({
+    type: z.string().describe('The kind of measure.'),
+    level: z.number().optional().describe('Its level, if it has one.'),
+    estimate: z.number().nullable().describe("As in the job's result."),
+    standardError: z.number().nullable().describe("As in the job's result."),
+    interval: z.array(z.number()).length(2).nullable().describe("As in the job's result."),
+  })
+  .describe('A measure with the fields that define it and its error, and no sensitivities or contributions.');
+
 const runSchema = z.object({
   time: timeField.describe('When the run was submitted, in UTC.'),
   jobId: z.string().describe("Its job's id. The job may have expired."),
   status: z.enum(JOB_STATUSES).describe("Its job's status."),
   asOf: z.iso.date().nullable().describe('The valuation date, if the run succeeded and its model has one.'),
   presentValue: z.number().nullable().describe("The book's value, if the run succeeded and its model has one."),
-  measures: resultSchema.shape.measures.describe(
-    'The measures with their errors, if it succeeded, and no sensitivities or contributions.',
-  ),
+  measures: z.array(runMeasureSchema).describe('Its measures, if it succeeded.'),
   error: z
     .object({
       code: z.string().describe("The problem's code."),
@@ -35,6 +43,8 @@ export const runListSchema = z.object({
   nextCursor: nextCursorField,
 });
 
+type RunView = z.infer<typeof runSchema> & ListedRun;
+
 const listQuery = z.strictObject({
   limit: z.coerce.number().int().min(1).max(KEPT_RUNS).default(50).describe('The most runs in one page.'),
   cursor: cursorField,
@@ -44,7 +54,7 @@ const listQuery = z.strictObject({
     .describe('`csv` gives what `runs.csv` does, and so does `Accept: text/csv`.'),
 });
 
-function viewOf({ time, jobId, status, headline, failure }: Run): z.infer<typeof runSchema> {
+function viewOf({ time, jobId, status, headline, failure }: Run): RunView {
   const { asOf = null, presentValue = null, measures = [] } = headline ?? {};
   return { time: new Date(time).toISOString(), jobId, status, asOf, presentValue, measures, error: failure };
 }
@@ -64,7 +74,7 @@ async function listRuns(
   owner: string,
   name: string,
   { limit, cursor }: { limit: number; cursor?: string },
-): Promise<z.infer<typeof runListSchema>> {
+): Promise<{ items: RunView[]; nextCursor: string | null }> {
   const { schedules, runs } = context.store;
   if (!(await schedules.get(owner, name))) noSuchSchedule(name);
   const entries = await runs.list(owner, name, limit + 1, cursor ? Number(cursor) : undefined);

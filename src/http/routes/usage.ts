@@ -19,7 +19,7 @@ export const usageSchema = z.object({
     .object({
       storedBytes: count('MAX_STORED_MB, in bytes.'),
       unfinishedJobs: count('MAX_QUEUE_DEPTH.'),
-      requestsPerMinute: count('MAX_REQUESTS_PER_MINUTE; null if the service has no keys.').nullable(),
+      requestsPerMinute: z.int().nullable().describe('MAX_REQUESTS_PER_MINUTE; null if the service has no keys.'),
       bodyBytes: count('MAX_BODY_MB, in bytes.'),
       datasetBytes: count('MAX_DATASET_MB, in bytes.'),
       items: count('MAX_ITEMS.'),

@@ -28,6 +28,9 @@ export async function tourTheApi(
   await api.GET('/v1/jobs/{id}/result.csv', { ...job, parseAs: 'text' });
   await api.GET('/v1/jobs/{id}/report', { ...job, parseAs: 'text' });
   await api.POST('/v1/jobs/{id}/cancel', job);
+  await api.GET('/v1/jobs/{id}', { params: { ...job.params, query: { result: false } } });
+  await api.GET('/v1/usage');
+  await api.DELETE('/v1/jobs/{id}', job);
 
   const named = { params: { path: { name: 'tour' } } };
   const csv = { body: 'date,ACME\n2025-03-03,101.5\n2025-03-04,\n', bodySerializer: (text: unknown) => text };
@@ -38,6 +41,8 @@ export async function tourTheApi(
   await api.PUT('/v1/schedules/{name}', { ...named, body: { cron: '0 0 1 1 *', job: request } });
   await api.GET('/v1/schedules/{name}', named);
   await api.GET('/v1/schedules');
+  await api.GET('/v1/schedules/{name}/runs', named);
+  await api.GET('/v1/schedules/{name}/runs.csv', { ...named, parseAs: 'text' });
   await api.DELETE('/v1/schedules/{name}', named);
 
   await api.GET('/healthz');
