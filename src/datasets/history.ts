@@ -23,7 +23,7 @@ export interface PublicMarket {
 export interface ResolvedHistory {
   fields: { assets: AssetInput[]; curves: CurveInput[] | undefined; history: HistoryInput | undefined };
   /** Restates the engine's fault in a past value by its dataset, row and column. Undefined for any other fault. */
-  locate(fault: Fault): Fault | undefined;
+  locate: (fault: Fault) => Fault | undefined;
 }
 
 export function resolveHistory(market: PublicMarket, resolution: Resolution): ResolvedHistory {

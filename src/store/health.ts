@@ -1,12 +1,11 @@
 // Whether Redis can be used, and if not, why.
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import { keys } from './keys.js';
 import { REDIS_FULL, StoreMisconfigured, StoreUnavailable } from './outage.js';
 
 /** How often a worker that cannot start asks whether it can. */
-const USABLE_CHECK_MS = 1_000;
+const USABLE_CHECK_MS = 500;
 
 /** For a smaller value, asking first would cost more than a refusal does. */
 const ROOM_CHECKED_FROM_BYTES = 256 * 1024;
@@ -43,12 +42,7 @@ export class Health {
         () => true,
         () => false,
       );
-    while (!(await passes())) {
-      const waiting = new AbortController();
-      const options = { signal: AbortSignal.any([signal, waiting.signal]) };
-      const connected = new Promise((resolve) => once(this.links.main, 'ready', options).then(resolve, () => {}));
-      await Promise.race([connected, sleep(USABLE_CHECK_MS, undefined, options)]).finally(() => waiting.abort());
-    }
+    while (!(await passes())) await sleep(USABLE_CHECK_MS, undefined, { signal });
     signal.throwIfAborted();
   }
 

@@ -14,7 +14,7 @@ export interface PastSeries {
   /** As quoted, oldest first. NaN is a gap. */
   values: Float64Array;
   /** Where one value is in the request. */
-  pathOf(row: number): Path;
+  pathOf: (row: number) => Path;
 }
 
 export interface PastCurve {
