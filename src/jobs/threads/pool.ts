@@ -9,6 +9,12 @@ import { SPARE_PLACES, Turns } from './turns.js';
 /** ".ts" when run from source, where threads need a loader too. */
 const EXTENSION = extname(fileURLToPath(import.meta.url));
 
+/**
+ * Piscina first tries `require` on a thread's module. A thread that is ended while Node links an ES module that way aborts
+ * the whole process, so the thread is made to use `import`.
+ */
+const THREAD_FLAGS = ['--no-experimental-require-module', ...(EXTENSION === '.ts' ? ['--import', 'tsx'] : [])];
+
 /** An idle thread keeps its compiled code for the next job, but also its memory. */
 const IDLE_MS = 5 * 60_000;
 
@@ -43,7 +49,7 @@ export class ThreadPool<Served extends Handlers> {
     this.turns = new Turns(threads);
     this.piscina = new Piscina({
       filename: module.href + EXTENSION,
-      execArgv: EXTENSION === '.ts' ? ['--import', 'tsx'] : [],
+      execArgv: THREAD_FLAGS,
       minThreads: warm,
       maxThreads: threads + SPARE_PLACES,
       idleTimeout: idleMs,
