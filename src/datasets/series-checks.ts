@@ -40,16 +40,18 @@ export function withoutTotals<Position extends { id: string; series: number[] }>
   positions: Position[],
   source: Source,
 ): Position[] {
-  const parts = positions.filter(({ id }) => [undefined, 'company'].includes(namingOf(id)));
-  if (parts.length === 0 || parts.length === positions.length) return positions;
-  const sums = parts[0].series.map((_, at) => parts.reduce((sum, { series }) => plus(sum, sumOf(series[at])), NO_ROWS));
-  const totals = positions.filter(({ id, series }) => {
-    const naming = namingOf(id);
-    return (
-      naming === 'total' || (naming && naming !== 'company' && series.every((value, at) => isSum(value, sums[at])))
-    );
+  const parts = new Set(positions.filter(({ id }) => namingOf(id) !== 'total' && namingOf(id) !== 'bare'));
+  const named = positions.filter(({ id }) => (namingOf(id) ?? 'company') !== 'company');
+  if (parts.size === 0 || named.length === 0) return positions;
+  const sums = named[0].series.map((_, at) =>
+    [...parts].reduce((sum, { series }) => plus(sum, sumOf(series[at])), NO_ROWS),
+  );
+  const totals = named.filter((position) => {
+    // One such as "All books" is itself among the parts, which then add up to twice it.
+    const share = parts.has(position) ? 2 : 1;
+    return namingOf(position.id) === 'total' || position.series.every((value, at) => isSum(share * value, sums[at]));
   });
-  if (totals.length === 0) return positions;
+  if (totals.length === 0 || totals.length === positions.length) return positions;
   const names = quoteSome(totals.map(({ id }) => id));
   source.warn(
     'rows-left-out',

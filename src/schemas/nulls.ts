@@ -5,13 +5,10 @@ import { alternativesOf, childrenOf, fieldsOf, formOf, isObject } from './walk.j
 /** The value without the nulls that stand for fields left out. The caller's own is not changed. */
 export function withoutNullFields(schema: z.ZodType, value: unknown): unknown {
   if (!holdsNullField(value)) return value;
-  const changes = [...childrenOf(schema, value)].map((child) => [
-    child.key,
-    withoutNullFields(child.schema, child.value),
-  ]) as [string | number, unknown][];
-  if (Array.isArray(value)) return changes.length > 0 ? changes.map(([, item]) => item) : value;
+  const cleaned = new Map<string | number, unknown>();
+  for (const child of childrenOf(schema, value)) cleaned.set(child.key, withoutNullFields(child.schema, child.value));
+  if (Array.isArray(value)) return cleaned.size > 0 ? [...cleaned.values()] : value;
   const object = value as Record<string, unknown>;
-  const cleaned = new Map(changes);
   return Object.fromEntries(
     Object.entries(object)
       .filter(([key, field]) => field !== null || !mayBeLeftOut(key, schema, object))

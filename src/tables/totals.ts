@@ -25,7 +25,7 @@ const NAMINGS: [Naming, RegExp][] = [
   ['statistic', whole(`(?:weighted )?(?:${STATISTIC}):?`)],
   // MAX and MIN are tickers.
   ['statistic', /^[Mm](in|ax):?$/],
-  // "Total loans", but also "Total Return Fund"
+  // "Total loans", but also "Total Produce"
   ['prefixed', whole(`(?:${TOTAL})[ (_/-].*`)],
   // "Net Asset Value", "Account Total Value", but also "Vanguard Total Stock Market"
   ['vague', whole(`(?:${VAGUE})(?: .*|:)?|.* totals? .*`)],

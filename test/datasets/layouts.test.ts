@@ -118,10 +118,10 @@ describe.each(FORMATS)('in %s', (_, saved) => {
   });
 
   test("a long table's total is not one of its positions, unless it is asked for", async () => {
-    const d = saved('id,day,pnl\na,1,5\nb,1,3\nTotal,1,8\na,2,1\nb,2,3\nTotal,2,4\n');
+    const d = saved('id,day,pnl\nBook A,1,5\nb,1,3\nTotal,1,8\nBook A,2,1\nb,2,3\nTotal,2,4\n');
     const more = { values: 'pnl', long: { position: 'id', scenario: 'day', value: 'pnl' } };
     const { model, warnings } = await resolve(scenarios([], { ...more, positions: undefined }), { d });
-    expect([model.positions.map(({ id }) => id), warnings[0].code]).toEqual([['a', 'b'], 'rows-left-out']);
+    expect([model.positions.map(({ id }) => id), warnings[0].code]).toEqual([['Book A', 'b'], 'rows-left-out']);
     expect((await resolve(scenarios(['Total'], more), { d })).model.positions[0].series).toEqual([8, 4]);
   });
 });

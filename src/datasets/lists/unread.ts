@@ -104,7 +104,7 @@ function matters(mapping: Mapping, column: Column, { field, type, rows }: Unfed,
   const texts = filledIn(rows);
   const distinct = new Set(texts).size;
   const taken = mapping.defaultOf(field) ?? field.ownDefault ?? (field.name === 'multiplier' ? 1 : undefined);
-  if (texts.every((text) => text === String(taken) || Number(text) === taken)) return false;
+  if (texts.every((text) => text === taken || Number(text) === taken)) return false;
   // "Vol" is also a volume.
   const isHuge = (text: string): boolean => Math.abs(parseNumber(text, column.decimal)) > MOST_BASIS_POINTS;
   if (field.unit?.kind === 'fraction' && texts.some(isHuge)) return false;
