@@ -25,7 +25,8 @@ export const listReadingSchema = z.object({
         field,
         value: z
           .union([z.string(), z.number(), z.array(z.union([z.string(), z.number()]))])
-          .describe("The value that it took: from `defaults`, or the field's own."),
+          .nullable()
+          .describe("The value that it took: from `defaults`, or the field's own. null if it was left out."),
         rows: z.int().describe('The number of rows that took it.'),
       }),
     )

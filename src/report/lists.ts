@@ -15,7 +15,7 @@ export function entriesOf({ columns, defaults, unread }: ListReading): ListEntry
       return { kind: 'column', field, text: unit === undefined ? column : `${column}, converted from ${unit}` };
     }),
     ...defaults.map(({ field, value, rows }): ListEntry => {
-      const text = `${JSON.stringify(value)} in ${formatCount(rows)} ${rows === 1 ? 'row' : 'rows'}`;
+      const text = `${value === null ? 'left out' : JSON.stringify(value)} in ${formatCount(rows)} ${rows === 1 ? 'row' : 'rows'}`;
       return { kind: 'default', field, text };
     }),
     ...unread.map((column): ListEntry => ({ kind: 'unread', field: '', text: column })),

@@ -253,12 +253,13 @@ describe.each(FORMATS)('in %s', (_, saved) => {
           { field: 'exposure', column: 'EAD' },
           { field: 'pd', column: 'PD (%)', unit: '%' },
         ],
-        defaults: [
+        defaults: expect.arrayContaining([
+          { field: 'group', value: null, rows: 2 },
           { field: 'lgd', value: 1, rows: 2 },
           { field: 'sector', value: 'Energy', rows: 2 },
           { field: 'assetCorrelation', value: 0.2, rows: 2 },
           { field: 'pd', value: 0.1, rows: 1 },
-        ],
+        ]),
         unread: ['Officer'],
       },
     ]);

@@ -60,7 +60,7 @@ export class ItemReader<Item> {
     let value = feed && readCell(field, mapping.source, feed, row);
     if (value === undefined) {
       value = mapping.defaultOf(field) ?? this.ownDefault(field, row);
-      if (value !== undefined) this.defaulted.set(field, (this.defaulted.get(field) ?? 0) + 1);
+      this.defaulted.set(field, (this.defaulted.get(field) ?? 0) + 1);
     }
     const known = typeof value === 'string' ? this.names.get(field.name)?.findInAnyCase(value) : undefined;
     return known?.length === 1 ? known[0] : value;

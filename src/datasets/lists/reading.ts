@@ -21,7 +21,7 @@ export function describeReading(
 
   const defaults = new Map<string, ListReading['defaults'][number]>();
   for (const [field, rows] of defaulted) {
-    const value = (mapping.defaultOf(field) ?? field.ownDefault ?? []) as ListReading['defaults'][number]['value'];
+    const value = (mapping.defaultOf(field) ?? field.ownDefault ?? null) as ListReading['defaults'][number]['value'];
     const key = JSON.stringify([field.name, value]);
     defaults.set(key, { field: field.name, value, rows: rows + (defaults.get(key)?.rows ?? 0) });
   }
