@@ -1,11 +1,10 @@
 // An asset: its fields, its parameters and its two risk factors.
 import { z } from 'zod';
-import { quote, refuse } from '../problems/problem.js';
+import { type Path, quote, refuse } from '../problems/problem.js';
 import { idField } from '../schemas/fields.js';
 import { withUnit } from '../schemas/units.js';
-import type { Currencies } from './currencies.js';
+import type { Factor } from './factor.js';
 import { type DeclaredParameter, parameter, type ParameterList } from './parameters.js';
-import type { AssetFactor } from './risk-factor.js';
 import { annualRate, annualVolatility, currencyCode, price } from './units.js';
 
 export const volatilityShockSchema = z.strictObject({
@@ -82,9 +81,16 @@ export function hasOwnDriver({ volatilityShock }: AssetInput): boolean {
   return volatilityShock?.pastVolatilities !== undefined && volatilityShock.correlation === undefined;
 }
 
+/** `price` is the asset's spot, and `volatility` a multiplier on the volatilities of all its options. */
+export interface AssetFactor extends Factor {
+  kind: 'price' | 'volatility';
+  asset: Asset;
+}
+
 export interface AssetContext {
   parameters: ParameterList;
-  currencies: Currencies;
+  /** The code that a currency field at `path` stands for. */
+  currencyOf: (given: string | undefined, path: Path) => string | undefined;
   /** The row of the correlation that moves its volatility. */
   volatilityDriver: number;
   isReplayed: boolean;
@@ -109,7 +115,7 @@ export class Asset {
     input: AssetInput,
     /** Its place in the request. */
     readonly index: number,
-    { parameters, currencies, volatilityDriver, isReplayed }: AssetContext,
+    { parameters, currencyOf, volatilityDriver, isReplayed }: AssetContext,
   ) {
     const { id, foreignCurrency, volatilityShock } = input;
     const path = ['model', 'assets', index];
@@ -119,9 +125,9 @@ export class Asset {
         `The asset ${quote(id)} has no "${field.join('.')}". Give one, or give "history" to take it from the past.`,
       );
     this.id = id;
-    this.currency = currencies.codeOf(input.currency, [...path, 'currency']);
+    this.currency = currencyOf(input.currency, [...path, 'currency']);
     if (foreignCurrency !== undefined) {
-      this.foreignCurrency = currencies.codeOf(foreignCurrency, [...path, 'foreignCurrency']);
+      this.foreignCurrency = currencyOf(foreignCurrency, [...path, 'foreignCurrency']);
       if (foreignCurrency === this.currency) {
         refuse(
           [...path, 'foreignCurrency'],

@@ -1,6 +1,21 @@
 // Today's zero curve, in plain numbers. Rates are continuously compounded, linear in time between nodes, and flat outside.
+import type { Factor } from './factor.js';
+import type { DeclaredParameter } from './parameters.js';
 import { type Bracket, bracketOf, interpolate } from './tenor.js';
-import type { RateFactor } from './risk-factor.js';
+
+/** The zero rate at one node of a curve. */
+export interface RateFactor extends Factor {
+  kind: 'rate';
+  curve: Curve;
+  /** Its place among the curve's nodes. */
+  node: number;
+  /** In years. */
+  tenor: number;
+  /** The rate as it is quoted, which for a par curve is not the zero rate. */
+  rate: DeclaredParameter;
+  /** The annual volatility of the zero rate. The flat rate has none. */
+  volatility?: DeclaredParameter;
+}
 
 export interface CurveTerms {
   id: string;

@@ -68,10 +68,11 @@ export class MarketData {
     const first = { index: 2 * assets.length, driver: assets.length };
     this.curves = new Curves(curves, input.rate, { currencies, parameters, first, isReplayed });
 
+    const currencyOf = currencies.codeOf.bind(currencies);
     let drivers = assets.length + this.curves.nodes.length;
     this.assets = assets.map((asset, index) => {
       const volatilityDriver = hasOwnDriver(asset) ? drivers++ : index;
-      return new Asset(asset, index, { parameters, currencies, volatilityDriver, isReplayed });
+      return new Asset(asset, index, { parameters, currencyOf, volatilityDriver, isReplayed });
     });
     for (const asset of this.assets) if (asset.foreignCurrency !== undefined) currencies.addExchangeRate(asset);
     this.correlated = [

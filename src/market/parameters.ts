@@ -110,7 +110,7 @@ export class ParameterList {
       .map(([name, members]) => ({
         name,
         ids: members.map(({ owner }) => owner),
-        onlyByName: members.map(({ declaration }) => declaration.onlyByName ?? false),
+        ...(members.some(isOnlyByName) && { onlyByName: members.map(isOnlyByName) }),
         ...(members[0].group !== undefined && { groups: members.map(({ group }) => group) }),
       }));
     return [...[...this.ofMarket.keys()].map((name) => ({ name })), ...owned];
@@ -129,6 +129,10 @@ export class ParameterList {
     if (!members) this.byFamily.set(family, (members = []));
     return members;
   }
+}
+
+function isOnlyByName({ declaration }: DeclaredParameter): boolean {
+  return declaration.onlyByName ?? false;
 }
 
 export function isSingular({ declaration, value }: DeclaredParameter): boolean {

@@ -33,7 +33,7 @@ export function greeksOf(book: Book, parameters: readonly Parameter[], streams: 
     return greeks;
   }
 
-  const closedForms = book.positions.filter(({ instrument }) => instrument.closedForm);
+  const closedForms = book.positions.filter(({ instrument }) => instrument.closedForm !== undefined);
   const simulated = book.positions.filter(({ instrument }) => !instrument.closedForm);
   const exact = addGreeks(new Float64Array(index.count), closedForms);
   return simulated.length ? streams.map((stream) => addGreeks(exact.slice(), simulated, stream)) : [exact];
