@@ -1,6 +1,6 @@
-// Finds every point at which a function passes through 0, on many lines at once. The function may turn, jump or be flat,
-// and only its values are known. A scan cuts each line into cells. A cell is then halved for as long as the function
-// bends enough to reach 0 inside it, until it is as good as straight. A jump across 0 is not a crossing.
+// Finds every point at which a function passes through 0, on many lines at once. The function may turn, jump or be
+// flat, and only its values are known. A scan cuts each line into cells. A cell is then halved for as long as the
+// function bends enough to reach 0 inside it, until it is as good as straight. A jump across 0 is not a crossing.
 
 /** Point i lies at ts[i] on the line lines[i]. They are in ascending order of line. */
 export interface LinePoints {
@@ -31,7 +31,9 @@ interface Cell {
 
 /** A cell is straight once its bend is under this share of its rise. Two secant steps then leave about 1e-5 of it. */
 const STRAIGHT = 0.02;
-/** Halving a cell quarters a smooth bend, and leaves a jump's as it is. A narrow cell that keeps this share is a jump. */
+/**
+ * Halving a cell quarters a smooth bend, and leaves a jump's as it is. A narrow cell that keeps this share is a jump.
+ */
 const JUMP = { width: 2 ** -16, bendKept: 0.75 };
 /** Rounding noise round 0 would be halved without end, so there are at most this many halvings for each line. */
 const MOST_HALVINGS = 512;

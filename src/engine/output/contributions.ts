@@ -14,7 +14,7 @@ import type { Intervals, ReportedEstimate } from './intervals.js';
 const EXACT = 1e-10;
 /** The remainder is too large if its interval at this level leaves out 0, which chance does in one run of 100,000… */
 const REMAINDER_LEVEL = 1 - 1e-5;
-/** …by more than this share of the contributions' sizes. That is a hundred times what a proxy's fit may leave. */
+/** …by more than this share of the contributions' sizes. Rounding and a proxy's fit leave far less. */
 const REMAINDER_ROUNDING = 1e-6;
 
 /**

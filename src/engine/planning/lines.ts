@@ -23,7 +23,9 @@ import { levelsWithLines } from '../setup/workload.js';
 const MOST_WAYS = 128;
 /** A line is scanned until the normal density is e^(−x²/2) of that at the level's normal score, for this x. */
 const REACH_BEYOND = 6;
-/** The scan's step, in standard deviations. With one normal, a batch has a single line, so it can afford a finer one. */
+/**
+ * The scan's step, in standard deviations. With one normal, a batch has a single line, so it can afford a finer one.
+ */
 const STEP = { coarsest: 1, finest: 1 / 8, single: 1 / 32 };
 /** The trial's lines along each direction: for the step, for the rest, and for the rest along a minor way. */
 const TRIAL_LINES = { forStep: 16, forShares: 64, minor: 2 };
@@ -34,17 +36,19 @@ const LEAST_EFFECTIVE_SHARE = 0.1;
 /** A density this many times under the sample's says that the lines miss part of the surface. */
 const DENSITY_FACTOR = 1.5;
 /**
- * A direction's share of the lines is its share of the surface, but at least `least`: a small part of the surface may be
- * all of one output. One of the pilot's directions whose share is under `needed` is left out. Minor ways share
+ * A direction's share of the lines is its share of the surface, but at least `least`: a small part of the surface may
+ * be all of one output. One of the pilot's directions whose share is under `needed` is left out. Minor ways share
  * `minor` equally. If they hold over `mostMinor` of the surface, so few lines each would be worse than a kernel.
  */
 const SHARE = { least: 1 / 4, needed: 0.03, minor: 1 / 2, mostMinor: 1 / 2 };
 /**
- * A level has factor·n^exponent lines, for n scenarios. Under Sobol their error then falls about as fast as that of VaR,
- * and at 2¹⁴ scenarios it is that of the best kernel on a smooth book.
+ * A level has factor·n^exponent lines, for n scenarios. Under Sobol their error then falls about as fast as that of
+ * VaR, and at 2¹⁴ scenarios it is that of the best kernel on a smooth book.
  */
 const LINES = { factor: 3, exponent: 2 / 3 };
-/** The lines of all levels may take this many losses for each scenario, or as many as fit in this time if that is more. */
+/**
+ * The lines of all levels may take this many losses for each scenario, or as many as fit in this time if that is more.
+ */
 const MOST_LOSSES = { perScenario: 4, nanoseconds: 1e8 };
 /** The walk's own time for a loss, roughly. */
 const NANOSECONDS_PER_LOSS = 300;

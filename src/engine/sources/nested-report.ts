@@ -12,8 +12,8 @@ import type { Run } from '../result.js';
 import type { JobSetup } from '../setup/job-setup.js';
 
 /**
- * Losses this many times denser than a normal distribution of the same width has at their level are at a spike. Under the
- * top of a hump they are twice as dense from the level 0.7 on, even when noise blurs them.
+ * Losses this many times denser than a normal distribution of the same width has at their level are at a spike. Under
+ * the top of a hump they are twice as dense from the level 0.7 on, even when noise blurs them.
  */
 const SPIKE = 1.5;
 /** Noise under this share of a neighbourhood's length does not reach a spike at its end. */
@@ -75,8 +75,8 @@ function noiseBetween(batches: readonly BatchSample[], lowest: number, highest: 
 
 /**
  * A correction needs a density that is smooth over the width σ of the noise. It is not at a spike, and if σ is over the
- * neighbourhood's length ℓ, the noise may be hiding one. A quantile there keeps a bias of up to σ²/2ℓ, and no more than σ:
- * so quadrature gives for −Z² and −|Z| with normal noise.
+ * neighbourhood's length ℓ, the noise may be hiding one. A quantile there keeps a bias of up to σ²/2ℓ, and no more than
+ * σ: so quadrature gives for −Z² and −|Z| with normal noise.
  */
 function biasAtSpike(measure: MeasureDefinition, batches: readonly BatchSample[], pooled: Distribution): number {
   const { threshold, tails, distortion } = measure;
@@ -111,7 +111,9 @@ function spikeWarning({ inner }: NestedPlan, measure: number, bias: number): War
   return { code: 'nested-bias', message };
 }
 
-/** `values` has, for each measure, its estimate by each correction term, and `errors` the first one's standard error. */
+/**
+ * `values` has, for each measure, its estimate by each correction term, and `errors` the first one's standard error.
+ */
 export function nestedReport(
   job: JobSetup,
   { corrections, batches: batchCount, batchSize }: Plan,

@@ -5,7 +5,7 @@
 // Gradient   f(t)·E[D | L = t] (Hong). The methods estimate it as follows, with uᵢ = (Lᵢ − t)/δ for a bandwidth δ.
 //              auto      Conditional Monte Carlo along lines, as in var-gradient.ts. Where they do not suit the loss,
 //                        Σ mᵢ·K(uᵢ)·Dᵢ/δ with the fourth-order kernel K(u) = φ(u)·(3 − u²)/2, which is what the local
-//                        quadratic fit comes to for evenly spread losses. Its bias is measured against half the bandwidth.
+//                        quadratic fit comes to for evenly spread losses. Half the bandwidth measures its bias.
 //              kernel    That sum with K = φ.
 //              batching  Σ mᵢ·K(uᵢ)/δ for the density, times Hong's estimate of the conditional mean.
 //              glr       The likelihood ratio on the indicator itself.
@@ -43,9 +43,13 @@ export function exceedance(threshold: number, pooled: Distribution, properties: 
     pathwise: differenceOf(fourthOrder, fourthOrderKernel(threshold, NARROWER * bandwidth)),
     jumps: NO_WEIGHT,
   };
+  // A loss that is flat at the threshold has no crossings to count.
+  const isOnAtom = pooled.atLeast(tieRange(threshold)[0]) > survival;
   const alongLines = memoised(({ method, planLines }: GradientSettings): GradientTerm[] => {
     const planned =
-      method === 'auto' ? planLines?.({ level: threshold, survival, density: 1 / sparsity, nearby: [] }) : undefined;
+      method === 'auto' && !isOnAtom
+        ? planLines?.({ level: threshold, survival, density: 1 / sparsity, nearby: [] })
+        : undefined;
     return (planned ?? []).map((lines) => ({ weightFunction: onLines(lines, bandwidth), coefficient: 1 }));
   });
 

@@ -1,5 +1,5 @@
 // What the pooled sample says about one quantile: how sure it is, and what the distribution looks like round it.
-// value-at-risk.ts states the formulas that these numbers go into.
+// value-at-risk.ts and var-gradient.ts state the formulas that these numbers go into.
 import { mean } from '../../numerics/vectors.js';
 import { bandwidthAt } from '../gradients/bandwidth.js';
 import type { Distribution } from '../sample/distribution.js';

@@ -8,8 +8,8 @@
 //
 // 1. At an atom: the mean of D over the scenarios with that loss. stepped-value-at-risk.ts has a loss made of atoms.
 //
-// 2. Conditional Monte Carlo (Fu, Hong and Hu), which has no bias. Draw all the normals but their coordinate t along one
-//    direction, and find every t on that line at which L = VaR. With L′ = ∂L/∂t,
+// 2. Conditional Monte Carlo (Fu, Hong and Hu), which does not smooth. Draw the normals but for their coordinate t
+//    along one direction, and find every t on that line at which L = VaR. With L′ = ∂L/∂t,
 //
 //      f(VaR)·E[D | L = VaR] = E[Σ over those crossings of D·φ(t)/|L′|],
 //
@@ -20,10 +20,11 @@
 //    because the error of Sobol points falls faster than 1/√n. With one normal the estimate is exact.
 //    A batch's replicate is its pseudo-value of that ratio, plus (its VaR − VaR) times the ratio's slope in the level.
 //
-// 3. Where a trial finds that lines do not suit the loss, or it is no function of independent normals: β₀ of the fit that
-//    minimises Σ mᵢ·φ(uᵢ)·(Dᵢ − β₀ − β₁uᵢ − β₂uᵢ²)², where mᵢ is a scenario's probability and uᵢ = (Lᵢ − VaR)/bandwidth.
-//    A batch's replicate is β₀ + β₁·(its VaR − VaR)/bandwidth + its weighted sum of the fit's residuals. The fit has a bias
-//    where E[D | L] bends, which is measured against the fit with half the bandwidth, and counted in the error.
+// 3. Where a trial finds that lines do not suit the loss, or it is no function of independent normals: β₀ of the fit
+//    that minimises Σ mᵢ·φ(uᵢ)·(Dᵢ − β₀ − β₁uᵢ − β₂uᵢ²)², where mᵢ is a scenario's probability and
+//    uᵢ = (Lᵢ − VaR)/bandwidth. A batch's replicate is β₀ + β₁·(its VaR − VaR)/bandwidth + its weighted sum of the
+//    fit's residuals. The fit has a bias where E[D | L] bends. That is measured against the fit with half the
+//    bandwidth, and counted in the error.
 //
 // The other methods are as their papers give them:
 //

@@ -7,7 +7,9 @@ import type { SampleProperties } from '../sample/properties.js';
 import type { TailProbability } from '../sample/tail-probability.js';
 import { isRough } from './local-fit.js';
 
-/** A fit's bias is measured against the fit with this share of its bandwidth, which has a sixteenth of a smooth bias. */
+/**
+ * A fit's bias is measured against the fit with this share of its bandwidth, which has a sixteenth of a smooth bias.
+ */
 export const NARROWER = 1 / 2;
 /** While the density has a step or a spike under the kernel, the bandwidth shrinks by this factor, to about a sixth. */
 const NARROWING = { factor: 0.7, mostTimes: 5 };

@@ -18,7 +18,10 @@ const SAME_DIRECTION = 0.96;
 const MOST_MAIN_WAYS = 6;
 /** With more ways than that, a main one also needs this share of the largest one's scenarios. */
 const LEAST_OF_LARGEST = 1 / 4;
-/** A minor way's part of the surface lies far out along it. Nearer than this, the surface is left to the other directions. */
+/**
+ * A minor way's part of the surface lies far out along it. Nearer than this, the surface is left to the other
+ * directions.
+ */
 const NEAREST_ON_MINOR_WAY = 2;
 
 /**
@@ -136,8 +139,8 @@ export class LineSampler {
   }
 
   /**
-   * ρⱼ/φ(tⱼ) at the point t of a line: how densely lines along direction j pass through it, over the normal density. It is
-   * 0 where their crossings do not count.
+   * ρⱼ/φ(tⱼ) at the point t of a line: how densely lines along direction j pass through it, over the normal density. It
+   * is 0 where their crossings do not count.
    */
   densityOfLines(j: number, { direction, origin, squaresInSpan }: Line, t: number): number {
     const { directions, spread, span } = this;
@@ -147,7 +150,9 @@ export class LineSampler {
     return Math.exp(((1 - spread ** -2) * squaresAcross) / 2) / spread ** (span.length - 1) / normalPdf(along);
   }
 
-  /** Turns a draw of the normals into an origin, in place. The sampler's first coordinate is the one that is dropped. */
+  /**
+   * Turns a draw of the normals into an origin, in place. The sampler's first coordinate is the one that is dropped.
+   */
   private lineFrom(origin: Float64Array, index: number, direction: number): Line {
     const along = dot(origin, this.directions[0]);
     addScaled(origin, -along, this.directions[0]);

@@ -85,9 +85,9 @@ export class LineWalker {
       const bundle = { stream, members };
       const points = this.crossingsOf(sets, bundle);
       const crossings = this.weigh(sets, bundle, points);
-      const counts = (_: unknown, i: number): boolean => crossings[i].weight > 0;
-      const counted = crossings.filter(counts);
-      const countedPoints = { lines: points.lines.filter(counts), ts: points.ts.filter(counts) };
+      const hasWeight = (_: unknown, i: number): boolean => crossings[i].weight > 0;
+      const counted = crossings.filter(hasWeight);
+      const countedPoints = { lines: points.lines.filter(hasWeight), ts: points.ts.filter(hasWeight) };
       for (let start = 0; start < counted.length; start += BLOCK) {
         const end = Math.min(start + BLOCK, counted.length);
         visit(this.blockAt(bundle, countedPoints, start, end), counted.slice(start, end));
@@ -110,8 +110,8 @@ export class LineWalker {
   }
 
   /**
-   * The weight is nₖaₖ/Σ nⱼaⱼ², and NaN or 0 where the loss has no slope. The slopes also move each point onto its level, to
-   * within rounding, by a step of Newton's.
+   * The weight is nₖaₖ/Σ nⱼaⱼ², and NaN or 0 where the loss has no slope. The slopes also move each point onto its
+   * level, to within rounding, by a step of Newton's.
    */
   private weigh(sets: readonly Lines[], bundle: Bundle, points: LinePoints): Crossing[] {
     // A probe for each point and each direction whose lines pass through it.

@@ -1,6 +1,7 @@
-// An estimate that smooths over neighbouring losses has a bias, which the spread of its replicates does not show. So each
-// batch also gives the difference from an estimate that smooths less, or not at all. With Δ their mean and c the
-// half-width of its interval, the squared bias is taken as Δ² − c², or 0 if that is negative, and added to the variance.
+// An estimate that smooths over neighbouring losses has a bias, which the spread of its replicates does not show. So
+// each batch also gives the difference from an estimate that smooths less, or not at all. With Δ their mean and c the
+// half-width of its interval, the squared bias is taken as Δ² − c², or 0 if that is negative, and added to the
+// variance.
 import { mean, sampleVariance } from '../../numerics/vectors.js';
 
 /** The replicates of a gradient, and for each of them what smoothing changed of it; left out if nothing is smoothed. */

@@ -17,9 +17,9 @@ const STEPS = 8;
 const STEP_PLACES = range(STEPS).map((k) => inverseNormal((k + 0.5) / STEPS));
 
 /**
- * With fewer directions than this, the noise of the sharp weights is already so small that any bias would show. The more
- * there are, the straighter is E[D | L], so the steps are spread over √(directions)/2 bandwidths. `npm run validate --
- * softening` measures the gain and the coverage that this gives.
+ * With fewer directions than this, the noise of the sharp weights is already so small that any bias would show. The
+ * more there are, the straighter is E[D | L], so the steps are spread over √(directions)/2 bandwidths. `npm run
+ * validate -- softening` measures the gain and the coverage that this gives.
  */
 const FEWEST_DIRECTIONS = 3;
 

@@ -42,7 +42,9 @@ export function unitStep(loss: number, scale: number): Weighting {
   return weightingOf([from, to], [0, 1 / (to - from), 0]);
 }
 
-/** Its sum is ∂P(L > level)/∂θ, and the sum of its weights is the density. `scale` is any typical size of the losses. */
+/**
+ * Its sum is ∂P(L > level)/∂θ, and the sum of its weights is the density. `scale` is any typical size of the losses.
+ */
 export function onLines(lines: Lines, scale: number): EstimatorWeightFunction {
   return { pathwise: NO_WEIGHT, jumps: unitStep(lines.level, scale), lines };
 }

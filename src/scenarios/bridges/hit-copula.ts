@@ -13,8 +13,8 @@ import type { Factorisation } from '../correlation/factorisation.js';
 import type { Observations, TimeGrid } from '../time-grid.js';
 
 /**
- * The power of r. A whole number keeps the matrix positive semidefinite, and with 16 steps this one comes nearest to the
- * exact joint chance, which `npm run validate -- barriers` compares it with.
+ * The power of r. A whole number keeps the matrix positive semidefinite, and with 16 steps this one comes nearest to
+ * the exact joint chance, which `npm run validate -- barriers` compares it with.
  */
 const POWER = 3;
 /** Where the copula's correlation would be under this, independent uniforms do as well. */

@@ -1,6 +1,6 @@
 // The derivatives by correlations that act through a copula of hits. Its member i is hit where its normal Nᵢ is under
-// z = Φ⁻¹(p). As in ../correlation/gradient.ts, a change dC of its correlations moves the normals by ½·dC·C⁻¹N, which is
-// as if p changed by −φ(z)·dNᵢ. Setting Nᵢ to z leaves the other entries of C⁻¹N as they were drawn.
+// z = Φ⁻¹(p). As in ../correlation/gradient.ts, a change dC of its correlations moves the normals by ½·dC·C⁻¹N, which
+// is as if p changed by −φ(z)·dNᵢ. Setting Nᵢ to z leaves the other entries of C⁻¹N as they were drawn.
 import { BLOCK, rowsOf } from '../../numerics/block.js';
 import { addRowProducts } from '../../numerics/kernels.js';
 import type { Scratch } from '../../numerics/scratch.js';

@@ -14,7 +14,9 @@ const SAME_SCORE = 1e-7;
 export interface CoupledLevel {
   /** p: its chance of a hit in its interval. */
   probability: Float64Array;
-  /** J: what a hit in this interval adds to the loss. A position that is hit in another interval anyway adds nothing. */
+  /**
+   * J: what a hit in this interval adds to the loss. A position that is hit in another interval anyway adds nothing.
+   */
   jump: Float64Array;
   /** 1 where the uniform that was drawn did hit it. */
   hit: Float64Array;
