@@ -146,6 +146,13 @@ describe.each(FORMATS)('in %s', (_, saved) => {
       expect(await faultOf(portfolio(), { d })).toContain('"Shrot" is no side');
     });
 
+    test('refuses a short loan, but only under a header that means its side', async () => {
+      expect(await valuesOf('exposure', credit(), 'id,exposure,Kind\na,5,Short\nb,6,Long\n')).toEqual([5, 6]);
+      const csv = 'id,exposure,Side\na,5,Short\nb,6,Long\n';
+      expect(await faultOf(credit(), { d: saved(csv) })).toMatch(/cannot be "Short".*`where`/);
+      expect(await valuesOf('exposure', credit({ where: { Side: 'Long' } }), csv)).toEqual([6]);
+    });
+
     test('is chosen where two disagree', async () => {
       const csv = 'id,quantity,Side,Direction\na,5,Buy,Short\n';
       expect(await faultOf(portfolio(), { d: saved(csv) })).toMatch(/columns\/side: .*"Side", "Direction"/);

@@ -47,7 +47,9 @@ export function resolveList<Item extends { id: string }>(
   const reader = new ItemReader(schema, mapping, { names, isNumbered: !needsIds });
   const typed = groupByType(rows, forms, reader, mapping);
   const isFree = (column: Column): boolean => ![...mapping.feeds.values()].some((feed) => feed?.column === column);
-  const sideColumn = size ? findSideColumn(mapping, rows, isFree) : undefined;
+  // Of a loan, "short" is its term, unless the header says that it is its side.
+  const mayHoldSides = (column: Column): boolean => size !== 'exposure' && isFree(column);
+  const sideColumn = size ? findSideColumn(mapping, rows, mayHoldSides) : undefined;
   const sides = size && sideColumn ? new Sides(source, sideColumn, size) : undefined;
   const items = rows.map((row, at) => reader.read(forms.get(typed.types[at]) ?? [], row, sides));
   const kept = idsRepeat ? [...items.keys()] : mergeRepeats(items, rows, size, mapping, needsIds);

@@ -39,11 +39,11 @@ export function isSideName({ name }: Column): boolean {
   return SIDE_NAME.test(lettersOf(name.replace(/ ?[([].*/, '')));
 }
 
-/** `isFree` says whether a column is no field's. */
+/** A column that is not named for sides is judged by its cells, if `mayHoldSides`. */
 export function findSideColumn(
   mapping: Mapping,
   rows: number[],
-  isFree: (column: Column) => boolean,
+  mayHoldSides: (column: Column) => boolean,
 ): Column | undefined {
   const { source } = mapping;
   const path = mapping.pathOf(SIDE);
@@ -60,7 +60,7 @@ export function findSideColumn(
       return texts.filter(read).length > texts.length / 2;
     };
     const mayBe = (column: Column): boolean =>
-      column.type === 'text' && isFree(column) && !wordsOf(column.name).some((word) => OTHER_MEANING.test(word));
+      column.type === 'text' && mayHoldSides(column) && !wordsOf(column.name).some((word) => OTHER_MEANING.test(word));
     found = columns.filter((column) => mayBe(column) && isOfSides(column));
   }
   const differs = (column: Column): boolean =>
@@ -100,6 +100,10 @@ export class Sides {
         `the side is ${quote(text)} and ${quote(field)} is ${size}${cause}. Make the signs agree with the sides, ${optOut}.`,
       );
     if (sign > 0) return size > 0 ? size : refuseSign('');
+
+    if (field === 'exposure') {
+      source.refuseCell(column, row, `a loan cannot be ${quote(text)}. Leave such rows out with \`where\`, ${optOut}.`);
+    }
 
     const first = (this.firstShort ??= { row, size });
     if (first.size > 0 !== size > 0)
