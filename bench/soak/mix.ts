@@ -27,6 +27,48 @@ const SMALL_MODELS: JobRequestInput['model'][] = [
     positions: [{ id: 'put', type: 'european', asset: 'S', right: 'put', strike: 95, maturity: 0.25, quantity: 1 }],
   },
   {
+    type: 'portfolio',
+    asOf: '2025-03-14',
+    currency: 'USD',
+    horizon: { days: 10 },
+    correlation: 0.5,
+    assets: [
+      { id: 'S', currency: 'EUR', spot: 100, volatility: 0.2 },
+      { id: 'EURUSD', foreignCurrency: 'EUR', spot: 1.08, volatility: 0.08 },
+    ],
+    curves: [
+      { id: 'UST', tenors: ['1Y', '5Y'], rates: [0.04, 0.042], quote: 'par', volatility: 0.01 },
+      { id: 'ESTR', currency: 'EUR', tenors: ['1Y'], rates: [0.025] },
+    ],
+    positions: [
+      { id: 'put', type: 'american', asset: 'S', right: 'put', strike: 95, maturity: '2025-09-19', quantity: -100 },
+      { id: 'note', type: 'bond', coupon: 0.04, maturity: '2029-11-15', quantity: 20_000 },
+      {
+        id: 'swap',
+        type: 'swap',
+        fixedLeg: 'pay',
+        fixedRate: 0.04,
+        start: '2025-03-18',
+        maturity: '2028-03-18',
+        quantity: 10_000,
+      },
+    ],
+  },
+  {
+    type: 'credit',
+    sectors: ['all'],
+    degreesOfFreedom: 6,
+    obligors: range(10).map((index) => ({
+      id: `o${index}`,
+      exposure: 2 ** index,
+      pd: 0.01,
+      lgd: 0.5,
+      lgdDeviation: 0.2,
+      sector: 'all',
+      assetCorrelation: 0.2,
+    })),
+  },
+  {
     type: 'credit',
     sectors: ['all'],
     obligors: range(40).map((index) => ({
