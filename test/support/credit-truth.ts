@@ -148,7 +148,9 @@ export function exactVarContribution(masses: Masses, level: number, part: Masses
   return lambda * lowerPart + (1 - lambda) * upperPart;
 }
 
-/** The book with one number scaled: a field of the model, or of a loan and, for its pd or ρ, of its borrower's others. */
+/**
+ * The book with one number scaled: a field of the model, or of a loan and, for its pd or ρ, of its borrower's others.
+ */
 function scaled(book: CreditBook, parameter: string, factor: number): { moved: CreditBook; value: number } {
   const [, field, id] = /^(\w+)(?:\[(.*)\])?$/.exec(parameter)!;
   if (id === undefined) return { moved: { ...book, [field]: book[field] * factor }, value: book[field] };

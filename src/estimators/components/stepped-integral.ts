@@ -6,8 +6,8 @@
 //   value, contributions and pathwise derivatives gain   Δ·T·(their mean over the losses at the kink);
 //   terms for jumps of the loss gain                     Δ·δ·(the rate at which jumps cross the quantile).
 //
-// The first is only as straight in T as the losses on the two sides of the kink are alike, so their difference counts as
-// one more error. The second is not even continuous: it changes with the step that the quantile falls on.
+// The first is only as straight in T as the losses on the two sides of the kink are alike, so their difference counts
+// as one more error. The second is not even continuous: it changes with the step that the quantile falls on.
 import { type Weighting, weightingOf } from '../../models/weighting.js';
 import { sum } from '../../numerics/vectors.js';
 import { type EstimatorWeightFunction, type GradientTerm, NO_WEIGHT } from '../gradients/weighted-sums.js';
@@ -71,9 +71,9 @@ export function weightedLossOf(weighting: Weighting, { samples }: Distribution, 
 }
 
 /** How much the slope of g rises at each of its kinks. */
-function bendsOf({ g }: Distortion, kinks: readonly number[]): number[] {
+function bendsOf(distortion: Distortion, kinks: readonly number[]): number[] {
   const knots = [0, ...kinks, 1];
-  const slopes = knots.slice(1).map((knot, k) => (g(knot) - g(knots[k])) / (knot - knots[k]));
+  const slopes = knots.slice(1).map((knot, k) => (distortion.g(knot) - distortion.g(knots[k])) / (knot - knots[k]));
   return kinks.map((_, k) => slopes[k + 1] - slopes[k]);
 }
 

@@ -1,14 +1,14 @@
-// VaR's contributions and gradient where the loss takes separate values. E[D | L = VaR] is of no use there. Who makes up
-// a loss of exactly 190 says nothing of who makes up 191, and the least change in the probabilities, or in the sample,
-// moves VaR from one to the other. So VaR is written as a mix of the range VaRs on its two sides, with p its tail
-// probability:
+// VaR's contributions and gradient where the loss takes separate values. E[D | L = VaR] is of no use there. Who makes
+// up a loss of exactly 190 says nothing of who makes up 191, and the least change in the probabilities, or in the
+// sample, moves VaR from one to the other. So VaR is written as a mix of the range VaRs on its two sides, with p its
+// tail probability:
 //
 //   VaR = λ·R(p, 3p/2) + (1 − λ)·R(p/2, p),
 //
 // where R(a, b) is the mean loss between the tail probabilities a and b, and λ, from 0 to 1, makes the two sides equal.
 // A part's contribution, or a pathwise derivative, is the same mix of its means over those two ranges. These add up to
-// VaR, lie among the values that the part can take, and do not depend on the size of the sample. They are E[D | L = VaR]
-// itself where that is straight in the loss, or where VaR's own atom fills one of the ranges.
+// VaR, lie among the values that the part can take, and do not depend on the size of the sample. They are
+// E[D | L = VaR] itself where that is straight in the loss, or where VaR's own atom fills one of the ranges.
 //
 // A parameter that moves only probabilities leaves VaR on its step. Its sensitivity is the slope through the steps: the
 // rate at which probability crosses the losses under a kernel, over the density there.

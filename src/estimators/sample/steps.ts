@@ -22,7 +22,9 @@ export function neighbourhoodOf(survival: number): [number, number] {
   return [survival - reach, survival + reach];
 }
 
-/** Whether drawn scenarios have steps round this quantile. One atom beside a density, as a collar has, is not enough. */
+/**
+ * Whether drawn scenarios have steps round this quantile. One atom beside a density, as a collar has, is not enough.
+ */
 export function hasStepsAt(pooled: Distribution, survival: number, properties: SampleProperties): boolean {
   if (properties.effectiveSize !== undefined || properties.exhaustive || properties.isNested) return false;
   if (properties.discrete) return true;

@@ -7,7 +7,7 @@
 // and neither X nor L₋ᵢ depends on that borrower's parameters. So
 //   ∂/∂c = E[p(X)·W(L₋ᵢ + c)], which gives a loan's exposure and lgd by the chain rule, and its Euler contribution;
 //   ∂/∂θ = E[∂p(X)/∂θ·(H(L₋ᵢ + c) − H(L₋ᵢ))], for θ = pd or assetCorrelation.
-// recovery/random-losses.ts takes these over a random c, and copula-sums.ts has the parameters that all borrowers share.
+// recovery/random-losses.ts takes these over a random c, and copula-sums.ts has the parameters of the whole book.
 //
 // On contributions, see Tasche, D. (2009), "Capital allocation for credit portfolios with kernel estimators",
 // Quantitative Finance 9(5), 581–595. On sensitivities, see Hong, L. J., Juneja, S. and Luo, J. (2014), "Estimating
@@ -37,7 +37,7 @@ export interface Simulation {
   sampler: DefaultSampler;
   /** Makes the factors from a block's normals. */
   toFactors: BlockMap;
-  isAtBoundary(parameter: Parameter): boolean;
+  isAtBoundary: (parameter: Parameter) => boolean;
 }
 
 export class CreditAccumulator implements Accumulator {

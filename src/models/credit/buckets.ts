@@ -1,5 +1,5 @@
 // Gathers the pools of a sector into buckets. A bucket has one upper bound on its obligors' p(X): candidates for
-// default are drawn at the bound, and then thinned (see defaults.ts). Each bucket costs time in every scenario, and so
+// default are drawn at the bound, and then thinned (see thinning.ts). Each bucket costs time in every scenario, and so
 // does each candidate that is rejected, so a bucket is halved until those are few. The choice affects the speed and
 // which random numbers go to whom, but never the distribution of the defaults.
 import { normalCdf } from '../../numerics/special.js';

@@ -2,9 +2,9 @@
 //   Σ w·f(L₋ᵢ + shift),
 // where w depends on the borrower's pool, L₋ᵢ is the loss of the other borrowers, and f is piecewise linear.
 //
-// Taken directly, they would cost borrowers × scenarios. But a piece of f needs only Σ w and Σ w·L over the scenarios in
-// it, and with the scenarios sorted by loss those are differences of running totals, which a whole pool shares. That
-// takes L₋ᵢ = L, as if the borrower had survived everywhere; the few scenarios in which it defaulted are then corrected.
+// Taken directly, they would cost borrowers × scenarios. But a piece of f needs only Σ w and Σ w·L over the scenarios
+// in it, and with the scenarios sorted by loss those are differences of running totals, which a whole pool shares. That
+// takes L₋ᵢ = L, as if the borrower had survived everywhere; the few scenarios in which it defaulted are corrected.
 import { address, kernelExports, type Scratch } from '../../numerics/scratch.js';
 import { descendingOrder } from '../../numerics/sorting.js';
 import type { Book } from './book.js';

@@ -14,7 +14,7 @@ export interface Copula {
   /** The normals that make S, which come before those of the sectors: 0 or 1. */
   scaleNormals: number;
   /** S, from its normal. */
-  scaleAt(normal: number): number;
+  scaleAt: (normal: number) => number;
   /** A smaller pd counts as 0. */
   leastPd: number;
   quantile(pd: number): number;

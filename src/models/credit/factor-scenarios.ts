@@ -11,7 +11,9 @@ export const SUBSTREAMS = {
   recoveryNodes: SUBSTREAM.model + 3,
 } as const;
 
-/** Some scenarios of one stream. `factors` has a row of `indices.length` for the X of each sector, and then one for S. */
+/**
+ * Some scenarios of one stream. `factors` has a row of `indices.length` for the X of each sector, and then one for S.
+ */
 export interface FactorScenarios extends Addresses {
   factors: Float64Array;
 }

@@ -1,8 +1,8 @@
 // The probability of default given the factors, and its derivatives.
 //
 // Vasicek, O. (2002), "The distribution of loan portfolio value", Risk 15(12), 160–162. With q the copula's quantile at
-// the pd, a borrower defaults when √ρ·X + √(1 − ρ)·ε ≤ q·S (see copula.ts). Given X and S, it defaults when ε is under a
-// threshold t, so with the probability
+// the pd, a borrower defaults when √ρ·X + √(1 − ρ)·ε ≤ q·S (see copula.ts). Given X and S, it defaults when ε is under
+// a threshold t, so with the probability
 //   p(X) = Φ(t),  t = (q·S − √ρ·X)/√(1 − ρ) = a·S − b·X.
 // Then ∂p/∂θ = φ(t)·∂t/∂θ, where
 //   ∂t/∂pd = S·(∂q/∂pd)/√(1 − ρ),  ∂t/∂ρ = a·S/(2(1 − ρ)) − b·X/(2ρ(1 − ρ)).

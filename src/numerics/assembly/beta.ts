@@ -1,5 +1,7 @@
-// Draws from a beta distribution with any shapes a and b, by rejection from a log-logistic: algorithm BA of Cheng, R. C.
-// H. (1978), "Generating beta variates with nonintegral shape parameters", Communications of the ACM 21(4), 317–322.
+// Draws from a beta distribution with any shapes a and b, by rejection from a log-logistic. This is algorithm BA of
+// Cheng, R. C. H. (1978), "Generating beta variates with nonintegral shape parameters", Communications of the ACM 21,
+// 317–322.
+//
 // With two uniforms u₁ and u₂, let v = log(u₁/(1 − u₁))/λ and x = log(a/b) + v. The draw is 1/(1 + e⁻ˣ), if
 //   (a + b)·(log(1 + a/b) − log(1 + eˣ)) + (a + λ)·v − log 4 ≥ log(u₁²·u₂).
 // That takes under 1.5 trials on average where both shapes are over 1, and never more than 4.
@@ -7,7 +9,7 @@ import { both, multiplyAdd } from './lanes/arithmetic';
 import { expLanes, logLanes } from './lanes/elementary';
 import { threefry } from './lanes/threefry';
 
-// A distribution is a + b, 1/λ, a + λ, log(a/b) and log(1 + a/b). src/models/credit/recovery/loss-rates.ts lays them out.
+// A distribution is a + b, 1/λ, a + λ, log(a/b) and log(1 + a/b). See src/models/credit/recovery/loss-rates.ts.
 const INVERSE_LAMBDA: usize = 8;
 const A_PLUS_LAMBDA: usize = 16;
 const LOG_ODDS: usize = 24;

@@ -10,7 +10,7 @@
 // its exponential gaps. An obligor defaults if a point falls in the first h of its slot, which has the probability
 // 1 − exp(−h) = Φ(t), independently of every other slot. Only the slots that get a point cost any time.
 //
-// Each stage is a short loop with no unpredictable branch. src/models/credit/defaults.ts lays out the tables.
+// Each stage is a short loop with no unpredictable branch. src/models/credit/thinning.ts lays out the tables.
 import { both, ROW_BYTES } from './lanes/arithmetic';
 import { normalCdfLanes } from './lanes/normal';
 import { threefry } from './lanes/threefry';

@@ -21,11 +21,15 @@ const EFFORT = { inAll: 128, most: 16, forPairs: 4 };
 /** What each of a loan's uniforms in one buffer is for. */
 const UNIFORMS = { offset: 0, strata: 1, pick: 2, end: 3 };
 
+type PointVisitor = (node: number, share: number, loss: number) => void;
+
 export interface LoanRule {
   loan: number;
   nodes: RecoveryNodes;
-  /** Visits each node under each setting of the other rates, with that setting's probability and the borrower's loss. */
-  forEachPoint(visit: (node: number, share: number, loss: number) => void): void;
+  /**
+   * Visits each node under each setting of the other rates, with that setting's probability and the borrower's loss.
+   */
+  forEachPoint: (visit: PointVisitor) => void;
 }
 
 export class BorrowerRules {
@@ -83,7 +87,7 @@ export class BorrowerRules {
     }
     return random.map((loan, k) => {
       const nodes = due < 1 ? fewerNodes(whole[k], uniformOf(loan, UNIFORMS.pick)) : whole[k];
-      function forEachPoint(visit: Parameters<LoanRule['forEachPoint']>[0]): void {
+      function forEachPoint(visit: PointVisitor): void {
         for (const { share, loss } of settingsFor(k))
           nodes.rates.forEach((rate, node) => visit(node, share, loss + deviationAt(k, rate)));
       }

@@ -1,9 +1,9 @@
 // A randomised quadrature for E[f(B)], where B is a beta variable, and for its derivatives by the shapes a and b.
 //
 // The logit x of B has the density Bᵃ·(1 − B)ᵇ, but for a constant. With x = log(a/b) + s·sinh t, that falls doubly
-// exponentially in t, so a few points of the trapezoid rule integrate a smooth f to many digits. Sliding the points by a
-// uniform share of their spacing makes the rule unbiased for any other f, steps included. The derivative of the mean is
-// the mean of f times the score, which by a is log B less its mean, and by b is log(1 − B) less its mean.
+// exponentially in t, so a few points of the trapezoid rule integrate a smooth f to many digits. Sliding the points by
+// a uniform share of their spacing makes the rule unbiased for any other f, steps included. The derivative of the mean
+// is the mean of f times the score, which by a is log B less its mean, and by b is log(1 − B) less its mean.
 import { dot, sum } from '../../../numerics/vectors.js';
 import type { Shapes } from './loss-rates.js';
 
@@ -19,7 +19,7 @@ export interface RecoveryNodes {
   weights: number[];
   rateWeights: number[];
   /** For the derivative of E[f(B)], where the shapes move at these speeds. */
-  derivativeWeights(by: Shapes): number[];
+  derivativeWeights: (by: Shapes) => number[];
 }
 
 /** log(1 + eˣ), which cannot overflow. */

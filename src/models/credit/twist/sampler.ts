@@ -1,9 +1,9 @@
-// Importance sampling of the large borrowers' defaults, given the factors and the loss on all the others. With D = 1 for
-// a default, they are drawn from a mixture. Over the true distribution, its components have these densities:
+// Importance sampling of the large borrowers' defaults, given the factors and the loss on all the others. With D = 1
+// for a default, they are drawn from a mixture. Over the true distribution, its components have these densities:
 //
 //   plain        1.
 //   rung k       Π m^(k·D)/Mₖ, where Mₖ = Π(1 + (mᵏ − 1)·p). It multiplies each name's odds of default by
-//                mᵏ = exp(k·θ·c), where c is the name's loss. This is the exponential twist of Glasserman and Li (2005).
+//                mᵏ = exp(k·θ·c), where c is the name's loss. This is the twist of Glasserman and Li (2005).
 //   size-biased  Σ u·D/Σ u·p. One name is made to default, chosen in proportion to u·p, where u says how far it reaches
 //                into the tail by itself. This finds a huge name however small its pd.
 //

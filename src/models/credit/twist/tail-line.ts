@@ -19,7 +19,7 @@ export interface TailLine {
   /** Among the leading normals: of length 1, or 0 if the factors do not move the loss. */
   direction: Float64Array;
   /** Each pool's threshold, at this distance along the line. */
-  thresholdsAt(radius: number): (pool: Pool) => number;
+  thresholdsAt: (radius: number) => (pool: Pool) => number;
 }
 
 /** The gradients in the leading normals of some functions Σ weight·X, each given by its weights on the sectors. */
