@@ -104,12 +104,16 @@ test('a large name that never defaulted in the run is warned of, and no contribu
     model: { type: 'credit', sectors: ['s'], obligors },
     measures: [shortfall(0.99)],
     contributions: true,
+    // Importance sampling would make it default.
+    sampling: { ...BASE.sampling, importance: false },
   });
   // Its contribution is a conditional mean, which counts the default that the measure has missed.
   expect(result.warnings).toEqual([
     { code: 'unseen-tail', message: expect.stringContaining('"giant"') },
-    { code: 'large-remainder', message: expect.stringContaining('-1000') },
+    { code: 'large-remainder', message: expect.any(String) },
   ]);
+  const { estimate, standardError } = result.measures[0].remainder;
+  expect(estimate).toBeNear(-1000, { within: 4 * standardError });
   expect(result.measures[0].contributions.every(({ estimate }) => estimate >= 0)).toBe(true);
 });
 

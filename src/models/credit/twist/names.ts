@@ -14,10 +14,11 @@ import type { TailLine } from './tail-line.js';
 /** Each name takes a few nanoseconds of every scenario, and a row of the second pass's buffer. */
 export const MOST_NAMES = 512;
 /**
- * A twist about doubles the time of a small book, so it is used where it may cut the variance by a factor of e. Then
- * it takes in names until those that are left add a half.
+ * A large book pays for a twist on top of its thinning, so it gets one where that may cut the variance by a factor of e,
+ * and for as many names as leave a half. A book that fits is twisted whole, in place of thinning. That pays at a much
+ * lower score: Sobol points take out the factors' own noise, which leaves the defaults' as most of the error.
  */
-const TOTAL_SCORE = { worthTwisting: 1, leftOut: 0.5 };
+const TOTAL_SCORE = { largeBook: 1, leftOut: 0.5, wholeBook: 0.05 };
 /** Keeps m² finite. */
 const LARGEST_EXPONENT = 300;
 /** Of the central difference along the line. */
@@ -60,9 +61,10 @@ export function namesToTwist({ borrowers, pools }: Portfolio, line: TailLine, sc
       }),
     );
   }
-  if (scoreFrom(0) < TOTAL_SCORE.worthTwisting) return [];
+  const fits = others.every((borrower) => sizes[borrower] === 0);
+  if (scoreFrom(0) < (fits ? TOTAL_SCORE.wholeBook : TOTAL_SCORE.largeBook)) return [];
   // Huge names may make up only part of the tail, so the rest must be granular by its own measure and not by theirs.
-  let count = 1;
+  let count = fits ? candidates.length : 1;
   while (scoreFrom(count) >= TOTAL_SCORE.leftOut) count++;
   return candidates.slice(0, count).map((borrower) => ({ ...poolOf[borrower], members: [borrower] }));
 }
