@@ -4,29 +4,31 @@ import {
   americanPrice,
   americanRows,
   certainPrice,
+  perpetualPut,
   perpetualPutPrice,
   treePrice,
 } from '../../test/support/american.js';
+import { spread } from '../../test/support/desks.js';
 
 const TREE_STEPS = 20_000;
 
-/** Multiples of a square root fill an interval evenly, and those of different primes are unrelated. */
-const even = (i, prime, lowest, highest) => lowest + (highest - lowest) * (((i + 1) * Math.sqrt(prime)) % 1);
-const geometric = (i, prime, lowest, highest) => Math.exp(even(i, prime, Math.log(lowest), Math.log(highest)));
+const geometric = (i, prime, lowest, highest) => Math.exp(spread(i, prime, Math.log(lowest), Math.log(highest)));
 
-function optionOf(i, { rate, dividendYield, volatility, maturity, right = even(i, 13, 0, 1) < 0.5 ? 'call' : 'put' }) {
-  const inTheMoney = even(i, 11, -1, 2.5) * Math.min(volatility * Math.sqrt(maturity), 1);
-  const spot = Math.exp(right === 'call' ? inTheMoney : -inTheMoney);
-  return { right, spot, strike: 1, rate, dividendYield, volatility, maturity };
+function listed(i) {
+  const right = spread(i, 13, 0, 1) < 0.5 ? 'call' : 'put';
+  const rates = { rate: spread(i, 2, -0.02, 0.1), dividendYield: spread(i, 3, -0.02, 0.1) };
+  const volatility = geometric(i, 5, 0.05, 1.5);
+  const maturity = geometric(i, 7, 1 / 365, 5);
+  const inTheMoney = spread(i, 11, -1, 2.5) * Math.min(volatility * Math.sqrt(maturity), 1);
+  return {
+    right,
+    spot: Math.exp(right === 'call' ? inTheMoney : -inTheMoney),
+    strike: 1,
+    ...rates,
+    volatility,
+    maturity,
+  };
 }
-
-const listed = (i) =>
-  optionOf(i, {
-    rate: even(i, 2, -0.02, 0.1),
-    dividendYield: even(i, 3, -0.02, 0.1),
-    volatility: geometric(i, 5, 0.05, 1.5),
-    maturity: geometric(i, 7, 1 / 365, 5),
-  });
 
 const long = (i) => ({ ...listed(i), maturity: geometric(i, 7, 5, 30), volatility: geometric(i, 5, 0.05, 0.6) });
 
@@ -34,27 +36,25 @@ function twoBoundaries(i) {
   const rate = -geometric(i, 2, 0.001, 0.03);
   const dividendYield = rate * geometric(i, 3, 1.1, 5);
   const terms = { rate, dividendYield, volatility: geometric(i, 5, 0.03, 0.4), maturity: geometric(i, 7, 0.1, 10) };
-  return { right: 'put', spot: even(i, 11, 0.7 * (rate / dividendYield), 1.1), strike: 1, ...terms };
+  return { right: 'put', spot: spread(i, 11, 0.7 * (rate / dividendYield), 1.1), strike: 1, ...terms };
 }
 
 const certain = (i) => ({
   ...listed(i),
   spot: geometric(i, 11, 0.05, 20),
-  rate: even(i, 2, -2, 2),
-  dividendYield: even(i, 3, -2, 2),
+  rate: spread(i, 2, -2, 2),
+  dividendYield: spread(i, 3, -2, 2),
   volatility: i % 2 ? 0 : 1e-8,
   maturity: geometric(i, 7, 1e-3, 100),
 });
 
-/** Discounting alone leaves under e⁻²⁰ of the strike to the time past a century. */
-const century = (i) =>
-  optionOf(i, {
-    right: 'put',
-    rate: even(i, 2, 0.2, 2),
-    dividendYield: even(i, 3, -2, 2),
-    volatility: geometric(i, 5, 0.01, 10),
-    maturity: 100,
-  });
+/** Discounting alone leaves under e⁻²⁰ of the strike to the time past a century. The spot is where the put has value. */
+function century(i) {
+  const rates = { rate: spread(i, 2, 0.2, 2), dividendYield: spread(i, 3, -2, 2) };
+  const option = { right: 'put', strike: 1, ...rates, volatility: geometric(i, 5, 0.01, 10), maturity: 100 };
+  const { power, boundary } = perpetualPut(option);
+  return { ...option, spot: boundary * Math.exp(spread(i, 11, 0, Math.min(-2 / power, 10))) };
+}
 
 /** The price in one scenario of a block in which the rate, the yield and the volatility all differ. */
 function latticePrice(option) {
@@ -70,6 +70,7 @@ export function* americans() {
     ['the same from the lattice, against each solved alone', 200, listed, americanPrice, latticePrice],
     ['5 to 30 years, against a tree', 60, long, byTree],
     ['two boundaries, against a tree', 60, twoBoundaries, byTree],
+    ['the same from the lattice, against each solved alone', 60, twoBoundaries, americanPrice, latticePrice],
     [
       'no volatility, rates and yields within ±2, up to 100 years, against the closed form',
       1000,

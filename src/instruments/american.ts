@@ -1,7 +1,9 @@
 import { z } from 'zod';
+import type { Curve } from '../market/curve.js';
 import type { Underlying } from '../market/underlying.js';
 import { americanValue, USUAL_ERROR } from '../pricing/american/american.js';
 import { costOfAmerican } from '../pricing/american/cost.js';
+import { TERMS } from '../pricing/american/unit-put.js';
 import { blackScholesInputs } from './black-scholes-inputs.js';
 import { optionFields, signOf, strikeField, typeField } from './fields.js';
 import {
@@ -27,7 +29,7 @@ function create(terms: Terms<typeof schema>, context: PositionContext): Instrume
     curve: underlying.curve,
     payoffKnownAt: maturity,
     priceError: USUAL_ERROR * terms.strike,
-    ...costOf(terms, underlying, maturity - context.elapsed),
+    ...costOf(terms, underlying, context),
     closedForm: (market, { strike, impliedVolatility }) =>
       americanValue(sign, blackScholesInputs(market, underlying, maturity, impliedVolatility), strike),
   };
@@ -35,20 +37,30 @@ function create(terms: Terms<typeof schema>, context: PositionContext): Instrume
 
 /** At the horizon, if the market is then as it is today. */
 function costOf(
-  { right, impliedVolatility }: Terms<typeof schema>,
-  { asset, curve, foreignCurve, optionFactors }: Underlying,
-  timeToExpiry: number,
+  { right, maturity, impliedVolatility }: Terms<typeof schema>,
+  { asset, curve, foreignCurve }: Underlying,
+  { horizon, elapsed }: PositionContext,
 ): Pick<Instrument, 'nanoseconds' | 'nanosecondsToPrepare'> {
+  const timeToExpiry = maturity - elapsed;
   if (timeToExpiry <= 0) return {};
   const terms = {
     timeToExpiry,
     rate: curve.zeroRate(timeToExpiry),
     dividendYield: asset.dividendYield.value + (foreignCurve?.zeroRate(timeToExpiry) ?? 0),
     volatility: impliedVolatility ?? asset.volatility.value,
+    volatilityShock: (asset.volatilityShock?.volatility.value ?? 0) * Math.sqrt(horizon),
   };
-  const moves = (kind: string): boolean => optionFactors.some((factor) => factor.kind === kind && factor.isRandom);
-  const movingRates = moves('rate') ? (foreignCurve ? 2 : 1) : 0;
-  return costOfAmerican(signOf(right), terms, movingRates + Number(moves('volatility')));
+  const moves = (own?: Curve): boolean => !!own?.factors.some(({ isRandom }) => isRandom);
+  const isMoving = {
+    rate: moves(curve),
+    dividendYield: moves(foreignCurve),
+    volatility: asset.volatilityFactor.isRandom,
+  };
+  return costOfAmerican(
+    signOf(right),
+    terms,
+    TERMS.filter((term) => isMoving[term]),
+  );
 }
 
 export const american = defineInstrument({

@@ -60,9 +60,7 @@ describe('a future', () => {
   });
 
   it('has the derivatives of its differences, also where it expires inside the horizon', () => {
-    expectDerivativesToMatch(bookOf([future, { ...future, maturity: 0.05 }], inEuros), {
-      wrt: ['spot', 'dividendYield'],
-    });
+    expectDerivativesToMatch(bookOf([future, { ...future, maturity: 0.05 }], inEuros));
   });
 });
 

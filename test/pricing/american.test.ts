@@ -52,6 +52,10 @@ describe('an American price', () => {
     expect(americanPrice({ ...put, maturity: 0 })).toBe(3);
   });
 
+  it('is the strike at a volatility that only a shock can give', () => {
+    for (const volatility of [1e4, 1e9]) expect(americanPrice({ ...put, volatility })).toBeNear(100, { within: 1e-4 });
+  });
+
   it.each([0, 1e-7])('is the best of the certain payoffs at a volatility of %d', (volatility) => {
     for (const right of ['call', 'put']) {
       for (const [rate, dividendYield] of [
@@ -94,6 +98,7 @@ describe('an American price', () => {
   it.each([
     ['volatility', ['volatility'], put],
     ['all its terms', ['rate', 'dividendYield', 'volatility'], { ...put, dividendYield: 0.048 }],
+    ['the volatility, with two boundaries', ['volatility'], OPTIONS['a put whose boundaries meet']],
     ['a rate that crosses 0', ['rate'], { ...put, rate: 0.001 }],
   ])('is the same from the lattice as one by one, when scenarios move %s', (_, moving, option) => {
     const moves = { spot: 20, rate: 0.004, dividendYield: 0.004, volatility: 0.08 };

@@ -62,10 +62,16 @@ export function certainPrice({ right, spot, strike, rate, dividendYield, maturit
   return Math.max(0, ...times.map((time) => (right === 'call' ? payoffAt(time) : -payoffAt(time))));
 }
 
-/** Merton's put that never expires. With two boundaries, it holds for a spot above the lower one. */
-export function perpetualPutPrice({ spot, strike, rate, dividendYield, volatility }) {
+/** Merton's put that never expires: above its boundary, it falls with this power of the spot. */
+export function perpetualPut({ strike, rate, dividendYield, volatility }) {
   const drift = rate - dividendYield - volatility ** 2 / 2;
   const power = (-drift - Math.sqrt(drift ** 2 + 2 * rate * volatility ** 2)) / volatility ** 2;
-  const boundary = (strike * power) / (power - 1);
+  return { power, boundary: (strike * power) / (power - 1) };
+}
+
+/** With two boundaries, it holds for a spot above the lower one. */
+export function perpetualPutPrice(option) {
+  const { spot, strike } = option;
+  const { power, boundary } = perpetualPut(option);
   return spot <= boundary ? strike - spot : (strike - boundary) * (spot / boundary) ** power;
 }

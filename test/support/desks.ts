@@ -14,7 +14,7 @@ import { buildDiffusion } from '../../src/scenarios/diffusion.js';
 import { parseWith } from '../../src/schemas/parse.js';
 
 /** Multiples of a square root fill an interval evenly, and those of different primes are unrelated. */
-const spread = (i, prime, lowest, highest) => lowest + (highest - lowest) * (((i + 1) * Math.sqrt(prime)) % 1);
+export const spread = (i, prime, lowest, highest) => lowest + (highest - lowest) * (((i + 1) * Math.sqrt(prime)) % 1);
 
 /** `moving` may name 'volatility', 'curve' and 'currency'. With the last, the assets are in euros. */
 export function deskOf({ assets = 1, options = 24, type = 'european', moving = [], days = 10 }) {

@@ -9,7 +9,14 @@ import { type BlackScholesInputs, discountFactorOf, forwardOf, totalVolatilityOf
 import { latticeOver } from './lattice.js';
 import { BY_LOG_PRICE, PremiumKernel, type PremiumSum } from './premium.js';
 import { type PutPricing, solvedPut } from './solved-put.js';
-import { canExerciseEarly, LEAST_TOTAL_VOLATILITY, TERMS, type Term, type UnitPut } from './unit-put.js';
+import {
+  canExerciseEarly,
+  LEAST_TOTAL_VOLATILITY,
+  MOST_TOTAL_VOLATILITY,
+  TERMS,
+  type Term,
+  type UnitPut,
+} from './unit-put.js';
 
 /** As a share of the strike. Few prices err by more, as the "americans" study of `npm run validate` shows. */
 export const USUAL_ERROR = 5e-7;
@@ -29,7 +36,7 @@ export function americanValue(sign: number, inputs: BlackScholesInputs, strike: 
     logPrice: strike.log().minus(logSpot).times(sign),
     rate: (isCall ? dividendYield : rate).times(timeToExpiry),
     dividendYield: (isCall ? rate : dividendYield).times(timeToExpiry),
-    volatility: totalVolatility.max(LEAST_TOTAL_VOLATILITY),
+    volatility: totalVolatility.max(LEAST_TOTAL_VOLATILITY).min(MOST_TOTAL_VOLATILITY),
   });
   const ifHeld = european.plus(premium.times(isCall ? spot : strike));
   // Just outside the boundary, the error of the premium is more than the option's time value.
@@ -50,8 +57,8 @@ function earlyExercise(puts: UnitPuts): { premium: Real; isExercised: Real } {
     let loaded: PremiumSum | undefined;
     for (let s = 0; s < (isConstant ? 1 : BLOCK); s++) {
       const put = { rate: rates[s], dividendYield: yields[s], volatility: volatilities[s] };
-      if (!canExerciseEarly(put)) continue;
-      const pricing = pricingOf(put);
+      const pricing = canExerciseEarly(put) && pricingOf(put);
+      if (!pricing) continue;
       exercised[s] = Number(pricing.isExercisedAt(logPrices[s]));
       if (exercised[s]) continue;
       const sum = pricing.premiumSumAt(logPrices[s]);
@@ -67,7 +74,7 @@ function earlyExercise(puts: UnitPuts): { premium: Real; isExercised: Real } {
   return { premium, isExercised: read(exercised) };
 }
 
-function pricerOf(moving: readonly Term[]): (put: UnitPut) => PutPricing {
+function pricerOf(moving: readonly Term[]): (put: UnitPut) => PutPricing | undefined {
   if (moving.length) return latticeOver(moving);
   let solved: PutPricing | undefined;
   return (put) => (solved ??= solvedPut(put));

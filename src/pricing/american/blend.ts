@@ -2,13 +2,18 @@
 //   b(θ) = Σ w·(b + ½·∇b·(θ − corner)),  over the corners, with the weights w of multilinear interpolation.
 // Half of Taylor's term makes that exact for quadratics. What is left along an axis of width h is at most h³·|b‴|/125, and
 // the corners measure b‴: their levels differ by h³·b‴/12 from the trapezoid rule on their slopes.
+//
+// Two boundaries are blended at the same times for the whole cell, and count for nothing at a time when they have crossed.
 import type { Quadrature } from '../../numerics/gauss-legendre.js';
 import { normalPdf } from '../../numerics/special.js';
-import type { PremiumSum } from './premium.js';
+import { type PremiumSum, premiumSumOf } from './premium.js';
+import type { ExerciseRegion } from './region.js';
 import { type PutPricing, solvedPut } from './solved-put.js';
 import { BY_RATE, BY_VOLATILITY, BY_YIELD, TERMS, type Term, type UnitPut, WITH_SLOPES, zeros } from './unit-put.js';
+import type { Side } from './value-matching.js';
 
-const ERROR_PER_TRAPEZOID_GAP = 12 / 125;
+/** Two boundaries are continued past their crossing, which is not smooth, and may leave up to half of the gap. */
+const ERROR_PER_TRAPEZOID_GAP = { oneBoundary: 12 / 125, two: 1 / 2 };
 
 /** A cell has one for each term that differs inside it. */
 export interface Axis {
@@ -33,8 +38,8 @@ interface Share {
 interface Corner {
   put: UnitPut;
   levels: Float64Array;
-  /** The level with all the time left, with its slopes. */
-  today: number[];
+  /** Each boundary's level with all the time left, with its slopes. */
+  today: { upper: number[]; lower?: number[] };
   share: Share;
 }
 
@@ -44,6 +49,8 @@ export class Blend implements PutPricing {
   /** For each axis, the place of the slope along it. */
   private readonly slopes: number[];
   private readonly points: Float64Array;
+  /** Where the lower boundary's levels start, after as many of the upper one's; 0 if there is none. */
+  private readonly lowerStart: number;
 
   constructor(
     private readonly axes: Axis[],
@@ -52,14 +59,24 @@ export class Blend implements PutPricing {
   ) {
     const solved = puts.map(solvedPut);
     this.slopes = axes.map(({ term }) => 1 + TERMS.indexOf(term));
-    this.points = solved[0].premiumSumBy(rule).points;
+    const opensAt = Math.max(...solved.map(({ region }) => region.opensAt));
+    const sums = solved.map((each) =>
+      each.region.lower ? premiumSumOf(openedAt(each.region, opensAt), rule) : each.premiumSumBy(rule),
+    );
+    this.points = sums[0].points;
+    this.lowerStart = solved[0].region.lower ? WITH_SLOPES * rule.length : 0;
     const ownSlopes = zeros(WITH_SLOPES).map((_, slope) => (this.slopes.includes(slope) ? 0.5 : 1));
-    this.corners = solved.map((each) => ({
-      put: each.put,
-      levels: each.premiumSumBy(rule).levels,
-      today: each.region.upper.at(1),
+    this.corners = solved.map(({ put, region }, corner) => ({
+      put,
+      levels: sums[corner].levels,
+      today: { upper: region.upper.at(1), lower: region.lower?.at(1) },
       share: { weight: 0, weightSlopes: zeros(WITH_SLOPES), halfSteps: zeros(WITH_SLOPES), ownSlopes },
     }));
+  }
+
+  /** The sums of one boundary are shared with the cells around, and those of two are not. */
+  get ownBytes(): number {
+    return this.lowerStart ? this.corners.length * this.corners[0].levels.byteLength : 0;
   }
 
   /** A bound on what blending along this axis costs the price. The premium's slope by a level peaks where d₋ is 0. */
@@ -72,13 +89,14 @@ export class Blend implements PutPricing {
       const { levels: high, put } = corners[corner + 2 ** axis];
       let error = 0;
       for (let i = 0, at = 0; i < points.length; i += 2, at += WITH_SLOPES) {
+        if (this.hasCrossed(low, at) && this.hasCrossed(high, at)) continue;
         const gap = high[at] - low[at] - (width * (low[at + slope] + high[at + slope])) / 2;
         const income = put.rate - put.dividendYield * Math.exp(Math.min(low[at], high[at]));
         error += Math.abs((gap * income * points[i + 1]) / (put.volatility * Math.sqrt(points[i])));
       }
       return error;
     });
-    return ERROR_PER_TRAPEZOID_GAP * normalPdf(0) * Math.max(...errors);
+    return ERROR_PER_TRAPEZOID_GAP[this.lowerStart ? 'two' : 'oneBoundary'] * normalPdf(0) * Math.max(...errors);
   }
 
   moveTo(put: UnitPut): this {
@@ -101,12 +119,7 @@ export class Blend implements PutPricing {
   }
 
   isExercisedAt(logPrice: number): boolean {
-    let level = 0;
-    for (const { today, share } of this.corners) {
-      level += share.weight * today[0];
-      for (const slope of this.slopes) level += share.weight * share.halfSteps[slope] * today[slope];
-    }
-    return logPrice <= level;
+    return logPrice <= this.levelToday('upper') && logPrice >= this.levelToday('lower');
   }
 
   /** The slopes are those of the blend itself, so that they give the derivatives of the price that it gives. */
@@ -130,8 +143,52 @@ export class Blend implements PutPricing {
           weightSlopes[BY_VOLATILITY] * level + weight * ownSlopes[BY_VOLATILITY] * byVolatility;
       }
     }
+    if (this.lowerStart) closeWhereCrossed(blended, this.lowerStart);
     return { points: this.points, levels: blended };
   }
+
+  /** Whether the lower boundary is above the upper one, at the time of the level in this place. */
+  private hasCrossed(levels: Float64Array, at: number): boolean {
+    const { lowerStart } = this;
+    return lowerStart > 0 && levels[lowerStart + (at % lowerStart)] > levels[at % lowerStart];
+  }
+
+  private levelToday(side: Side): number {
+    let level = 0;
+    for (const { today, share } of this.corners) {
+      const own = today[side];
+      if (!own) return -Infinity;
+      level += share.weight * own[0];
+      for (const slope of this.slopes) level += share.weight * share.halfSteps[slope] * own[slope];
+    }
+    return level;
+  }
+}
+
+/** The region from an earlier time on. Boundaries that have crossed go on parting, or their blend would cross too late. */
+function openedAt(region: ExerciseRegion, opensAt: number): ExerciseRegion {
+  if (region.opensAt === opensAt) return region;
+  return { upper: region.upper.continued(), lower: region.lower?.continued(), opensAt };
+}
+
+/**
+ * Moves the lower boundary onto the upper one wherever they have crossed. The point at which they cross gets the mean over
+ * the time that it stands for, or else the derivatives would jump as the crossing passed it.
+ */
+function closeWhereCrossed(levels: Float64Array, lowerStart: number): void {
+  const widths: number[] = [];
+  for (let at = 0; at < lowerStart; at += WITH_SLOPES) widths.push(levels[at] - levels[lowerStart + at]);
+  widths.forEach((width, point) => {
+    const halfChange = Math.abs((widths[point + 1] ?? width) - (widths[point - 1] ?? width)) / 4;
+    if (width >= halfChange) return;
+    const openShare = width <= -halfChange ? 0 : (width + halfChange) / (2 * halfChange);
+    const upper = WITH_SLOPES * point;
+    const lower = lowerStart + upper;
+    levels[lower] = levels[upper] - openShare * openShare * halfChange;
+    for (let i = 1; i < WITH_SLOPES; i++) {
+      levels[lower + i] = levels[upper + i] - openShare * (levels[upper + i] - levels[lower + i]);
+    }
+  });
 }
 
 const rooms = new Map<number, Float64Array>();

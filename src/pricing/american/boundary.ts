@@ -29,6 +29,9 @@ const DEGREES = [
   { interest: Infinity, degree: 40 },
 ];
 
+/** A boundary is continued at its slope over this last share of √span. */
+const LAST_STRETCH = 0.1;
+
 /** The logarithm of the price at which exercise begins, as a function of the time to expiry. */
 export class Boundary {
   constructor(
@@ -37,16 +40,28 @@ export class Boundary {
     readonly span: number,
     /** The level at each node, with its slopes. */
     private readonly nodes: number[][],
+    private readonly isContinued = false,
   ) {}
 
   /** The level, with its slopes. */
   at(timeToExpiry: number): number[] {
+    if (this.isContinued && timeToExpiry > this.span) {
+      const last = this.at(this.span);
+      const before = this.at(this.span * (1 - LAST_STRETCH) ** 2);
+      const stretches = (Math.sqrt(timeToExpiry / this.span) - 1) / LAST_STRETCH;
+      return last.map((value, i) => value + stretches * (value - before[i]));
+    }
     const shares = this.collocation.sharesAt(Math.min(timeToExpiry / this.span, 1));
     const withSlopes = zeros(WITH_SLOPES);
     this.nodes.forEach((own, node) => {
       for (let i = 0; i < WITH_SLOPES; i++) withSlopes[i] += shares[node] * own[i];
     });
     return withSlopes;
+  }
+
+  /** The same, but past its span it goes on in a straight line in √u, as one that has crossed another would. */
+  continued(): Boundary {
+    return new Boundary(this.collocation, this.span, this.nodes, true);
   }
 
   levelAt(timeToExpiry: number): number {

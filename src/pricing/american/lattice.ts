@@ -4,16 +4,24 @@
 import { LRUCache } from 'lru-cache';
 import { range } from '../../numerics/vectors.js';
 import { type Axis, Blend, isAtUpperEnd } from './blend.js';
-import { commonRule, steepnessOf } from './rules.js';
+import { commonRule, STEEPNESS_OF_KINK, steepnessOf } from './rules.js';
 import { type PutPricing, solvedPut } from './solved-put.js';
-import { canExerciseEarly, hasTwoBoundaries, TERMS, type Term, type UnitPut } from './unit-put.js';
+import { canExerciseEarly, hasTwoBoundaries, premiumBoundOf, TERMS, type Term, type UnitPut } from './unit-put.js';
 
 /** What blending may cost the price along one axis, as a share of the strike, by a bound that is seldom reached. */
 const TOLERANCE = 5e-7;
 /** The first cells are this wide in r·T and in q·T, and an octave in volatility. Their edges include 0. */
 const FIRST_RATE_WIDTH = 1 / 16;
 /** A cell that is still too coarse after this many halvings is given up, and its puts are solved one by one. */
-const MOST_HALVINGS = 20;
+const MOST_HALVINGS = 36;
+/** A cell takes about this much, beside any sums of its own. */
+const CELL_BYTES = 2000;
+
+/** How many boundaries the put has; 0 if it has none, or if no one rule serves all its prices. */
+function boundariesToBlend(put: UnitPut): number {
+  if (!canExerciseEarly(put) || !commonRule(steepnessOf(put))) return 0;
+  return hasTwoBoundaries(put) ? 2 : 1;
+}
 
 /** It has a blend, or two halves, or neither, and then its puts are solved one by one. */
 class Cell {
@@ -34,21 +42,23 @@ class Cell {
       );
       return { ...put, ...Object.fromEntries(ends) };
     });
-    const suits = puts.map(
-      (each) => canExerciseEarly(each) && !hasTwoBoundaries(each) && !!commonRule(steepnessOf(each)),
-    );
-    const rule = suits.every(Boolean) && commonRule(Math.max(...puts.map(steepnessOf)));
-    if (!rule) {
-      const mixed = range(axes.length).filter((axis) =>
-        suits.some((does, corner) => does !== suits[corner ^ (2 ** axis)]),
-      );
-      if (mixed.length) this.cutAxis = mixed[halvings % mixed.length];
+    const kinds = puts.map(boundariesToBlend);
+    if (kinds.some((kind) => kind === 0 || kind !== kinds[0])) {
+      const differs = (axis: number): boolean => kinds.some((kind, corner) => kind !== kinds[corner ^ (2 ** axis)]);
+      const mixed = range(axes.length).filter(differs);
+      this.cutAxis = mixed.length ? mixed[halvings % mixed.length] : halvings % axes.length;
       return;
     }
+    const rule = commonRule(Math.max(...puts.map(steepnessOf), kinds[0] === 2 ? STEEPNESS_OF_KINK : 0))!;
     const blend = new Blend(axes, puts, rule);
     const errors = axes.map((_, axis) => blend.errorAlong(axis));
     if (Math.max(...errors) <= TOLERANCE) this.blend = blend;
     else this.cutAxis = errors.indexOf(Math.max(...errors));
+  }
+
+  /** With all its halves so far. */
+  get bytes(): number {
+    return this.halves.reduce((total, half) => total + half.bytes, CELL_BYTES + (this.blend?.ownBytes ?? 0));
   }
 
   pricingOf(put: UnitPut): PutPricing {
@@ -74,14 +84,20 @@ function firstAxisOf(put: UnitPut, term: Term): Axis {
   return { term, lower, upper: lower + FIRST_RATE_WIDTH };
 }
 
-/** First cells, with all their halves: from 5 to some hundreds of KB each. */
-const MOST_KEPT = 4000;
-const kept = new LRUCache<string, Cell>({ maxSize: MOST_KEPT, sizeCalculation: () => 1 });
+/** A first cell is dropped with all its halves, and is made again to the same bits. */
+const MOST_BYTES_KEPT = 96 * 2 ** 20;
+const kept = new LRUCache<string, Cell>({ maxSize: MOST_BYTES_KEPT });
 
-/** Prices puts that differ only in the `moving` terms. What it returns holds until it is called again. */
-export function latticeOver(moving: readonly Term[]): (put: UnitPut) => PutPricing {
+/**
+ * Prices puts that differ only in the `moving` terms. What it returns holds until it is called again, and is
+ * undefined if the premium is too small to count.
+ */
+export function latticeOver(moving: readonly Term[]): (put: UnitPut) => PutPricing | undefined {
   const visited: { axes: Axis[]; cell: Cell }[] = [];
   return (put) => {
+    // Cells would have to be ever finer towards the puts that have no premium at all.
+    if (premiumBoundOf(put) < TOLERANCE) return undefined;
+    if (!boundariesToBlend(put)) return solvedPut(put);
     const known = visited.find(({ axes }) =>
       axes.every(({ term, lower, upper }) => lower <= put[term] && put[term] < upper),
     );
@@ -91,7 +107,9 @@ export function latticeOver(moving: readonly Term[]): (put: UnitPut) => PutPrici
       moving.includes(term) ? `from ${firstAxisOf(put, term).lower}` : put[term],
     ).join();
     const cell = kept.get(key) ?? new Cell(put, axes, 0);
-    kept.set(key, cell);
+    // It has grown since it was last counted.
+    kept.delete(key);
+    kept.set(key, cell, { size: cell.bytes });
     visited.push({ axes, cell });
     return cell.pricingOf(put);
   };

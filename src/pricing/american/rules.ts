@@ -23,11 +23,14 @@ function sineRule(size: number): Quadrature {
   });
 }
 
+/** The rule for this steepness also serves an integrand with a kink, as where two boundaries cross. */
+export const STEEPNESS_OF_KINK = 2;
+export const MOST_COMMON_STEEPNESS = 6.007;
 /** The size that keeps the error of the sum under 5e-7, up to each steepness, as found against the rule for one price. */
 const COMMON_RULES = [
   { steepness: 1.009, size: 20 },
   { steepness: 2.503, size: 40 },
-  { steepness: 6.007, size: 96 },
+  { steepness: MOST_COMMON_STEEPNESS, size: 96 },
 ].map(({ steepness, size }) => ({ steepness, rule: sineRule(size) }));
 
 /** A rule that serves every price. There is none where the integrand is too steep. */

@@ -45,7 +45,7 @@ export class SolvedPut implements PutPricing {
 }
 
 /** About 3 KB each. What is dropped is solved again to the same bits. */
-const MOST_KEPT = 20_000;
+const MOST_KEPT = 10_000;
 const kept = new LRUCache<string, SolvedPut>({ maxSize: MOST_KEPT, sizeCalculation: () => 1 });
 
 export function solvedPut(put: UnitPut): SolvedPut {

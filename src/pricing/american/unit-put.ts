@@ -13,6 +13,9 @@ export interface UnitPut {
 /** The premium divides by the total volatility. This much of it moves no price by more than 1e-9 of the strike. */
 export const LEAST_TOTAL_VOLATILITY = 1e-9;
 
+/** A shock may take it far past what a request can have. By here the price falls to 0 at once, and more changes nothing. */
+export const MOST_TOTAL_VOLATILITY = 1e5;
+
 export const TERMS = ['rate', 'dividendYield', 'volatility'] as const;
 export type Term = (typeof TERMS)[number];
 
@@ -34,11 +37,15 @@ const LEAST_PREMIUM = 1e-10;
  * Holding the put's payoff 1 − S earns r − q·S a unit of time, and exercise can pay only where that is above 0 and S < 1.
  * Two boundaries start log(q/r) apart. Unless the drift parts them, they meet before σ√u has grown to that.
  */
-export function canExerciseEarly(put: UnitPut): boolean {
+export function premiumBoundOf(put: UnitPut): number {
   const { rate, dividendYield, volatility } = put;
   const mostIncome = Math.max(rate, rate - dividendYield);
   const life = hasTwoBoundaries(put) ? Math.min((Math.log(dividendYield / rate) / volatility) ** 2, 1) : 1;
-  return mostIncome * life > LEAST_PREMIUM;
+  return mostIncome * life;
+}
+
+export function canExerciseEarly(put: UnitPut): boolean {
+  return premiumBoundOf(put) > LEAST_PREMIUM;
 }
 
 /** With q < r < 0, it pays only between two prices: far enough down, the interest paid outweighs the yield saved. */
