@@ -58,8 +58,9 @@ export class ProxyFitter {
     for (let pieces = fewestPieces; pieces <= PIECES.most; pieces *= 2) {
       const fit = { price, others, subBook, pieces, basis: new NewtonBasis(others.length), check };
       const coefficients = this.coefficientsOf(fit, target);
-      if (coefficients === 'too many terms') break;
-      if (coefficients !== 'pieces too coarse') return { fit, coefficients };
+      if (typeof coefficients !== 'string') return { fit, coefficients };
+      // Pieces that are far too wide can stall the terms too, so only those of a block or more are believed.
+      if (coefficients === 'too many terms' && pieces >= PIECES.inBlock) break;
     }
     return undefined;
   }
