@@ -197,7 +197,7 @@ export function american(dice: Dice): Book {
     tailOf: (model) => tailOfLine(subBookOf(model, 'A')),
     wrt: ['spot[A]', 'volatility[A]'],
     contributions: [put.id],
-    // From doubling the boundary's nodes.
+    // Allowed for the exercise boundary's interpolation.
     accuracy: 2e-5,
   };
 }

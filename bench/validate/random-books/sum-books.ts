@@ -5,7 +5,7 @@ import { deskOf, marketOf } from './equity-books.js';
 import { subBookOf } from './prices.js';
 import type { Book } from './truth.js';
 
-/** That of the lattice, from halving its cells. */
+/** Allowed for the lattice. It is far under the sampling error of such a sum. */
 const ACCURACY = 5e-5;
 
 /** The lattice must end a little over the quantile, so it is made again until it does. */

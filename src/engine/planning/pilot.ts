@@ -1,6 +1,6 @@
 // A small run before the batches. It rotates the normals so that the first few move the loss most, tunes importance
-// sampling along those, looks for other ways into the tail, and finds the loss under which scenarios are not worth keeping. Its sizes trade the quality of
-// that tuning against its time.
+// sampling along those, looks for other ways into the tail, and finds the loss under which scenarios are not worth
+// keeping. Its sizes trade the quality of that tuning against its time.
 import type { MeasureDefinition } from '../../estimators/measures/definition.js';
 import type { CorrectionTerm } from '../../estimators/nested-bias.js';
 import type { Distribution } from '../../estimators/sample/distribution.js';
@@ -109,7 +109,7 @@ export function tune(job: JobSetup, correction: CorrectionTerm, samples: number,
   const needsPivot = settings.gradientMethod === 'glr' && job.outputs.parameters.length > 0;
   const needsRotation = usesImportance || needsPivot || (settings.sampler === 'sobol' && model.dimension > 1);
   const thinsBody = settings.mayThinBody && samples >= FEWEST_TO_THIN_BODY;
-  // A run with no importance sampling must know of them too, to tell when it has not drawn them.
+  // A run with no importance sampling must know the ways too, to tell when it has not drawn them.
   const seeksWays =
     usesImportance || (settings.allowsImportance && model.dimension > 0 && samples >= FEWEST_FOR_IMPORTANCE);
   if (!needsRotation && !thinsBody && !seeksWays) return UNTUNED;

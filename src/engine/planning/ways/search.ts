@@ -21,7 +21,7 @@ import { RADIUS_STEP, type Way, WayFinder, waysAt } from './ways.js';
 const RADII = { first: 2, last: 6, pastScore: 3, farthest: 8 };
 /** A way that holds less of a measure than this many of the run's scenarios do is lost in the error of any sampler. */
 const LEAST_WEIGHT_IN_SCENARIOS = 1 / 4;
-/** The rays that are scanned at a time. If a model has more, they are ranked first, and the scan ends at a barren lot. */
+/** The rays that are scanned at a time. If there are more, they are ranked, and a lot with no way ends the scan. */
 const LOT = 128;
 /** A ray is passed over if it bends by less than this share of the distance from the median loss to a tail. */
 const LEAST_BEND = 0.1;
@@ -49,7 +49,7 @@ function radiiOf({ job }: PilotSample): number[] {
   return range(Math.floor((last - RADII.first) / RADIUS_STEP) + 1).map((k) => RADII.first + k * RADIUS_STEP);
 }
 
-/** It counts a way as far as it makes the tail by itself. Many that only add a little each are no threat to an interval. */
+/** A way counts as far as it makes the tail by itself. Many that each add a little are no threat to an interval. */
 function weightOf(ways: readonly Way[]): number {
   return sum(ways.map(({ weight, chance }) => weight * chance));
 }
