@@ -4,6 +4,7 @@ import { curveSchema } from '../market/curve-schema.js';
 import { type Tenor, yearsOf } from '../market/tenor.js';
 import { annualRate, rateVolatility } from '../market/units.js';
 import { quote, refuse } from '../problems/problem.js';
+import type { Column } from '../tables/table.js';
 import { resolveList } from './lists/resolve-list.js';
 import type { ListReference, PublicCurve } from './request.js';
 import { type Resolution, Source } from './source.js';
@@ -25,9 +26,10 @@ function refuseRow(row: number, field: string, detail: string): never {
   refuse([...PATH, row, field], detail, 'invalid-data');
 }
 
-function readTenor(text: string, row: number, field: string): Tenor {
+function readTenor(text: string, column: Column | undefined, row: number, field: string): Tenor {
   return (
-    tenorOfText(text) ?? refuseRow(row, field, `${quote(text)} is not a tenor. Give years, or text such as 3M or 10Y.`)
+    tenorOfText(text, column) ??
+    refuseRow(row, field, `${quote(text)} is not a tenor. Give years, or text such as 3M or 10Y.`)
   );
 }
 
@@ -35,15 +37,21 @@ export function resolveCurves(list: ListReference, resolution: Resolution, onlyI
   const source = new Source(list.dataset, PATH, resolution);
   const has = (field: string): boolean =>
     field in { ...list.columns, ...list.defaults } || source.findColumn(field, PATH) !== undefined;
-  if (!has('tenors')) {
-    const columns = { ...(!has('id') && has('curve') && { id: 'curve' }), ...list.columns };
+  // Tenors are read as text, so the unit in their header is looked for here.
+  const field = has('tenors') ? 'tenors' : 'tenor';
+  const name = list.columns?.[field] ?? field;
+  const ofTenors = name === false ? undefined : source.findColumn(name, [...PATH, 'columns', field]);
+  const columns = { ...list.columns, ...(ofTenors && { [field]: source.columns.handleOf(ofTenors) }) };
+  if (field === 'tenor') {
+    const withIds = { ...(!has('id') && has('curve') && { id: 'curve' }), ...columns };
     const options = { onlyIfMapped, needsIds: true, idsRepeat: true };
-    return curvesOfNodes(resolveList({ ...list, columns }, 'curves', nodeSchema, resolution, options), resolution);
+    const nodes = resolveList({ ...list, columns: withIds }, 'curves', nodeSchema, resolution, options);
+    return curvesOfNodes(nodes, ofTenors, resolution);
   }
-  const rows = resolveList(list, 'curves', wholeSchema, resolution, { onlyIfMapped, needsIds: true });
+  const rows = resolveList({ ...list, columns }, 'curves', wholeSchema, resolution, { onlyIfMapped, needsIds: true });
   return rows.map(({ tenors, volatility, ...curve }, row) => ({
     ...curve,
-    tenors: splitTenors(tenors).map((text) => readTenor(text, row, 'tenors')),
+    tenors: splitTenors(tenors).map((text) => readTenor(text, ofTenors, row, 'tenors')),
     volatility: volatility?.length === 1 ? volatility[0] : volatility,
   }));
 }
@@ -55,7 +63,11 @@ function splitTenors(text: string): string[] {
 }
 
 /** The curves come in the order of their first rows, and each one's nodes are put in order. */
-function curvesOfNodes(nodes: z.infer<typeof nodeSchema>[], { origins }: Resolution): PublicCurve[] {
+function curvesOfNodes(
+  nodes: z.infer<typeof nodeSchema>[],
+  ofTenors: Column | undefined,
+  { origins }: Resolution,
+): PublicCurve[] {
   const rowsById = new Map<string, { row: number; tenor: Tenor }[]>();
   nodes.forEach((node, row) => {
     const own = rowsById.get(node.id) ?? [];
@@ -69,7 +81,7 @@ function curvesOfNodes(nodes: z.infer<typeof nodeSchema>[], { origins }: Resolut
         `the curve ${quote(node.id)} has the ${quote(differing)} ${values}. Give all its rows the same.`,
       );
     }
-    const tenor = readTenor(node.tenor, row, 'tenor');
+    const tenor = readTenor(node.tenor, ofTenors, row, 'tenor');
     if (own.some((other) => yearsOf(other.tenor) === yearsOf(tenor))) {
       refuseRow(
         row,

@@ -1,7 +1,10 @@
 // Which column of a curve's dataset holds each tenor.
+import { DAYS_IN_YEAR } from '../dates/date.js';
 import { type Tenor, yearsOf } from '../market/tenor.js';
 import { type Path, quote, quoteSome, refuse } from '../problems/problem.js';
 import { normalizeName } from '../tables/cells.js';
+import type { Column } from '../tables/table.js';
+import { parseUnit, unitOf } from '../tables/units.js';
 import type { RequestedSeries } from './panel.js';
 import type { PublicCurve } from './request.js';
 import type { SeriesTable } from './series-table.js';
@@ -38,9 +41,10 @@ export function tenorColumnsOf(curve: PublicCurve, table: SeriesTable, path: Pat
   });
   const taken = new Set(mapped.map((column) => table.find(column)));
   const mappedTimes = new Set(mapped.map(({ tenor }) => yearsOf(tenor)));
+  const ofTenors = curve.long && table.source.column(curve.long.position, [...path, 'long', 'position']);
   const read = table.names.flatMap((name) => {
-    // Bare numbers in a header may be years, months or codes. In a column of tenors they are years.
-    const tenor = taken.has(name) ? undefined : curve.long ? tenorOfText(name) : tenorOfHeader(name);
+    // Bare numbers in a header may be years, months or codes. In a column of tenors they are in its unit.
+    const tenor = taken.has(name) ? undefined : ofTenors ? tenorOfText(name, ofTenors) : tenorOfHeader(name);
     return tenor === undefined || mappedTimes.has(yearsOf(tenor)) ? [] : [{ tenor, name, path: [...path, 'dataset'] }];
   });
   const offered = [...mapped, ...read].sort((a, b) => yearsOf(a.tenor) - yearsOf(b.tenor));
@@ -80,7 +84,20 @@ function isSameTenor(one: Tenor, other: Tenor): boolean {
   return Math.abs(yearsOf(one) - yearsOf(other)) < 1e-4;
 }
 
-/** A key in JSON or a cell is text, even where it is a number of years. */
-export function tenorOfText(text: string): Tenor | undefined {
-  return /^\d+([.,]\d+)?$/.test(text) ? Number(text.replace(',', '.')) : tenorOfHeader(text);
+/** The letters of a tenor, by how many of them make a year. */
+const LETTERS = new Map([
+  [DAYS_IN_YEAR, 'D'],
+  [DAYS_IN_YEAR / 7, 'W'],
+  [12, 'M'],
+]);
+
+/**
+ * A key in JSON or a cell is text, even where it is a number. That is years, unless it comes from a column that is headed
+ * with another unit, such as "Term (months)" or "Days".
+ */
+export function tenorOfText(text: string, column?: Column): Tenor | undefined {
+  if (!/^\d+([.,]\d+)?$/.test(text)) return tenorOfHeader(text);
+  const count = Number(text.replace(',', '.'));
+  const inYear = (column && (unitOf(column)?.unit ?? parseUnit(column.name))?.time) ?? 1;
+  return LETTERS.has(inYear) ? `${count}${LETTERS.get(inYear)}` : count / inYear;
 }

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { type Path, quote, refuse } from '../problems/problem.js';
 import { idField } from '../schemas/fields.js';
-import { type Tenor, tenorField, yearsOf } from './tenor.js';
+import { type Tenor, tenorField, TOO_LONG, yearsOf } from './tenor.js';
 import { annualRate, currencyCode, interestRate, LONGEST_TIME, rateVolatility } from './units.js';
 
 /** A curve with a node for each month of thirty years. Its bootstrap's derivative grows as the cube of this. */
@@ -54,7 +54,7 @@ export function checkedTenors(tenors: readonly Tenor[], quoting: CurveInput['quo
   times.forEach((time, i) => {
     const refuseTenor = (fault: string): never =>
       refuse([...path, 'tenors', i], `The tenor ${quote(tenors[i])} ${fault}`);
-    if (time > LONGEST_TIME) refuseTenor(`is over ${LONGEST_TIME} years. Give a shorter one.`);
+    if (time > LONGEST_TIME) refuseTenor(`is too long. ${TOO_LONG}`);
     if (time === 0 && quoting === 'par') refuseTenor('has no par rate. Give one above 0, such as "1D".');
     if (time === times[i - 1]) refuseTenor(`is the same time as ${quote(tenors[i - 1])}. Remove one of them.`);
     if (time < times[i - 1]) {

@@ -1,12 +1,20 @@
 // A tenor is a length of time: years, or text such as 3M.
 import { z } from 'zod';
 import { DAYS_IN_YEAR } from '../dates/date.js';
-import { years } from './units.js';
+import { withUnit } from '../schemas/units.js';
+import { LONGEST_TIME } from './units.js';
 
 const TENOR = /^(\d+(?:\.\d+)?)([DWMY])$/i;
 
+export const TOO_LONG = `A tenor is at most ${LONGEST_TIME} years, and a plain number is years. Write days as "180D", and months as "120M".`;
+
 export const tenorField = z.union([
-  years,
+  // Curves are quoted to 50 or 60 years, while 90 days is on most money-market curves.
+  withUnit(z.number().min(0).max(LONGEST_TIME, TOO_LONG), {
+    kind: 'years',
+    usual: { below: 90 },
+    asDays: (days) => `"${days}D"`,
+  }),
   z.string().max(16).regex(TENOR, 'Give years, or a number and then D, W, M or Y, such as "3M" or "10Y".'),
 ]);
 

@@ -249,6 +249,17 @@ describe("a curve's dataset", () => {
     );
   });
 
+  test('reads the numbers in a long table’s tenors in the unit of their header', async () => {
+    const rows = percents.flatMap(([day, one, two]) => [
+      [day, 12, one],
+      [day, 24, two],
+    ]);
+    const long = { position: 'Term (months)', scenario: 'Date', value: 'Rate' };
+    const result = await runOn({ c: fileOf('Date,Term (months),Rate', rows) }, withCurve({ long }));
+    expectReplayOf(result, twoYears);
+    expect(result.model.data.latest.map(({ id }) => id)).toEqual(['C/12M', 'C/24M']);
+  });
+
   test('takes the unit that a column states, with `percent` or without', async () => {
     const signed = percents.map(([day, one, two]) => [day, `${one}%`, `${two}%`]);
     const points = percents.map(([day, one, two]) => [day, one, Math.round(100 * two)]);

@@ -26,6 +26,19 @@ describe('curves from a file', () => {
     for (const c of [nodes, whole]) expect(figuresOf(await runOn({ c }, listed))).toEqual(figuresOf(inline));
   });
 
+  test.each([
+    ['id,Tenor (days),rate\nUSD,365,0.04\nUSD,730,0.05\n', undefined],
+    ['id,Months,rate\nUSD,12,0.04\nUSD,2Y,0.05\n', { tenor: 'Months' }],
+    ['id,Term (business days),rate\nUSD,252,0.04\nUSD,504,0.05\n', { tenor: 'Term' }],
+    ['id,tenors (months),rates\nUSD,12; 24,0.04; 0.05\n', undefined],
+  ])('have their tenors in the unit of the header: %j', async (c, columns) => {
+    const { presentValue } = await runOn(
+      { c },
+      bookOf({ positions: [positions[0]], curves: { dataset: 'c', columns } }),
+    );
+    expect(presentValue).toBeCloseTo(100 * Math.exp(-0.045 * 1.5), 10);
+  });
+
   test("take a correlation whose headers are the nodes' names", async () => {
     const m = ',USD/2Y,BBB/5Y,USD/1Y,BBB/7Y\nUSD/2Y,1,0,0.9,0\nBBB/5Y,0,1,0.1,0\nUSD/1Y,0.9,0.1,1,0\nBBB/7Y,0,0,0,1\n';
     const correlation = [

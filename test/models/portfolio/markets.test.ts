@@ -186,6 +186,7 @@ describe('a refusal has its pointer and the way out', () => {
     ['tenors out of order', withCurve({ tenors: ['1Y', '6M', '2Y'] }), '/model/curves/0/tenors/1', 'ascending'],
     ['one tenor twice', withCurve({ tenors: ['1Y', '12M', '2Y'] }), '/model/curves/0/tenors/1', 'Remove one'],
     ['a tenor that is none', withCurve({ tenors: ['1Y', '2 yrs', '3Y'] }), '/model/curves/0/tenors/1', '"10Y"'],
+    ['tenors in days', withCurve({ tenors: [30, 90, 180] }), '/model/curves/0/tenors/2', '"180D"'],
     ['too few rates', withCurve({ rates: [0.01] }), '/model/curves/0/rates', 'one for each tenor'],
     ['too few volatilities', withCurve({ volatility: [0.01] }), '/model/curves/0/volatility', 'one for each tenor'],
     ['percents', withCurve({ rates: [4.3, 4.1, 4] }), '/model/curves/0/rates/0', '5% is 0.05'],
@@ -208,5 +209,10 @@ describe('a refusal has its pointer and the way out', () => {
   it('and rates that are probably percents get a warning', () => {
     const { warnings } = compute(requestOf(worldBookOf([stock], withCurve({ rates: [0.1, 0.9, 1.5] }))));
     expect(warnings).toContainEqual({ code: 'suspicious-unit', message: expect.stringContaining('give 0.009') });
+  });
+
+  it('and so do tenors that are probably days', () => {
+    const { warnings } = compute(requestOf(worldBookOf([stock], withCurve({ tenors: [7, 30, 90] }))));
+    expect(warnings).toContainEqual({ code: 'suspicious-unit', message: expect.stringContaining('give "90D"') });
   });
 });
