@@ -25,9 +25,13 @@ function holdsNullField(value: unknown, depth = DEEPEST_FIELD): boolean {
   return isObject(value) && Object.values(value).some((field) => field === null || holdsNullField(field, depth - 1));
 }
 
-/** An optional field, or one of another form: a client with one class for all positions gives a stock a null strike. */
+/**
+ * An optional field, an entry of a map, or a field of another form: a client with one class for all positions gives a
+ * stock a null strike.
+ */
 function mayBeLeftOut(key: string, schema: z.ZodType, object: object): boolean {
   const form = formOf(schema, object);
+  if (form?.type === 'record') return true;
   if (form && Object.hasOwn(fieldsOf(form), key)) return fieldsOf(form)[key].safeParse(undefined).success;
   return form !== undefined && alternativesOf(schema).some((other) => Object.hasOwn(fieldsOf(other), key));
 }

@@ -59,11 +59,15 @@ export function typeColumns(
 function draftColumns(names: string[][], { packedColumns, blockTitles }: Body): DraftColumn[] {
   const isBlank = (index: number): boolean => !names[index][0] && !/[^\0]/.test(packedColumns[index]);
   const kept = [...names.keys()].filter((index) => !isBlank(index));
+  let firstForm: Survey['numericDates'];
   const drafts = kept.map((index, at): DraftColumn => {
     const [name, ...aliases] = names[index];
     const packedCells = packedColumns[index];
     // Numbers in a first column may be dates, but not if it is the only column, which must hold the values.
-    const survey = surveyColumn(packedCells, name, at === 0 && kept.length > 1);
+    // After one of 20240131 and the like, another such column holds the dates of the next series.
+    const mayBeDates = at === 0 ? kept.length > 1 : firstForm === 'yyyymmdd' && /^\D?\d{8}(?![\d.,])/.test(packedCells);
+    const survey = surveyColumn(packedCells, name, mayBeDates);
+    if (at === 0) firstForm = survey.numericDates;
     const place = index === at ? undefined : index + 1;
     return { ...survey, name: name || `column ${index + 1}`, aliases, place, packedCells };
   });

@@ -1,5 +1,5 @@
 // Finds the header: the rows between any titles and the data that say something about each column.
-import { countFilled, kindOf, isDateColumnName, writtenText } from './cells.js';
+import { countFilled, isGap, kindOf, isDateColumnName, writtenText } from './cells.js';
 import { isUnitRow, nameColumns } from './names.js';
 import { fitOf, isLabel, isValue, type Profile } from './profile.js';
 import { type Grid, listRows, type ReadContext, refuseFile, type Row } from './context.js';
@@ -69,7 +69,7 @@ function detectRows(head: Row[], profile: Profile): Row[] {
   if (!profile.kinds.some(isValue)) {
     return [head.find(({ cells }) => countFilled(cells) >= profile.filled) ?? head[0]];
   }
-  const labels = head.map((row) => isLabel(row, profile));
+  const labels = head.map((row, index) => isLabel(row, profile) && !isItemInOtherForms(row, head[index - 1], profile));
   const firstData = findFirstData(head, labels, profile);
   if (firstData < 0) return [head[0]];
 
@@ -151,6 +151,19 @@ function isDataWithBadCell(row: Row, above: Row, profile: Profile): boolean {
   if (mismatches > 1 || matches > 0 || dated === false || isUnitRow(row)) return false;
   if (countFilled(above.cells) < countFilled(row.cells)) return false;
   return profile.filled > 1 ? !above.cells[0].endsWith(':') : /\d/.test(row.cells.join(''));
+}
+
+/**
+ * Whether a row is an item of a list that writes some values unlike the other rows, as dates or "3M" where they have
+ * years. It has a name, a value like theirs and no word in place of one, and the row above names all that it fills.
+ */
+function isItemInOtherForms(row: Row, above: Row | undefined, profile: Profile): boolean {
+  const { kinds, first } = profile;
+  const fits = (cell: string, at: number): boolean =>
+    isGap(cell) || (kindOf(above?.cells[at] ?? '') === 'text' && (!isValue(kinds[at]) || /\d/.test(cell)));
+  const isNamed = kinds[first] === 'text' && kindOf(row.cells[first] ?? '') === 'text';
+  const isUnderHeader = above !== undefined && isLabel(above, profile);
+  return isNamed && isUnderHeader && fitOf(row, profile).matches > 0 && row.cells.every(fits);
 }
 
 /** A row of the header has cells over the later columns. A title has only its first, or ends short of them. */

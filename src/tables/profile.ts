@@ -78,8 +78,8 @@ function commonKind(kinds: CellKind[]): CellKind {
   return counts.date > counts.number ? 'date' : 'number';
 }
 
-/** Such as "0.25; 0.5", which stands where other rows have one number. */
-const LIST_OF_VALUES = /^\[?-?\d[^;|]*[;|] ?-?\d/;
+/** Such as "0.25; 0.5", "[1, 2]" or "1 2", which stand where other rows have one number. */
+const LIST_OF_VALUES = /^\[?-?\d[^;|]*[;|] ?-?\d|^\[-?[\d.]+\]$|^\[?-?[\d.]+%?(?:[, ]+-?[\d.]+%?)+\]?$/;
 
 export function fitOf({ cells }: Row, { kinds }: Profile): RowFit {
   const fit: RowFit = { matches: 0, mismatches: 0 };
@@ -88,7 +88,7 @@ export function fitOf({ cells }: Row, { kinds }: Profile): RowFit {
     if (!isValue(kinds[index])) return;
     const kind = kinds[index] === 'date' && parseDate(writtenText(cell), 'excel') ? 'date' : kindOf(cell);
     if (kind === 'gap') return;
-    if (kind === kinds[index] || LIST_OF_VALUES.test(cell)) fit.matches++;
+    if (kind === kinds[index] || (kind === 'text' && LIST_OF_VALUES.test(cell))) fit.matches++;
     else fit.mismatches++;
     if (index === dateColumn) fit.dated = kind === 'date';
   });

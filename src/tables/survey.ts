@@ -26,7 +26,7 @@ export interface Survey {
   numericDates?: NumericDateForm;
 }
 
-export function surveyColumn(packedCells: string, name: string, isFirst: boolean): Survey {
+export function surveyColumn(packedCells: string, name: string, isInDatesPlace: boolean): Survey {
   const decimal: Survey['decimal'] = { votes: { point: 0, comma: 0 } };
   const order: Survey['order'] = { votes: { dmy: 0, mdy: 0, ymd: 0 } };
   const counts = { gaps: 0, numbers: 0, dates: 0, texts: 0 };
@@ -46,7 +46,7 @@ export function surveyColumn(packedCells: string, name: string, isFirst: boolean
   });
 
   const { gaps, numbers, dates, texts } = counts;
-  const numericDates = numbers > texts + dates ? numericDateForm(packedCells, name, isFirst) : undefined;
+  const numericDates = numbers > texts + dates ? numericDateForm(packedCells, name, isInDatesPlace) : undefined;
   let type: Column['type'] = 'text';
   if (numbers + dates + texts === 0) type = 'empty';
   else if (numericDates || (dates >= texts && dates > numbers)) type = 'date';
@@ -67,9 +67,9 @@ function voteOnOrder(order: Survey['order'], example: Example): boolean {
 }
 
 /** A number is a date only if the column's name or place says so too: 45300 may well be a price. */
-function numericDateForm(packedCells: string, name: string, isFirst: boolean): NumericDateForm | undefined {
+function numericDateForm(packedCells: string, name: string, isInDatesPlace: boolean): NumericDateForm | undefined {
   const named = isDateColumnName(name);
-  if (!named && !isFirst) return undefined;
+  if (!named && !isInDatesPlace) return undefined;
   const forms: NumericDateForm[] = ['yyyymmdd'];
   if (named || !name) forms.push('yyyymm', 'excel');
   if (named) forms.push('unix');

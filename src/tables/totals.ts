@@ -4,11 +4,15 @@ import { isGap, kindOf } from './cells.js';
 import type { Row } from './context.js';
 import { isValue, type Profile } from './profile.js';
 
-const TOTAL =
-  'totals?|totale|totaal|totalt|total général|sum|summe|suma|somme|gesamt|insgesamt|razem|итого|всего|合計|合计|总计';
-const SURE_TOTAL = '(?:sub|grand|sous)[- ]?totals?|subtotale|subtotaal|\\p{L}+summe|gesamt\\p{L}+|小計|小计|総計';
-const VAGUE = 'all|net|nav|overall|portfolio|account|aggregate|combined|balance|book|tot\\.?|Σ';
-const STATISTIC = 'average|avg|mean|median|minimum|maximum|count|std\\.? ?dev|highest|lowest';
+const TOTAL = [
+  'totals?|totale|totais|totaux|totaal|totalt|total général|sum|summ[ae]|suma|somme|gesamt|insgesamt|ergebnis',
+  'i alt|yhteensä|toplam|celkem|összesen|razem|итого?|всего|合計|合计|总计|總計|합계',
+].join('|');
+const SURE_TOTAL =
+  '(?:sub|grand|sous)[- ]?totals?|subtotale|(?:sub|eind)totaal|\\p{L}+summe|gesamt\\p{L}+|小計|小计|総計';
+const VAGUE = 'all|net|nav|overall|portfolio|account|aggregate|combined|balance|book|tot\\.?|ttl|soma|saldo|Σ';
+const STATISTIC =
+  'average|avg|mean|moyenne|mittelwert|durchschnitt|promedio|median|minimum|maximum|count|std\\.? ?dev|highest|lowest';
 
 /** What a name says, from the most telling. */
 export type Naming = 'company' | 'total' | 'bare' | 'statistic' | 'prefixed' | 'vague';
@@ -84,12 +88,19 @@ function namedSuspect(row: Row, above: Row | undefined, { kinds, first }: Profil
     // This spares the numbers of a wide table.
     if (labelAt > Math.max(firstFilled, first + 1) && isValue(kinds[labelAt])) continue;
     const naming = namingOf(cells[labelAt]);
+    if (naming === 'vague' && areSiblings(cells[labelAt], above?.cells[labelAt] ?? '')) break;
     const suspect = naming && { row, labelAt, naming };
     if (suspect && (labelAt === firstFilled || isNamedTotal(suspect))) return suspect;
     const cell = cells[labelAt];
     if (kinds[labelAt] === 'text' && !isGap(cell) && cell !== above?.cells[labelAt]) break;
   }
   return undefined;
+}
+
+/** Whether two names differ only in a last word, as "Book B" and "Book C" do. */
+function areSiblings(name: string, other: string): boolean {
+  const stem = name.slice(0, name.lastIndexOf(' ') + 1);
+  return stem !== '' && other.startsWith(stem) && !/totals? /i.test(stem);
 }
 
 function unnamedSuspect(row: Row, above: Row | undefined, { first }: Profile): Suspect | undefined {

@@ -14,11 +14,14 @@ export interface Unit {
 
 const UNITS: [RegExp, Unit][] = [
   [/^(%|pct|pc|perc|per ?cent(age)?s?|prozent)$/, { fraction: -2 }],
+  [/^(‰|per ?mille)$/, { fraction: -3 }],
   [/^(bps?|basis ?points?)$/, { fraction: -4 }],
   [/^(decimals?|fraction|ratio)$/, { fraction: 0 }],
   [/^(units?|shares|contracts|lots)$/, { money: 0 }],
-  [/^(k|'?000'?s?|1[,.' ]?000s?|thousands?|ths|tsd)$/, { money: 3 }],
+  [/^(k|'?000'?s?|(x ?)?1[,.' ]?000s?|thousands?|ths|tsd)$/, { money: 3 }],
+  [/^la(kh|c)s?$/, { money: 5 }],
   [/^(mm|mn|mln|mio|mil|millions?)$/, { money: 6 }],
+  [/^crores?$/, { money: 7 }],
   [/^(bn|bln|mrd|billions?)$/, { money: 9 }],
   [/^m$/, { money: 6, time: 12 }],
   [/^(y|yrs?|years?)$/, { time: 1 }],
@@ -28,10 +31,13 @@ const UNITS: [RegExp, Unit][] = [
   [/^(business|trading) days$/, { time: 252 }],
 ];
 
-const CURRENCY = new RegExp(`(?:us|hk|nz|[acrs])?\\p{Sc}|euros?|dollars?|${CURRENCY_CODES.toLowerCase()}`, 'u');
+const CURRENCY = new RegExp(
+  `(?:us|hk|nz|[acrs])?\\p{Sc}|euros?|dollars?|lcy|(?:base|local) (?:ccy|currency)|${CURRENCY_CODES.toLowerCase()}`,
+  'u',
+);
 
 /** Words round a unit that change nothing. */
-const FILLER = /\b(in|of|p\.? ?a\b\.?|per (annum|year)|annual(i[sz]ed)?)(?![a-z])/g;
+const FILLER = /(?<=%) of .*|\b(in|en|em|of|p\.? ?a\b\.?|per (annum|year)|annual(i[sz]ed)?)(?![a-z])/g;
 
 /** Room for "in thousands of US dollars". */
 const LONGEST_UNIT = 40;
@@ -40,8 +46,11 @@ export function parseUnit(text: string): Unit | undefined {
   if (text.length > LONGEST_UNIT) return undefined;
   const written = text
     .toLowerCase()
-    .replace(/[_:()[\]]/g, ' ')
-    .replaceAll('’', "'");
+    .replace(/[_:*()[\]{}<>]/g, ' ')
+    .replaceAll('’', "'")
+    // Only beside these currencies is T a thousand, and B a billion.
+    .replace(/\bt(?=eur|€|chf)/, 'k ')
+    .replace(/(?<=[$€£] ?)b\b/, 'bn');
   const words = written.replace(FILLER, '');
   const rest = words.replace(CURRENCY, '').replace(/^[\s,.]+|[\s,.]+$/g, '');
   const unit = UNITS.find(([pattern]) => pattern.test(rest))?.[1];
@@ -57,12 +66,12 @@ export interface NameWithUnit {
 }
 
 /** Where a unit may start: at a bracket, a separator, a sign or a capital letter. */
-const BOUNDARY = /(?=[([%\p{Sc}])|[\s_,/-]+|(?<=[a-z])(?=[A-Z])/gu;
+const BOUNDARY = /(?=[([{<%‰\p{Sc}])|[\s_,/-]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/gu;
 
 /** A header's name and unit, if it has one. */
 export function splitUnit(written: string): NameWithUnit | undefined {
   const header = written.normalize('NFKC');
-  const [, sign, after] = /^(%|\p{Sc}) ?(\p{L}.*)$/u.exec(header) ?? [];
+  const [, sign, after] = /^(%|\p{Sc}|pct(?=[_ ]))[_ ]?(\p{L}.*)$/iu.exec(header) ?? [];
   const cuts = [...header.matchAll(BOUNDARY)].map(({ index, 0: separator }) => ({
     name: header.slice(0, index).trim(),
     text: header.slice(index + separator.length),

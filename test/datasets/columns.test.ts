@@ -42,6 +42,11 @@ describe.each(FORMATS)('in %s', (_, saved) => {
         'LGD in %',
         '% LGD',
         'lgd_pct',
+        'pct_lgd',
+        'LGDPercent',
+        'LGD (en %)',
+        'LGD (% of EAD)',
+        'LGD (%)*',
         'lgdPercent',
         'LGD（％）',
         'LGD (per cent)',
@@ -119,6 +124,9 @@ describe.each(FORMATS)('in %s', (_, saved) => {
       ['Position', 'long', 'short'],
       ['Action', 'Buy to Open', 'Sell Short'],
       ['Richtung', 'Kauf', 'Verkauf'],
+      ['Tipo', 'Compra', 'Venda'],
+      ['Kind', 'Long Position', 'Short Position'],
+      ['売買', '買', '売'],
     ])('named %s gives the sign', async (name, long, short) => {
       for (const size of [7, -7]) {
         const csv = `id,quantity,${name}\na,5,${long}\nb,${size},${short}\n`;
@@ -141,8 +149,28 @@ describe.each(FORMATS)('in %s', (_, saved) => {
       expect(await valuesOf('quantity', portfolio(), `id,quantity,${name}\na,5,Short\nb,7,Sell\n`)).toEqual([5, 7]);
     });
 
+    test.each([
+      ['Long', 'Hedge'],
+      ['1', '2'],
+    ])('may hold %s and %s, where the quantities have their signs', async (long, other) => {
+      const { items, codes } = await listOf(portfolio(), `id,quantity,Side\na,5,${long}\nb,-7,${other}\n`);
+      expect([items.map(({ quantity }) => quantity), codes]).toEqual([[5, -7], []]);
+    });
+
+    test.each([
+      ['Txn', 'B', 'S'],
+      ['Code', 'l', 's'],
+      ['is_short', 'FALSE', 'TRUE'],
+      ['Short Qty', '0', '7'],
+    ])('that is only hinted at by %s is named, unless the quantities have their signs', async (name, long, short) => {
+      const csv = (size) => `id,quantity,${name}\na,5,${long}\nb,${size},${short}\n`;
+      expect((await listOf(portfolio(), csv(7))).codes).toEqual(['unread-columns']);
+      expect((await listOf(portfolio(), csv(-7))).codes).toEqual([]);
+      expect((await listOf(portfolio({ columns: { side: false } }), csv(7))).codes).toEqual([]);
+    });
+
     test('with a mistyped cell is refused, whatever its name', async () => {
-      const d = saved('id,quantity,Way\na,5,Long\nb,6,Shrot\nc,7,Short\n');
+      const d = saved('id,quantity,Txn\na,5,Long\nb,6,Shrot\nc,7,Short\n');
       expect(await faultOf(portfolio(), { d })).toContain('"Shrot" is no side');
     });
 
@@ -158,6 +186,42 @@ describe.each(FORMATS)('in %s', (_, saved) => {
       expect(await faultOf(portfolio(), { d: saved(csv) })).toMatch(/columns\/side: .*"Side", "Direction"/);
       expect(await valuesOf('quantity', portfolio({ columns: { side: 'Direction' } }), csv)).toEqual([-5]);
     });
+  });
+
+  test.each([
+    ['TEUR', 2e3],
+    ['x1000', 2e3],
+    ['$B', 2e9],
+    ['INR crore', 2e7],
+    ['Base Ccy', 2],
+  ])('an amount in %s is multiplied out', async (unit, amount) => {
+    expect(await valuesOf('exposure', credit(), `id,Exposure (${unit})\na,2\n`)).toEqual([amount]);
+  });
+
+  describe('a total of an unknown name', () => {
+    const book = factors({ defaults: { volatility: 0.01 } });
+
+    test.each([
+      ['with empty cells', 'id,qty,delta\na,1,100\nb,2,300\nDepotwert,,400\n', 4],
+      ['with every cell', 'id,delta\na,101\nb,300\nc,650\n3 positions,1051\n', 5],
+      ['over each group', 'id,delta\nShares,400\na,100\nb,300\nBonds,650\nc,600\nd,50\n', 2],
+      ['above its rows', 'id,delta\nPortfolio,400\na,100\nb,300\n', 2],
+      ['of more rows than the file has', 'id,cost,delta\na,90,100\nb,310,300\nTotal,4100,5000\n', 4],
+    ])('%s is named, with advice that works', async (_, csv, row) => {
+      const { items, warnings } = await listOf(book, csv);
+      expect(warnings).toEqual([{ code: 'possible-total', message: expect.stringContaining(`row ${row},`) }]);
+      const renamed = csv.replace(/^(\w[\w ]{3,}),(?=[\d,])/gm, '$1 Subtotal,');
+      const parts = items.filter(({ id }) => id.length === 1);
+      expect((await listOf(book, renamed)).items).toEqual(parts);
+    });
+
+    test.each([
+      'id,delta\na,100\nb,200\nc,300\n',
+      'id,delta\nBook A,100\nBook B,200\nBook C,300\n',
+      'id,qty,delta\na,1,100\nb,2,300\nCash,,400\n',
+      'id,desk,delta\na,FX,101\nb,Rates,300\nc,FX,650\nd,FX,1051\n',
+      'id,qty,price,delta\na,10,10,100\nb,20,15,300\nTotal,14,50,700\n',
+    ])('is not suspected in %j', async (csv) => expect((await listOf(book, csv)).codes).toEqual([]));
   });
 
   test('sectors, assets and choices match in any letter case', async () => {

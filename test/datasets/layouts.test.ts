@@ -31,6 +31,7 @@ describe.each(FORMATS)('in %s', (_, saved) => {
       ['numbered dates', `Date,A,Date.1,B\n${pasted(',')}`],
       ['named dates', `A Date,A,B Date,B\n${pasted(',')}`],
       ['a field in each name', `A_date,A_close,B_date,B_close\n${pasted(',')}`],
+      ['dates as numbers, under any name', `d1,A,d2,B\n${pasted(',').replaceAll('-', '')}`],
       ['unnamed dates', `,A,,,B\n${pasted(',,')}`],
       ['only tickers', `A,,B,\n${pasted(',')}`],
       ['only tickers, set apart', `A,,,B,\n${pasted(',,')}`],

@@ -42,6 +42,17 @@ describe('null', () => {
     ]);
   });
 
+  test('is left out of a map', () => {
+    const positions = {
+      dataset: 'x',
+      columns: { id: 'No', group: null },
+      defaults: { right: null },
+      where: { Desk: null },
+    };
+    const parsed = parseWith(requestSchema, { ...request, model: { ...model, positions } });
+    expect(parsed.model).toHaveProperty('positions', { dataset: 'x', columns: { id: 'No' }, defaults: {}, where: {} });
+  });
+
   test('is refused where a value is needed, and under an unknown name', () => {
     expect(faultsOf({ ...request, measures: [{ type: 'var', level: null }], colour: null })).toEqual([
       expect.stringContaining('"level" is null'),

@@ -13,6 +13,7 @@ describe.each(FORMATS)('in %s', (_, saved) => {
     ...['Account Total', 'TOTAL', 'Totals', 'Total:', 'Grand Total', 'Portfolio total', 'Total Portfolio Value'],
     ...['Sub-total', 'Subtotal Equities', 'Total for account 12', 'Total (USD)', '** TOTAL **', 'Positions Total'],
     ...['AccountTotal', 'Account Total Value', 'Account Value', 'Net Asset Value', 'Tot.'],
+    ...['Eindtotaal', 'Summa', 'I alt', 'Genel Toplam', 'Общий итог', '합계', 'Totaux', 'TTL'],
     ...['Gesamtsumme', 'Summe', 'Total général', 'Totaal', 'Итого', '合計', 'Sum', 'Portfolio', 'All accounts', ''],
   ])('a last row named %j that adds up is left out', async (name) => {
     expect(await outcomeOf(`${HOLDINGS}${name},,1000\n`)).toEqual(['a b c', 0]);
@@ -76,6 +77,7 @@ describe.each(FORMATS)('in %s', (_, saved) => {
     ['TTE', 'id,name,value\na,Shell,100\nb,BP,100\nTTE,Total,200\n'],
     ['SUM', `${HOLDINGS}SUM,5,200\n`],
     ['ALL', `${HOLDINGS}ALL,5,200\nNET,6,100\nMAX,1,2\n`],
+    ['Book C', 'id,value\nBook A,100\nBook B,200\nBook C,300\n'],
     ['Cash', `${HOLDINGS}Cash,--,1000\n`],
     ['VTI', 'id,name,qty,value\na,Acme,1,100\nVTI,Total Stock Market ETF,1,100\n'],
     ['X', 'id,name,value\na,Acme,100\nX,Vanguard Total,250\n'],
@@ -83,6 +85,13 @@ describe.each(FORMATS)('in %s', (_, saved) => {
     expect((await contentOf(saved(csv))).id).toContain(id);
     expect((await read(saved(csv))).doubts).toEqual([]);
   });
+
+  test.each(['1 2,3 4', '"1, 2","3, 4"', '"[1,2]","[3,4]"', '1Y; 2Y,3; 4', '2030-03-15,2031-03-15'])(
+    'a first row with %s where the others have numbers is no header',
+    async (cells) => {
+      expect(await outcomeOf(`id,x,y,size\na,${cells},5\nb,1,2,6\nc,3,5,7\n`)).toEqual(['a b c', 0]);
+    },
+  );
 
   test('a series named Total stays in a long table', async () => {
     const csv = 'id,scenario,pnl\na,1,5\nb,1,3\nTotal,1,8\na,2,1\nb,2,3\nTotal,2,4\n';

@@ -6,6 +6,7 @@ import type { ListReference } from '../request.js';
 import { type Resolution, Source } from '../source.js';
 import { type Field, formsOf } from './fields.js';
 import { ItemReader } from './items.js';
+import { warnOfKeptTotal } from './kept-totals.js';
 import { Mapping } from './mapping.js';
 import { describeReading } from './reading.js';
 import { mergeRepeats } from './repeats.js';
@@ -52,6 +53,9 @@ export function resolveList<Item extends { id: string }>(
   const sideColumn = size ? findSideColumn(mapping, rows, mayHoldSides) : undefined;
   const sides = size && sideColumn ? new Sides(source, sideColumn, size) : undefined;
   const items = rows.map((row, at) => reader.read(forms.get(typed.types[at]) ?? [], row, sides));
+  sides?.finish();
+  const sizes = size ? items.map((item) => Number((item as Record<string, unknown>)[size])) : [];
+  if (mapping.columnOf(size)) warnOfKeptTotal({ source, rows, sizes, ids: mapping.columnOf('id') });
   const kept = idsRepeat ? [...items.keys()] : mergeRepeats(items, rows, size, mapping, needsIds);
   resolution.origins.set(listName, (item, field) => source.place(rows[kept[item]], mapping.columnOf(field)));
 
@@ -60,7 +64,8 @@ export function resolveList<Item extends { id: string }>(
   const unfed = [...typed.rowsOfType].flatMap(([type, ownRows]) =>
     (forms.get(type) ?? []).filter((field) => !mapping.feedOf(field)).map((field) => ({ field, type, rows: ownRows })),
   );
-  warnOfUnread(mapping, unread, unfed, rows, elsewhere);
+  const lacksSides = size !== undefined && !sideColumn && !sizes.some((value) => value < 0);
+  warnOfUnread(mapping, unread, unfed, rows, elsewhere, lacksSides);
   resolution.lists.push({
     list: listName,
     dataset: source.name,

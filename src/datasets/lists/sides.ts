@@ -7,8 +7,10 @@ import type { Source } from '../source.js';
 import { type Mapping, SIDE } from './mapping.js';
 
 /** By their letters. These mean a side under any header. */
-const LONG = /^(long|buy|bought|bot|buyto(open|close|cover)|kauf|achat|compra)$/;
-const SHORT = /^(short|sell|sold|sld|sellshort|shortsell|shortsale|sellto(open|close)|verkauf|vente|venta)$/;
+const LONG =
+  /^(long(s|positions?)?|buy(er)?|bought|bot|buyto(open|close|cover)|kauf|achat|compra|acquisto|koop|[買买][い入]?)$/;
+const SHORT =
+  /^(short(s|positions?|sell|sale)?|sell(er|short)?|sold|sld|sellto(open|close)|verkauf|vente|ven[td]a|vendita|verkoop|[売卖][り出]?)$/;
 
 /** These do only under a header that says so. */
 const SIGNS = new Map([
@@ -17,7 +19,7 @@ const SIGNS = new Map([
 ]);
 
 const SIDE_NAME =
-  /^(position|trade|order)?(side|direction|dir|sign|sense?|longshort|longorshort|shortlong|buysell|buyorsell|ls|bs)(flag|ind|indicator|code)?$/;
+  /^(position|trade|order)?(side|direction|richtung|way|dir|sign|sense?|longshort|longorshort|shortlong|buysell|buyorsell|ls|bs)(flag|ind|indicator|code)?$/;
 
 /** These head a side as often as something else, so their cells decide. */
 const LOOSE_NAME = /^(pos|position|action|transaction|trade|order)(type)?$/;
@@ -25,6 +27,11 @@ const LOOSE_NAME = /^(pos|position|action|transaction|trade|order)(type)?$/;
 /** Under these, "short" is a length of time or a fund's style, and "sell" is an opinion. */
 const OTHER_MEANING =
   /^(term|tenor|horizon|period|holding|maturity|duration|bucket|dated|gains?|tax|ratings?|rec|recommendation|analysts?|consensus|opinion|signal|view|outlook|last|previous|strategy|style)$/;
+
+const SHORTS_NAME = /^(is )?(short|sell|sold)( (flag|ind|indicator|qty|quantity|position|shares|units))?$/;
+
+/** Long and short, buy and sell, and Kauf and Verkauf, each pair in the alphabet's order. */
+const INITIALS = ['l s', 'b s', 'k v'];
 
 function signOfWord(text: string): number | undefined {
   const letters = lettersOf(text);
@@ -35,7 +42,20 @@ function signOf(text: string): number | undefined {
   return signOfWord(text) ?? SIGNS.get(text.toLowerCase());
 }
 
-export function isSideName({ name }: Column): boolean {
+/**
+ * Whether a column that was not taken for the sides may be them all the same: it is named for them, holds only their
+ * initials, or marks the shorts, as "Is Short" and "Short Qty" do.
+ */
+export function hintsAtSides(source: Source, column: Column, rows: number[]): boolean {
+  if (isSideName(column)) return true;
+  const words = wordsOf(column.name);
+  if (words.some((word) => OTHER_MEANING.test(word))) return false;
+  const texts = new Set(rows.map((row) => source.text(column, row).toLowerCase()).filter((text) => !isGap(text)));
+  if (SHORTS_NAME.test(words.join(' '))) return [...texts].some((text) => !/^(0|n|no|f|false)$/.test(text));
+  return texts.size === 2 && INITIALS.includes([...texts].sort().join(' '));
+}
+
+function isSideName({ name }: Column): boolean {
   return SIDE_NAME.test(lettersOf(name.replace(/ ?[([].*/, '')));
 }
 
@@ -72,12 +92,16 @@ export function findSideColumn(
   );
 }
 
+const OPT_OUT = 'or map "side" to false in `columns` if this column is not the side';
+
 /**
  * Gives sizes their signs, one row at a time. Either no size has a sign of its own, or every one agrees with its side:
  * in a file that has both kinds, a short row with a positive size may be either.
  */
 export class Sides {
   private firstShort: { row: number; size: number } | undefined;
+  private firstUnknown: number | undefined;
+  private hasOwnSigns = false;
 
   constructor(
     private readonly source: Source,
@@ -90,24 +114,40 @@ export class Sides {
     const { source, column, field } = this;
     const text = source.text(column, row);
     if (isGap(text) || size === 0) return size;
-    const optOut = 'or map "side" to false in `columns` if this column is not the side';
-    const sign =
-      signOf(text) ?? source.refuseCell(column, row, `${quote(text)} is no side. Write "long" or "short", ${optOut}.`);
+    const sign = signOf(text);
+    if (size < 0) this.hasOwnSigns = true;
+    if (sign === undefined) {
+      this.firstUnknown ??= row;
+      return size;
+    }
     const refuseSign = (cause: string): never =>
       source.refuseCell(
         column,
         row,
-        `the side is ${quote(text)} and ${quote(field)} is ${size}${cause}. Make the signs agree with the sides, ${optOut}.`,
+        `the side is ${quote(text)} and ${quote(field)} is ${size}${cause}. Make the signs agree with the sides, ${OPT_OUT}.`,
       );
     if (sign > 0) return size > 0 ? size : refuseSign('');
 
     if (field === 'exposure') {
-      source.refuseCell(column, row, `a loan cannot be ${quote(text)}. Leave such rows out with \`where\`, ${optOut}.`);
+      source.refuseCell(
+        column,
+        row,
+        `a loan cannot be ${quote(text)}. Leave such rows out with \`where\`, ${OPT_OUT}.`,
+      );
     }
 
     const first = (this.firstShort ??= { row, size });
     if (first.size > 0 !== size > 0)
       refuseSign(`, but on that side row ${source.table.rowNumbers[first.row]} has ${first.size}`);
     return -Math.abs(size);
+  }
+
+  /** After the last row. A word that is no side, such as a swap's "Pay", does no harm where the sizes have their signs. */
+  finish(): void {
+    const { source, column, firstUnknown, firstShort } = this;
+    const givesSigns = firstShort ? firstShort.size > 0 : !this.hasOwnSigns;
+    if (firstUnknown === undefined || !givesSigns) return;
+    const text = quote(source.text(column, firstUnknown));
+    source.refuseCell(column, firstUnknown, `${text} is no side. Write "long" or "short", ${OPT_OUT}.`);
   }
 }

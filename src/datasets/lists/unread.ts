@@ -8,7 +8,7 @@ import { splitUnit } from '../../tables/units.js';
 import { lettersOf } from '../name-index.js';
 import type { Field } from './fields.js';
 import { type Mapping, SIDE } from './mapping.js';
-import { isSideName } from './sides.js';
+import { hintsAtSides } from './sides.js';
 
 /** What else a column of each field is called, as runs of words. The field's own name counts too. */
 const OTHER_NAMES: Record<string, RegExp> = {
@@ -58,6 +58,7 @@ export function warnOfUnread(
   unfed: Unfed[],
   allRows: number[],
   elsewhere: Record<string, string>,
+  lacksSides: boolean,
 ): void {
   const { source, mapped } = mapping;
   const open = unfed.filter(({ field }) => !LABELS.includes(field.name));
@@ -68,11 +69,13 @@ export function warnOfUnread(
     const lookalike = open.find((it) => resembles(column, it.field) && matters(mapping, column, it, allRows));
     // The request has said that the field has no column.
     if (lookalike && mapped.has(lookalike.field.name)) continue;
-    const field = lookalike?.field.name ?? (isSideName(column) && !mapped.has(SIDE) ? SIDE : undefined);
+    const mayBeSide = lacksSides && !mapped.has(SIDE) && hintsAtSides(source, column, allRows);
+    const field = lookalike?.field.name ?? (mayBeSide ? SIDE : undefined);
     const subject = `Column ${quote(column.name)} of the ${source.title} was not read`;
     const other = Object.keys(elsewhere).find((name) => wordsOf(column.name).includes(name));
     if (field === SIDE) {
-      const wayOut = 'If it gives the sign, write "long" and "short" in it. If not, map "side" to false in `columns`.';
+      const wayOut =
+        'If it gives the sign, write "long" and "short" in it, or sign the sizes. If not, map "side" to false in `columns`.';
       source.warn('unread-columns', `${subject}. ${wayOut}`);
     } else if (field) {
       const entry = `${quote(field)}: ${quote(source.columns.handleOf(column))}`;
