@@ -5,7 +5,7 @@ import { type Tenor, yearsOf } from '../market/tenor.js';
 import { annualRate, rateVolatility } from '../market/units.js';
 import { quote, refuse } from '../problems/problem.js';
 import type { Column } from '../tables/table.js';
-import { resolveList } from './lists/resolve-list.js';
+import { type ListOptions, resolveList } from './lists/resolve-list.js';
 import type { ListReference, PublicCurve } from './request.js';
 import { type Resolution, Source } from './source.js';
 import { tenorOfText } from './tenor-columns.js';
@@ -33,7 +33,7 @@ function readTenor(text: string, column: Column | undefined, row: number, field:
   );
 }
 
-export function resolveCurves(list: ListReference, resolution: Resolution, onlyIfMapped: string[]): PublicCurve[] {
+export function resolveCurves(list: ListReference, resolution: Resolution, given: ListOptions): PublicCurve[] {
   const source = new Source(list.dataset, PATH, resolution);
   const has = (field: string): boolean =>
     field in { ...list.columns, ...list.defaults } || source.findColumn(field, PATH) !== undefined;
@@ -44,11 +44,11 @@ export function resolveCurves(list: ListReference, resolution: Resolution, onlyI
   const columns = { ...list.columns, ...(ofTenors && { [field]: source.columns.handleOf(ofTenors) }) };
   if (field === 'tenor') {
     const withIds = { ...(!has('id') && has('curve') && { id: 'curve' }), ...columns };
-    const options = { onlyIfMapped, needsIds: true, idsRepeat: true };
+    const options = { ...given, needsIds: true, idsRepeat: true };
     const nodes = resolveList({ ...list, columns: withIds }, 'curves', nodeSchema, resolution, options);
     return curvesOfNodes(nodes, ofTenors, resolution);
   }
-  const rows = resolveList({ ...list, columns }, 'curves', wholeSchema, resolution, { onlyIfMapped, needsIds: true });
+  const rows = resolveList({ ...list, columns }, 'curves', wholeSchema, resolution, { ...given, needsIds: true });
   return rows.map(({ tenors, volatility, ...curve }, row) => ({
     ...curve,
     tenors: splitTenors(tenors).map((text) => readTenor(text, ofTenors, row, 'tenors')),

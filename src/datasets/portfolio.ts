@@ -22,11 +22,15 @@ export function resolvePortfolio(
 ): PortfolioInput {
   // Many files have a column of currencies, or of the underlying's price, that is only there to be looked at.
   const currencies = model.currency === undefined ? ['currency', 'foreignCurrency'] : [];
+  const assumed = { currency: model.currency, multiplier: 1 };
   const declared = resolveList<PublicAsset>(model.assets, 'assets', listedAssetSchema, resolution, {
     onlyIfMapped: currencies,
+    assumed,
     needsIds: true,
   });
-  const curves = isReference(model.curves) ? resolveCurves(model.curves, resolution, currencies) : model.curves;
+  const curves = isReference(model.curves)
+    ? resolveCurves(model.curves, resolution, { onlyIfMapped: currencies, assumed })
+    : model.curves;
   const curveIds = (curves ?? []).map(({ id }) => id);
   const codes = new Set([
     model.currency,
@@ -34,6 +38,7 @@ export function resolvePortfolio(
   ]);
   const { positions, holdings } = resolvePositions(model, codes, resolution, {
     onlyIfMapped: ['price', ...currencies],
+    assumed,
     names: { asset: declared.map(({ id }) => id), curve: curveIds, forwardCurve: curveIds },
   });
 

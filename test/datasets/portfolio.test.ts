@@ -116,6 +116,25 @@ describe("a positions file's currencies", () => {
     const result = await runOn({ prices, held }, { ...model, currency: undefined, assets: [] });
     expect(result.presentValue).toBeCloseTo(620, 10);
   });
+
+  test.each([
+    ['EUR', ['unread-columns']],
+    ['usd', []],
+  ])('under another name, and all %s, give the warnings %j', async (code, codes) => {
+    const balances = bookOf({ positions: { dataset: 'held' } });
+    const { warnings } = await runOn({ held: `id,type,quantity,CCY\na,cash,5,${code}\nb,cash,7,${code}\n` }, balances);
+    expect(warnings.map((warning) => warning.code)).toEqual(codes);
+  });
+});
+
+test('a multiplier beside a position with no asset is not applied, and is not passed over in silence', async () => {
+  const model = bookOf({ positions: { dataset: 'held' }, assets: [{ id: 'S', spot: 50, volatility: 0.2 }] });
+  const balances = 'id,type,quantity,asset,multiplier\na,cash,5,,1\nb,cash,7,,1000\n';
+  const result = await runOn({ held: balances }, model);
+  expect(result.presentValue).toBe(12);
+  expect(messageOf(result, 'unread-columns')).toMatch(/row 3, column "multiplier": a position with no asset/);
+  const mixed = await runOn({ held: `${balances.replace('1000', '0')}c,stock,1,S,10\n` }, model);
+  expect([mixed.presentValue, messageOf(mixed, 'unread-columns')]).toEqual([512, undefined]);
 });
 
 test('one file may mix every kind of position, with dates as people write them, as text or as a workbook', async () => {

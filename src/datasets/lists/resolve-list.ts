@@ -11,13 +11,15 @@ import { Mapping } from './mapping.js';
 import { describeReading } from './reading.js';
 import { mergeRepeats } from './repeats.js';
 import { findSideColumn, Sides } from './sides.js';
-import { warnOfUnread } from './unread.js';
+import { warnOfIdleMultiplier, warnOfUnread } from './unread.js';
 
 export interface ListOptions {
   /** Fields whose names often head a column of something else, and so are read only if `columns` maps them. */
   onlyIfMapped?: string[];
   /** For a field that must be one of some names, such as a sector: those names. They match in any letter case. */
   names?: Record<string, string[]>;
+  /** What an optional field comes to if it is left out, such as the model's currency. */
+  assumed?: Record<string, string | number | undefined>;
   /** Something else refers to the items by their ids, so the rows cannot go by their numbers. */
   needsIds?: boolean;
   /** Several rows make one item, which the caller puts together. */
@@ -29,12 +31,21 @@ export interface ListOptions {
 /** An item has at most one of these. It takes a side's sign, and adds up over blocks. */
 const SIZES = ['quantity', 'delta', 'exposure'];
 
+const isMultiplier = ({ name }: Field): boolean => name === 'multiplier';
+
 export function resolveList<Item extends { id: string }>(
   list: Item[] | ListReference,
   listName: string,
   schema: z.ZodType<Item>,
   resolution: Resolution,
-  { onlyIfMapped = [], names = {}, needsIds = false, idsRepeat = false, elsewhere = {} }: ListOptions = {},
+  {
+    onlyIfMapped = [],
+    names = {},
+    assumed = {},
+    needsIds = false,
+    idsRepeat = false,
+    elsewhere = {},
+  }: ListOptions = {},
 ): Item[] {
   if (Array.isArray(list)) return list;
   const source = new Source(list.dataset, ['model', listName], resolution);
@@ -62,7 +73,9 @@ export function resolveList<Item extends { id: string }>(
   const conditions = Object.keys(list.where ?? {}).map((name) => source.column(name, source.path));
   const unread = source.table.columns.filter((it) => isFree(it) && it !== sideColumn && !conditions.includes(it));
   const unfed = [...typed.rowsOfType].flatMap(([type, ownRows]) =>
-    (forms.get(type) ?? []).filter((field) => !mapping.feedOf(field)).map((field) => ({ field, type, rows: ownRows })),
+    (forms.get(type) ?? [])
+      .filter((field) => !mapping.feedOf(field))
+      .map((field) => ({ field, type, rows: ownRows, assumed: assumed[field.name] })),
   );
   const lacksSides = size !== undefined && !sideColumn && !sizes.some((value) => value < 0);
   warnOfUnread(mapping, unread, unfed, rows, elsewhere, lacksSides);
@@ -73,6 +86,10 @@ export function resolveList<Item extends { id: string }>(
     ...describeReading(mapping, reader.defaulted, sideColumn),
     unread: unread.map((column) => source.columns.handleOf(column)),
   });
+  // Last, because it looks for a column that no row may have read.
+  const multiplier = [...forms.values()].flat().find(isMultiplier);
+  const rowsWithout = [...typed.rowsOfType].flatMap(([type, own]) => (forms.get(type)?.some(isMultiplier) ? [] : own));
+  if (multiplier) warnOfIdleMultiplier(mapping, multiplier, rowsWithout);
   return kept.map((at) => items[at]);
 }
 

@@ -49,6 +49,8 @@ export interface Unfed {
   field: Field;
   type: string;
   rows: number[];
+  /** What those rows come to without it, where their schema does not say. */
+  assumed?: string | number;
 }
 
 /** `elsewhere` has what a column may hold that no item has a field for, with where to give it. */
@@ -79,11 +81,33 @@ export function warnOfUnread(
       source.warn('unread-columns', `${subject}. ${wayOut}`);
     } else if (field) {
       const entry = `${quote(field)}: ${quote(source.columns.handleOf(column))}`;
-      const also = field === 'currency' ? ', and give the model its `currency` and the exchange rates' : '';
+      const lacksBase = field === 'currency' && lookalike?.assumed === undefined;
+      const also = lacksBase ? ', and give the model its `currency` and the exchange rates' : '';
       const wayOut = `If it is, put ${entry} in \`columns\`${also}. If not, put ${quote(field)}: false.`;
       source.warn('unread-columns', `${subject}, and looks like ${quote(field)}. ${wayOut}`);
     } else if (other) source.warn('unread-columns', `${subject}. ${elsewhere[other]}`);
   }
+}
+
+/**
+ * A row reads only the fields of its type, so a bond passes over a multiplier. That may be a lot size, or only the 0.01 of a
+ * price per 100, so it is not applied. `rows` are those whose type has no such field.
+ */
+export function warnOfIdleMultiplier(mapping: Mapping, field: Field, rows: number[]): void {
+  const { source } = mapping;
+  const column = rows.length > 0 ? mapping.feedOf(field)?.column : undefined;
+  if (!column) return;
+  const idle = rows.filter((row) => {
+    const multiplier = parseNumber(source.text(column, row), column.decimal);
+    // Some systems write 0 for none.
+    return multiplier > 0 && multiplier !== 1;
+  });
+  if (idle.length === 0) return;
+  const more = idle.length > 1 ? `, nor in ${idle.length - 1} more like it` : '';
+  source.warn(
+    'unread-columns',
+    `The multiplier was not read in ${source.place(idle[0], column)}${more}: a position with no asset has none. Give its whole face amount or notional as "quantity", and leave that cell empty.`,
+  );
 }
 
 function resembles(column: Column, { name, kind, isList }: Field): boolean {
@@ -100,14 +124,14 @@ function resembles(column: Column, { name, kind, isList }: Field): boolean {
 }
 
 /** Whether reading the column could change a figure. */
-function matters(mapping: Mapping, column: Column, { field, type, rows }: Unfed, allRows: number[]): boolean {
+function matters(mapping: Mapping, column: Column, { field, type, rows, assumed }: Unfed, allRows: number[]): boolean {
   const { source } = mapping;
   const filledIn = (some: number[]): string[] =>
     some.map((row) => source.text(column, row)).filter((text) => !isGap(text));
   const texts = filledIn(rows);
   const distinct = new Set(texts).size;
-  const taken = mapping.defaultOf(field) ?? field.ownDefault ?? (field.name === 'multiplier' ? 1 : undefined);
-  if (texts.every((text) => text === taken || Number(text) === taken)) return false;
+  const taken = mapping.defaultOf(field) ?? field.ownDefault ?? assumed;
+  if (texts.every((text) => text === taken || text.toUpperCase() === taken || Number(text) === taken)) return false;
   // "Vol" is also a volume.
   const isHuge = (text: string): boolean => Math.abs(parseNumber(text, column.decimal)) > MOST_BASIS_POINTS;
   if (field.unit?.kind === 'fraction' && texts.some(isHuge)) return false;
@@ -116,7 +140,8 @@ function matters(mapping: Mapping, column: Column, { field, type, rows }: Unfed,
       // An option has this or a price, and not both.
       return !mapping.columnOf('price');
     case 'currency':
-      return new Set(filledIn(allRows)).size > 1;
+      // With no base currency, a file that is all in one has its results in that one.
+      return assumed !== undefined || new Set(filledIn(allRows)).size > 1;
     case 'borrower':
       return distinct < texts.length;
     case 'price':
