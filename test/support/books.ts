@@ -10,6 +10,7 @@ export const normalShortfall = (level) => normalPdf(inverseNormal(level)) / (1 -
 /** A normal loss with the standard deviation 13, since 3² + 4² + 12² = 13². */
 export const THREE_NORMALS = {
   type: 'delta-gamma',
+  correlation: 0,
   factors: [
     { id: 'a', delta: 1, volatility: 3 },
     { id: 'b', delta: 1, volatility: 4 },
