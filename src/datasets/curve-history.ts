@@ -84,6 +84,9 @@ interface WrittenRates {
   isStated: boolean;
 }
 
+/** No market's rates are typically over 100%. */
+const MOST_PERCENT = 100;
+
 function checkDecimals(
   { id, percent }: PublicCurve,
   nodes: WrittenRates[],
@@ -95,6 +98,10 @@ function checkDecimals(
     rowsPerYear,
   );
   if (!evidence || (percent === false && !evidence.isSure)) return;
+  if (Math.abs(evidence.value) > MOST_PERCENT) {
+    const detail = `The rates of ${quote(id)} in the ${title} look like basis points: one is typically ${evidence.value}. Put the unit in the header, as in "5Y (bp)".`;
+    refuse([...path, 'dataset'], detail, 'invalid-data');
+  }
   const orFalse = evidence.isSure ? '' : '; or false, if they really are decimals';
   const detail = `The rates of ${quote(id)} in the ${title} look like percents: one is typically ${evidence.value}. Give the curve "percent": true${orFalse}.`;
   refuse([...path, 'percent'], detail, 'invalid-data');

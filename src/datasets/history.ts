@@ -97,7 +97,7 @@ function inlineHistory(given: PublicHistory): HistoryInput {
 function stillCurveWarnings(curves: readonly PublicCurve[], files: readonly (CurveFile | undefined)[]): Warning[] {
   return curves.flatMap(({ id, volatility }, i) => {
     if (volatility !== undefined || (files[i]?.panel.rows.length ?? 0) < 2) return [];
-    const message = `The curve ${quote(id)} took only today's rates from its dataset, and does not move. To move it, add "history": {"use": "replay"} or {"use": "fit"}, or give it a "volatility". Writing 0 is quiet.`;
+    const message = `The curve ${quote(id)} took only today's rates from its dataset, and does not move. To move it, add "history": {"use": "replay"} or {"use": "fit"}, with past prices for any assets; or give it a "volatility", and the model a "correlation". A "volatility" of 0 is quiet.`;
     return [{ code: 'still-curve', message }];
   });
 }

@@ -34,6 +34,13 @@ export class SeriesTable {
     return this.long ? this.long.index.find(name)[0] : this.source.findColumn(name, path)?.name;
   }
 
+  /** What a request can call the series of these names: a column whose name is repeated goes by its place. */
+  list(names: string[] = this.names): string {
+    const { columns, table } = this.source;
+    const named = this.long ? [] : table.columns.filter(({ name }) => names.includes(name));
+    return named.length < names.length ? quoteSome(names) : columns.list(named);
+  }
+
   panelOf(wanted: RequestedSeries[]): Panel {
     const { source, rows, long } = this;
     return long ? longPanel(source, rows, wanted, long.columns) : widePanel(source, rows, wanted, { prices: true });
@@ -64,7 +71,7 @@ export function tableWith(wanted: RequestedSeries, tables: readonly SeriesTable[
   const found = exact.length > 0 ? exact : having;
   if (found.length === 1) return found[0];
   if (found.length === 0) {
-    const offers = tables.map(({ source, names }) => `The ${source.title} has ${quoteSome(names)}.`);
+    const offers = tables.map((table) => `The ${table.source.title} has ${table.list()}.`);
     refuse(
       wanted.path,
       `No dataset of the history has ${quote(wanted.name)}. Name its column in \`history.columns\`. ${offers.join(' ')}`,

@@ -52,7 +52,7 @@ export function tenorColumnsOf(curve: PublicCurve, table: SeriesTable, path: Pat
   if (offered.length === 0) {
     refuse(
       [...path, 'columns'],
-      `No header of the ${title} reads as a tenor, such as "3M" or "10 Yr". Name the column of each, as {"10Y": …}, from ${quoteSome(table.names)}.`,
+      `No header of the ${title} reads as a tenor, such as "3M" or "10 Yr". Name the column of each, as {"10Y": …}, from ${table.list()}.`,
     );
   }
 
@@ -69,7 +69,7 @@ export function tenorColumnsOf(curve: PublicCurve, table: SeriesTable, path: Pat
     if (found.length > 1) {
       refuse(
         [...path, 'columns'],
-        `The tenor ${quote(tenor)} could be any of ${quoteSome(found.map(({ name }) => name))} in the ${title}. Name one column for it in \`columns\`.`,
+        `The tenor ${quote(tenor)} could be any of ${table.list(found.map(({ name }) => name))} in the ${title}. Name one column for it in \`columns\`.`,
       );
     }
     return refuse(

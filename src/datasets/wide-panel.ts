@@ -1,7 +1,8 @@
 // A table with a column for each series. They share one column of dates, or none, or each has its own.
+import { quote, refuse } from '../problems/problem.js';
 import type { Timestamp } from '../tables/dates.js';
 import { isGap } from '../tables/cells.js';
-import type { Column } from '../tables/table.js';
+import { cellsOf, type Column } from '../tables/table.js';
 import { joinByDate } from './join.js';
 import { type Cell, checkSize, labelOf, NO_ROW, type Panel, type RequestedSeries } from './panel.js';
 import type { Source } from './source.js';
@@ -21,7 +22,7 @@ interface DatedRows {
 
 export function widePanel(source: Source, selected: number[], wanted: RequestedSeries[], ordering: Ordering): Panel {
   checkSize(source, wanted.length, selected.length);
-  const columns = wanted.map(({ name, path }) => source.column(name, path));
+  const columns = wanted.map((series) => columnOf(source, series));
   const dates = findDates(source, selected, new Set(columns), ordering);
   if (dates && ordering.dateColumn === undefined && columns.some((column) => source.ownDates(column))) {
     const dateColumns = columns.map((column) => source.ownDates(column) ?? dates);
@@ -33,6 +34,19 @@ export function widePanel(source: Source, selected: number[], wanted: RequestedS
   const { rows, times, unlabelled } = inDateOrder(source, selected, dates);
   const labelAt = (scenario: number): Cell => ({ column: dates, row: rows[scenario] });
   return { source, rows, labelAt, times, unlabelled, series: seriesOn(rows) };
+}
+
+/** A name that is in a column's cells, and heads none, shows that the table is long. */
+function columnOf(source: Source, { name, path }: RequestedSeries): Column {
+  const found = source.findColumn(name, path);
+  if (found) return found;
+  const holder = source.table.columns.find((column) => column.type === 'text' && cellsOf(column).includes(name));
+  if (!holder) return source.column(name, path);
+  const long = `{"position": ${quote(source.columns.handleOf(holder))}, "scenario": …, "value": …}`;
+  return refuse(
+    path,
+    `The ${source.title} has no column ${quote(name)}, but has rows of that name. If it has a row for each series and scenario, give \`long\`: ${long}, from ${source.columnNames()}.`,
+  );
 }
 
 /** `dateColumns` has the dates of each of `columns`. A shorter series is padded with empty cells, which are no gaps. */

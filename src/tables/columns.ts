@@ -65,7 +65,7 @@ function draftColumns(names: string[][], { packedColumns, blockTitles }: Body): 
     const packedCells = packedColumns[index];
     // Numbers in a first column may be dates, but not if it is the only column, which must hold the values.
     // After one of 20240131 and the like, another such column holds the dates of the next series.
-    const mayBeDates = at === 0 ? kept.length > 1 : firstForm === 'yyyymmdd' && /^\D?\d{8}(?![\d.,])/.test(packedCells);
+    const mayBeDates = at === 0 ? kept.length > 1 : firstForm === 'yyyymmdd';
     const survey = surveyColumn(packedCells, name, mayBeDates);
     if (at === 0) firstForm = survey.numericDates;
     const place = index === at ? undefined : index + 1;

@@ -1,8 +1,9 @@
 // Follows what each message about a file says to do, and checks that it then works. The advice on sides, units, unread and
 // repeated columns is followed in columns.test.ts, and that on ambiguous files in tables/refusals.test.ts.
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { resolveRequest } from '../../src/datasets/resolve.js';
 import { asWorkbook, contentOf, failureOf, read, workbook } from '../tables/support.js';
+import { faultOn, messageOf, runOn } from './run-files.js';
 import { faultOf, parseModel, resolve } from './support.js';
 
 /** The first "?option=value" in a message. */
@@ -116,4 +117,61 @@ test('a workbook that was stored without its formats is not divided by 100 again
   const resolved = resolveRequest(request, new Map([['d', table]]));
   expect(resolved.request.model).toHaveProperty('factors.0.volatility', 0.02);
   expect(resolved.warnings).toMatchObject([{ code: 'suspicious-unit' }]);
+});
+
+describe('a history', () => {
+  const days = ['2024-03-11', '2024-03-12', '2024-03-13', '2024-03-14'];
+  const fileOf = (header, values) =>
+    [header, ...days.map((day, at) => header.split(',').map((_, column) => (column ? values[at] : day)))].join('\n');
+  const PERCENTS = [4.1, 4.2, 4.15, 4];
+  const POINTS = [410, 420, 415, 400];
+  const cash = (curve, more = {}) => ({
+    type: 'portfolio',
+    horizon: { days: 1 },
+    curves: [{ id: 'U', dataset: 'd', ...curve }],
+    history: { use: 'replay' },
+    positions: [{ id: 'c', type: 'cash', curve: 'U', maturity: 2, quantity: 100 }],
+    ...more,
+  });
+  const discounted = 100 * Math.exp(-0.04 * 2);
+
+  test.each([
+    ['a repeated tenor', 'Date,2Y,2Y'],
+    ['repeated names that are no tenors', 'Date,Yield,Yield'],
+  ])('with %s runs on a column that is offered', async (_, header) => {
+    const files = { d: fileOf(header, PERCENTS) };
+    expect(await faultOn(files, cash({ percent: true }))).toContain('"column 3"');
+    const { presentValue } = await runOn(files, cash({ percent: true, columns: { '2Y': 'column 3' } }));
+    expect(presentValue).toBeNear(discounted, { within: 1e-9 });
+  });
+
+  test('in basis points runs with the unit in its header', async () => {
+    expect(await faultOn({ d: fileOf('Date,2Y', POINTS) }, cash({}))).toContain('(bp)');
+    const { presentValue } = await runOn({ d: fileOf('Date,2Y (bp)', POINTS) }, cash({}));
+    expect(presentValue).toBeNear(discounted, { within: 1e-9 });
+  });
+
+  test('that is left out gives a still curve, which a volatility and a correlation move', async () => {
+    const files = { d: fileOf('Date,2Y,5Y', PERCENTS) };
+    const still = await runOn(files, cash({ percent: true }, { history: undefined }));
+    expect(messageOf(still, 'still-curve')).toMatch(/"volatility", and the model a "correlation"/);
+    const moving = cash({ percent: true, volatility: 0.01 }, { history: undefined, correlation: 0.9 });
+    expect((await runOn(files, moving)).warnings).toEqual([]);
+  });
+
+  test('in a long table is told to give `long`', async () => {
+    const files = { d: ['Date,Ticker,Close', ...days.map((day, at) => `${day},A,${100 + at}`)].join('\n') };
+    const stock = (history) => ({
+      type: 'portfolio',
+      horizon: { days: 1 },
+      history: { dataset: 'd', use: 'replay', ...history },
+      positions: [{ id: 's', type: 'stock', asset: 'A', quantity: 1 }],
+    });
+    expect(await faultOn(files, stock({}))).toContain('`long`: {"position": "Ticker"');
+    const { presentValue } = await runOn(
+      files,
+      stock({ long: { position: 'Ticker', scenario: 'Date', value: 'Close' } }),
+    );
+    expect(presentValue).toBeNear(103, { within: 1e-9 });
+  });
 });
