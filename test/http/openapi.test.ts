@@ -59,7 +59,15 @@ describe('the specification', () => {
 });
 
 describe('the examples', () => {
-  const DOUBTS = ['unread-columns', 'suspicious-unit', 'row-spacing', 'price-jump', 'stale-price', 'no-correlation'];
+  const DOUBTS = [
+    'unread-columns',
+    'suspicious-unit',
+    'row-spacing',
+    'price-jump',
+    'stale-price',
+    'no-correlation',
+    'possible-total',
+  ];
   const names = readdirSync('examples').flatMap((file) => /^(.*)\.json$/.exec(file)?.[1] ?? []);
 
   it('are all offered, and show every model', () => {
