@@ -112,10 +112,10 @@ export class Runner {
       const detail = `${dead} workers died while running this job. Give them more memory, or make the job smaller.`;
       if (dead > MOST_WORKERS_LOST) return this.fail(id, { code: 'worker-lost', detail });
     }
-    const headStart = this.headStarts.take(pool, id, attempt.signal);
+    const onProgress = (fraction: number): void => attempt.noteProgress(fraction);
+    const headStart = this.headStarts.take(pool, id, attempt.signal, onProgress);
     const source = headStart?.source ?? this.sources.get(id) ?? (await this.fetchSource(job));
     if (job.lane !== 'small') this.sources.set(id, source);
-    const onProgress = (fraction: number): void => attempt.noteProgress(fraction);
     const run = { pool, source, estimatedMs: job.estimatedMs, owner: job.owner, signal: attempt.signal, onProgress };
     const context = { store: this.store, queues: this.queues, job, entry, attempt, run };
 

@@ -1,5 +1,5 @@
 import { setEnvironmentData } from 'node:worker_threads';
-import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { bitsOf } from '../../bench/client.js';
 // The built pool, since its threads start in a fraction of the time that they take from TypeScript.
 import { HeadStarts } from '../../dist/jobs/head-starts.js';
@@ -158,10 +158,46 @@ describe('a head start', () => {
 
   it('is taken once, by its own job', async () => {
     const headStarts = begin('a', smallRequest);
-    expect(headStarts.take(pool, 'b', never)).toBeUndefined();
-    const { step } = headStarts.take(pool, 'a', never);
-    expect(headStarts.take(pool, 'a', never)).toBeUndefined();
+    expect(headStarts.take(pool, 'b', never, () => {})).toBeUndefined();
+    const { step } = headStarts.take(pool, 'a', never, () => {});
+    expect(headStarts.take(pool, 'a', never, () => {})).toBeUndefined();
     expect(bitsIn(await step)).toBe(bitsOf(compute(smallRequest)));
+  });
+
+  describe('of a job that has tasks', () => {
+    const request = { ...factorsRequest(20, 2 ** 14, 1), contributions: true };
+    /** It does not expire, however slow the machine is. */
+    function beginMedium(id, estimatedMs) {
+      const headStarts = new HeadStarts();
+      const facts = { id, lane: 'medium', estimatedMs };
+      vi.useFakeTimers({ toFake: ['setTimeout'] });
+      headStarts.begin(pool, { facts, ...stored(request), refusal: never });
+      vi.useRealTimers();
+      const calls = vi.spyOn(pool, 'call');
+      onTestFinished(() => calls.mockRestore());
+      return { headStarts, calls };
+    }
+
+    it('goes on to the result while the job is not taken', async () => {
+      const { headStarts, calls } = beginMedium('short', 300);
+      await eventually(() => expect(calls.mock.calls.filter(([name]) => name === 'advance')).toHaveLength(2));
+      const { step } = headStarts.take(pool, 'short', never, () => {});
+      expect(bitsIn(await step)).toBe(bitsOf(compute(request)));
+    });
+
+    it('leaves the next step to whoever has taken the job', async () => {
+      const { headStarts, calls } = beginMedium('taken', 300);
+      expect((await headStarts.take(pool, 'taken', never, () => {}).step).done).toBe(false);
+      expect(calls).not.toHaveBeenCalled();
+    });
+
+    it('does not begin a step that is long enough to spread', async () => {
+      const { headStarts, calls } = beginMedium('long', 4_000);
+      // The lane has one place, so these follow the first step, and any that it leads to.
+      for (let turn = 0; turn < 2; turn++) await pool.call('warmUp', { id: 'other', ...stored(smallRequest) });
+      expect((await headStarts.take(pool, 'long', never, () => {}).step).done).toBe(false);
+      expect(calls.mock.calls.map(([name]) => name)).toEqual(['warmUp', 'warmUp']);
+    });
   });
 
   it.each(['is refused', 'never comes'])("gives up the lane's only place if its job %s", async (fate) => {
@@ -169,7 +205,7 @@ describe('a head start', () => {
     const headStarts = begin(fate, factorsRequest(1000, 2 ** 27, 1), refusal.signal);
     if (fate === 'is refused') {
       refusal.abort();
-      expect(headStarts.take(pool, fate, never)).toBeUndefined();
+      expect(headStarts.take(pool, fate, never, () => {})).toBeUndefined();
     }
     const next = await pool.call('compute', { id: 'next', ...stored(smallRequest), startedAt: 0 });
     expect(bitsIn(next)).toBe(bitsOf(compute(smallRequest)));
