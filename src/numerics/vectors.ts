@@ -39,6 +39,17 @@ export function addScaled(target: Float64Array, scale: number, values: Numbers):
   else for (let i = 0; i < values.length; i++) target[i] += scale * values[i];
 }
 
+/** The same bits as `addScaled` for each vector in turn. Taken four at a time, they need a quarter of the passes. */
+export function addEachScaled(target: Float64Array, scales: readonly number[], vectors: readonly Float64Array[]): void {
+  let k = 0;
+  for (; k + 4 <= vectors.length; k += 4) {
+    const [a, b, c, d] = [scales[k], scales[k + 1], scales[k + 2], scales[k + 3]];
+    const [w, x, y, z] = [vectors[k], vectors[k + 1], vectors[k + 2], vectors[k + 3]];
+    for (let i = 0; i < target.length; i++) target[i] = target[i] + a * w[i] + b * x[i] + c * y[i] + d * z[i];
+  }
+  for (; k < vectors.length; k++) addScaled(target, scales[k], vectors[k]);
+}
+
 export function clamp(value: number, lowest: number, highest: number): number {
   return Math.min(Math.max(value, lowest), highest);
 }

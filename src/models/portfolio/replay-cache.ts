@@ -52,13 +52,10 @@ export class ScenarioCache {
     return this.pageAt(place)[(place % BLOCK) * this.width];
   }
 
-  /** Adds weight × the scenario's numbers to `sums`, from its place `start` on. */
-  addWeighted(sums: Float64Array, start: number, weight: number, scenario: number): void {
-    const { width } = this;
+  numbersOf(scenario: number): Float64Array {
     const place = this.places[scenario];
-    const page = this.pageAt(place);
-    const first = (place % BLOCK) * width;
-    for (let i = 0; i < width; i++) sums[start + i] += weight * page[first + i];
+    const first = (place % BLOCK) * this.width;
+    return this.pageAt(place).subarray(first, first + this.width);
   }
 
   private pageAt(place: number): Float64Array {

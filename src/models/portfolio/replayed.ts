@@ -2,7 +2,7 @@
 import { BLOCK } from '../../numerics/block.js';
 import { type Scratch, withScratch } from '../../numerics/scratch.js';
 import { descendingOrder } from '../../numerics/sorting.js';
-import { isZero, range } from '../../numerics/vectors.js';
+import { addEachScaled, isZero, range } from '../../numerics/vectors.js';
 import type { Addresses, Stream } from '../../sampling/stream.js';
 import type { History } from '../../scenarios/history/window.js';
 import { Replay } from '../../scenarios/replay.js';
@@ -131,12 +131,17 @@ function replayAccumulator(
       const { indices, count, weights } = block;
       const cache = cacheOf(block.stream);
       weightsLeft.fill(0);
-      for (let s = 0; s < count; s++) {
-        const isKept = cache.hasRoomFor(indices[s]);
-        for (let row = 0, at = s; row < weightRows; row++, at += BLOCK) {
-          if (!isKept) weightsLeft[at] = weights[at];
-          else if (weights[at] !== 0) cache.addWeighted(ofCache, row * index.count, weights[at], indices[s]);
+      for (let row = 0; row < weightRows; row++) {
+        const scales: number[] = [];
+        const vectors: Float64Array[] = [];
+        for (let s = 0, at = row * BLOCK; s < count; s++, at++) {
+          if (!cache.hasRoomFor(indices[s])) weightsLeft[at] = weights[at];
+          else if (weights[at] !== 0) {
+            scales.push(weights[at]);
+            vectors.push(cache.numbersOf(indices[s]));
+          }
         }
+        addEachScaled(ofCache.subarray(row * index.count, (row + 1) * index.count), scales, vectors);
       }
       if (!isZero(weightsLeft)) revalueBlock(block, sums.under(weightsLeft));
     },
