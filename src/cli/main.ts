@@ -26,7 +26,9 @@ async function main(): Promise<void> {
 
   if (command === 'run') {
     if (files[0] === undefined || files.length > 1) misuse('The command run takes one request file.');
-    return (await import('./run.js')).run(files[0], values);
+    await (await import('./run.js')).run(files[0], values);
+    // Left to end by itself, Node would first wait for the code that V8 is still optimising.
+    return void process.stdout.write('', () => process.exit());
   }
   if (command !== undefined && command !== 'api' && command !== 'worker')
     misuse(`There is no command ${quote(command)}.`);
