@@ -18,22 +18,20 @@ const FAULT_EVERY_MS = 3_000;
 const FULL_FOR_MS = 2_000;
 /** Longer than a lock, so that every running job's runs out. */
 const PAUSED_FOR_MS = 3_000;
-const LONGEST_MS = 600_000 + 300 * JOBS;
+/** It gives up if a job is still unfinished after this long. A mere slow machine does not trip it. */
+const LONGEST_JOB_MS = 600_000;
+const REPORT_EVERY_JOBS = 1_000;
 /** The most that a process may grow from the second quarter of the run to the last. */
 const MOST_GROWTH = 1.25;
-
-setTimeout(() => {
-  console.error('The soak did not end in time.');
-  process.exit(1);
-}, LONGEST_MS).unref();
 
 const folder = mkdtempSync(join(tmpdir(), 'tailgrad-'));
 const server = await new RedisProcess(folder).start();
 const gate = await new RedisGate(join(folder, 'gate.sock'), server.socket).start();
 const redis = new Redis(server.socket, { maxRetriesPerRequest: null }).on('error', () => {});
 const settings = { REDIS_URL: gate.socket, THREADS: '1', LOCK_SECONDS: '2' };
-const processes = (['api', 'api', 'worker', 'worker'] as const).map((role) => new ServiceProcess(role, settings));
-// One API and one worker are never killed: theirs is the memory that must stay flat.
+const processes = (['api', 'all', 'worker', 'worker'] as const).map((role) => new ServiceProcess(role, settings));
+// One API and one worker are never killed: theirs is the memory that must stay flat. The other API has a worker too, and so
+// begins its jobs before they are stored.
 const [steadyApi, api, steadyWorker, worker] = await Promise.all(processes.map((each) => each.start()));
 const clients = [steadyApi, api].map(({ url }) => new Client(url));
 
@@ -58,11 +56,19 @@ const firstReplies = new Map<string, string>();
 const memory: { done: number; api: number; worker: number }[] = [];
 let [started, done] = [0, 0];
 
+function giveUp(index: number, lastReply?: Reply<Job>): never {
+  console.error(`Job ${index} has stalled, with ${done} done. Its last answer: ${lastReply?.text ?? 'none'}`);
+  for (const { lines } of processes) console.error(lines.slice(-20).join('\n'), '\n');
+  process.exit(1);
+}
+
 async function pushJobs(): Promise<void> {
   for (; started < JOBS; done++) {
     const index = started++;
     const request = { ...requestFor(index), label: 'soak' };
-    let reply = await insist(index, 'POST', '/v1/jobs', request, {
+    let reply: Reply<Job> | undefined;
+    const watch = setTimeout(() => giveUp(index, reply), LONGEST_JOB_MS);
+    reply = await insist(index, 'POST', '/v1/jobs', request, {
       'idempotency-key': `soak-${index}`,
       prefer: 'wait=5',
     });
@@ -71,6 +77,8 @@ async function pushJobs(): Promise<void> {
     while (reply.status <= 202 && isUnfinished(reply.json)) {
       reply = await insist(index, 'GET', `/v1/jobs/${id}`, undefined, { prefer: 'wait=5' });
     }
+    clearTimeout(watch);
+    if (index % REPORT_EVERY_JOBS === 0) console.error(`Job ${index} has ended. So far: ${JSON.stringify(faults)}`);
     if (reply.status > 202) faults.lost++;
     else if (!reply.json.result) faults.failed++;
     else if (bitsOf(reply.json.result) !== undisturbed.get(JSON.stringify(requestFor(index)))) faults.changed++;
@@ -109,7 +117,7 @@ async function pauseRedis(): Promise<void> {
 
 const disturbances = [
   { name: 'Worker, SIGKILL', cause: () => restart(worker, 'SIGKILL'), times: 0 },
-  { name: 'API, SIGKILL', cause: () => restart(api, 'SIGKILL'), times: 0 },
+  { name: 'API with a worker, SIGKILL', cause: () => restart(api, 'SIGKILL'), times: 0 },
   { name: 'Redis, SIGKILL', cause: () => restart(server, 'SIGKILL'), times: 0 },
   { name: 'Worker, SIGTERM', cause: () => restart(worker, 'SIGTERM'), times: 0 },
   { name: 'Silent failover', cause: failOverSilently, times: 0 },
