@@ -1,10 +1,10 @@
 // Reads a request's datasets from local files, for `tailgrad run`.
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { pinnedVersion, unpinned } from '../datasets/pinned-names.js';
 import { datasetNames } from '../datasets/references.js';
 import type { JobRequest } from '../datasets/request.js';
 import { parseWith } from '../schemas/parse.js';
-import { pinnedVersion, unpinned } from '../jobs/pinning.js';
 import type { EncodedTables } from '../jobs/preparation.js';
 import { quote, quoteSome, RequestError } from '../problems/problem.js';
 import { UsageError } from './usage.js';

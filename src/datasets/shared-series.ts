@@ -1,6 +1,6 @@
 // A column is found under a loose spelling of an asset's id, so two ids may find the same one. They are then either one
 // asset that a shock or a hedge would miss half of, or two of which one has the other's prices.
-import { partitionBy } from '../models/portfolio/book.js';
+import { partitionBy } from '../numerics/lists.js';
 import { listSome } from '../problems/lists.js';
 import { quote, type Warning } from '../problems/problem.js';
 import type { AssetFiles } from './asset-history.js';

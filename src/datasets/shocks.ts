@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { type Shock, shockSchema, SIZES } from '../analyses/shocks/schema.js';
 import { MOST_STRESSES, type Stress } from '../analyses/stress/schema.js';
 import { dateField } from '../dates/date.js';
-import { partitionBy } from '../models/portfolio/book.js';
+import { partitionBy } from '../numerics/lists.js';
 import { refuse, restating } from '../problems/problem.js';
 import { dayPartOf } from '../scenarios/history/dates.js';
 import { amount, idField } from '../schemas/fields.js';

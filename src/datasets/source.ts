@@ -10,6 +10,7 @@ import { type Scale, scaled } from '../tables/units.js';
 import { ColumnIndex } from './column-index.js';
 import { ownDateColumns } from './own-dates.js';
 import type { Where } from './forms/references.js';
+import { unpinned } from './pinned-names.js';
 
 /** A column that `where` tests usually has few distinct cells. This bounds the cache for one that has many. */
 const MOST_CACHED_MATCHES = 10_000;
@@ -59,7 +60,7 @@ export class Source {
     readonly path: Path,
     { tables, warnings }: Resolution,
   ) {
-    this.title = `dataset ${quote(name.replace(/@[0-9a-f]{32}$/, ''))}`;
+    this.title = `dataset ${quote(unpinned(name))}`;
     this.table = tables.get(name) ?? refuse([...path, 'dataset'], `There is no ${this.title}. Upload it first.`);
     this.columns = new ColumnIndex(this.table.columns);
     this.warnings = warnings;

@@ -1,4 +1,5 @@
 // Runs a job's steps on the threads of this process.
+import { evenRun, range } from '../numerics/vectors.js';
 import type { JobFacts } from '../store/job-record.js';
 import type { ComputeHandlers, JobSource, NextStep, OpenStep } from './threads/compute-handlers.js';
 import { Crew, type CrewOptions } from './threads/crew.js';
@@ -60,8 +61,7 @@ export function progressWithin([from, to]: OpenStep['progress'], fraction: numbe
 /** Consecutive groups of near-equal size: about `wanted` of them, rounded up so that each of `threads` gets as many. */
 export function groupTasks<Task>(tasks: Task[], wanted: number, threads: number): Task[][] {
   const count = Math.min(tasks.length, threads * Math.max(1, Math.ceil(wanted / threads)));
-  const edge = (group: number): number => Math.floor((group * tasks.length) / count);
-  return Array.from({ length: count }, (_, group) => tasks.slice(edge(group), edge(group + 1)));
+  return range(count).map((group) => tasks.slice(...evenRun(tasks.length, group, count)));
 }
 
 /** The first step runs on one thread. If tasks will follow, the others prepare the job meanwhile. */

@@ -2,21 +2,6 @@
 import type { InlineRequest } from '../engine/request.js';
 import { lastDateOf } from '../scenarios/history/past.js';
 
-/** "prices@<version>" names one content of the dataset "prices", whatever has been uploaded under that name since. */
-const PINNED = /@([0-9a-f]{32})$/;
-
-export function unpinned(name: string): string {
-  return name.replace(PINNED, '');
-}
-
-export function pinnedTo(name: string, version: string): string {
-  return `${unpinned(name)}@${version}`;
-}
-
-export function pinnedVersion(name: string): string | undefined {
-  return PINNED.exec(name)?.[1];
-}
-
 /** The date in an IANA time zone, as YYYY-MM-DD. */
 function todayIn(timeZone: string): string {
   const now = new Date();

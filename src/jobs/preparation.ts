@@ -2,6 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { type Analysis, prepareAnalysis } from '../analyses/analysis.js';
 import type { JobResult } from '../analyses/result.js';
+import { unpinned } from '../datasets/pinned-names.js';
 import { datasetNames } from '../datasets/references.js';
 import type { JobRequest } from '../datasets/request.js';
 import { resolveRequest } from '../datasets/resolve.js';
@@ -9,7 +10,7 @@ import type { ListReading } from '../engine/list-reading.js';
 import { RequestError, type Warning } from '../problems/problem.js';
 import { digest } from '../store/keys.js';
 import { decodeTable } from '../tables/stored.js';
-import { unpinned, valuationDateOf, withAsOf } from './pinning.js';
+import { valuationDateOf, withAsOf } from './pinning.js';
 
 /** Encoded tables, by the names that a request uses for them. */
 export type EncodedTables = [name: string, encoded: Uint8Array][];

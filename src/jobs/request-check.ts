@@ -2,12 +2,12 @@
 // explanation starts from, and then the tables of both.
 import { noExplanation } from '../analyses/explain/faults.js';
 import { PREVIOUS } from '../analyses/explain/schema.js';
+import { pinnedTo, pinnedVersion } from '../datasets/pinned-names.js';
 import { quote, quoteSome, RequestError, type Warning } from '../problems/problem.js';
 import type { JobFacts } from '../store/job-record.js';
 import type { ScheduleRecord } from '../store/schedules.js';
 import type { Store } from '../store/store.js';
 import { faultsOfJob, jobNamed, previousRun } from './earlier-job.js';
-import { pinnedTo, pinnedVersion } from './pinning.js';
 import type { EncodedTables } from './preparation.js';
 import type {
   CheckedRequest,

@@ -2,10 +2,10 @@
 // has no valuation date unless that bears on its figures, so that a request gives the same bits on any day.
 import type { JobResult } from '../analyses/result.js';
 import { type Subject, subjectOf } from '../analyses/subject.js';
+import { pinnedVersion, unpinned } from '../datasets/pinned-names.js';
 import { datasetNames } from '../datasets/references.js';
 import type { JobRequest } from '../datasets/request.js';
 import { measureName } from '../estimators/measures/name.js';
-import { pinnedVersion, unpinned } from '../jobs/pinning.js';
 import type { ModelInput } from '../models/registry.js';
 
 /** The lists that `subjectOf` reads. A stored request may name a dataset in place of any. */

@@ -4,13 +4,12 @@ import { BLOCK } from '../../numerics/block.js';
 import { address, kernelExports, type Scratch } from '../../numerics/scratch.js';
 import { refuse } from '../../problems/problem.js';
 import { NormalSampler, type Proposal } from '../../sampling/proposal.js';
-import type { Stream } from '../../sampling/stream.js';
 import type { Block } from '../../scenarios/block.js';
 import type { JobSetup } from '../setup/job-setup.js';
+import { blocksFrom, type ForEachBlock } from './blocks.js';
 
 /** See numerics/assembly/scenarios.ts. */
 interface Kernels {
-  countFrom(indices: number, first: number): void;
   meanOfLosses(out: number, first: number, second: number, resolution: number, largest: number): number;
 }
 
@@ -44,8 +43,8 @@ export class ScenarioRunner {
   readonly ratios: Float64Array;
   /** The factor in them that comes from the twist. */
   readonly twistRatios: Float64Array;
+  readonly forEachBlock: ForEachBlock;
   private readonly sampler: NormalSampler;
-  private readonly indices: Uint32Array;
   private readonly losses: Float64Array;
   private readonly simulators = new Map<CorrectionTerm, Simulator[]>();
   /** A row of losses for each inner simulation, kept so that correction terms which share one do not run it twice. */
@@ -62,7 +61,7 @@ export class ScenarioRunner {
     const twist = job.twist();
     this.ratios = twist ? scratch.rows(1) : this.sampler.ratios;
     this.twistRatios = scratch.rows(1).fill(1);
-    this.indices = scratch.words(BLOCK);
+    this.forEachBlock = blocksFrom(scratch, this.sampler);
     this.losses = scratch.rows(1);
 
     const opened = new Map<string, Simulator>();
@@ -83,29 +82,6 @@ export class ScenarioRunner {
 
   simulatorsOf(correction: CorrectionTerm): Simulator[] {
     return this.simulators.get(correction) ?? [];
-  }
-
-  /**
-   * Draws the scenarios with these ascending indices, or the first so many. `start` is a block's place among them. Unless
-   * `needsRatios`, `ratios` means nothing.
-   */
-  forEachBlock(
-    stream: Stream,
-    scenarios: Uint32Array | number,
-    visit: (block: Block, start: number) => void,
-    needsRatios = true,
-  ): void {
-    const { indices, sampler } = this;
-    const total = typeof scenarios === 'number' ? scenarios : scenarios.length;
-    for (let start = 0; start < total; start += BLOCK) {
-      const count = Math.min(BLOCK, total - start);
-      if (typeof scenarios === 'number') kernels.countFrom(address(indices), start);
-      else indices.set(scenarios.subarray(start, start + count));
-      if (count < BLOCK) indices.fill(indices[count - 1], count);
-      const block = { stream, indices, count, normals: sampler.normals };
-      sampler.draw(block, needsRatios);
-      visit(block, start);
-    }
   }
 
   /** Writes the block's `count` losses into `out` from `start` on. */

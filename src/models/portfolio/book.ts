@@ -4,6 +4,7 @@ import { earlyDatesOf, type Position, readPosition } from '../../instruments/pos
 import { MarketData } from '../../market/market-data.js';
 import { ParameterList } from '../../market/parameters.js';
 import { assetsPricedBy, type RiskFactor } from '../../market/risk-factor.js';
+import { partitionBy } from '../../numerics/lists.js';
 import type { Observations } from '../../scenarios/time-grid.js';
 import { horizonInYears } from '../../market/time.js';
 import { indexIds } from '../../schemas/fields.js';
@@ -53,18 +54,6 @@ export function subBookOf(positions: Position[]): SubBook {
 
 export function randomFactorsOf({ factors }: { factors: readonly RiskFactor[] }): RiskFactor[] {
   return factors.filter(({ isRandom }) => isRandom);
-}
-
-/** The items that have the same key, in the order in which the keys first appear. */
-export function partitionBy<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
-  const parts = new Map<unknown, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const part = parts.get(key);
-    if (part) part.push(item);
-    else parts.set(key, [item]);
-  }
-  return [...parts.values()];
 }
 
 /** Sums are made in the order of the market's factors, however the request lists its positions. */

@@ -2,11 +2,12 @@
 // scenario, so the proxies know nothing of it, and the positions that read it are valued again for this alone.
 import type { DeclaredParameter } from '../../market/parameters.js';
 import type { RateFactor } from '../../market/risk-factor.js';
+import { partitionBy } from '../../numerics/lists.js';
 import { correlationsWith } from '../../scenarios/correlation/columns.js';
 import type { Correlation } from '../../scenarios/correlation/correlation.js';
 import type { DrawnBlock } from '../../scenarios/drawn-block.js';
 import type { WeightedBlock } from '../model.js';
-import { type Book, partitionBy, type SubBook, subBookOf } from './book.js';
+import { type Book, type SubBook, subBookOf } from './book.js';
 import type { OutputIndex } from './valuation/output-index.js';
 import { revalue } from './valuation/revalue.js';
 import { revalueNetted } from './valuation/revalue-netted.js';

@@ -1,5 +1,5 @@
 import { measureName } from '../../estimators/measures/name.js';
-import { chunksOf } from '../layout/tables.js';
+import { chunksOf } from '../../numerics/lists.js';
 import { MEASURES_IN_A_TABLE } from '../sections/contributions.js';
 import { moveBlocks } from '../sections/moves.js';
 import type { AnswerView } from './view.js';

@@ -1,10 +1,10 @@
 // Sections on the page.
+import { chunksOf } from '../../numerics/lists.js';
 import { counted, formatCount } from './format.js';
 import { html, type Html, linesHtml } from './html.js';
 import type { Block, Fact, Section, Table } from './section.js';
 import { tableHtml } from './table-html.js';
 import { tableText } from './table-text.js';
-import { chunksOf } from './tables.js';
 
 /** The rows that one page lists beside its tables: the contributions of 100,000 trades, and some more, in about 8 MB. */
 const MOST_LISTED_ROWS = 150_000;

@@ -95,9 +95,3 @@ export function rankedTable(ranking: Ranking): Table {
 export function othersName(count: number): string {
   return `${formatCount(count)} other${count === 1 ? '' : 's'}`;
 }
-
-/** In runs of this length. */
-export function chunksOf<Item>(items: readonly Item[], length: number): Item[][] {
-  const count = Math.ceil(items.length / length);
-  return Array.from({ length: count }, (_, chunk) => items.slice(chunk * length, (chunk + 1) * length));
-}

@@ -1,9 +1,10 @@
 // Where each measure comes from: its groups, and its positions.
 import type { AnsweredMeasure, JobResult } from '../../analyses/result.js';
 import { measureName } from '../../estimators/measures/name.js';
+import { chunksOf } from '../../numerics/lists.js';
 import { barsOf, shareColumns, withErrors } from '../layout/columns.js';
 import type { Block, Section, Table } from '../layout/section.js';
-import { chunksOf, rankedTable } from '../layout/tables.js';
+import { rankedTable } from '../layout/tables.js';
 import { figuresOf, groupTree } from './group-tree.js';
 import { inCurrency } from './units.js';
 

@@ -2,11 +2,12 @@
 import type { JobResult } from '../../analyses/result.js';
 import type { Subject } from '../../analyses/subject.js';
 import { nodeName } from '../../market/tenor.js';
+import { chunksOf } from '../../numerics/lists.js';
 import { curveChart } from '../charts/curve.js';
 import { type Series, withErrors } from '../layout/columns.js';
 import { exact, scaled, totalOf } from '../layout/format.js';
 import type { Block, Section } from '../layout/section.js';
-import { chunksOf, rankedTable } from '../layout/tables.js';
+import { rankedTable } from '../layout/tables.js';
 import { MEASURES_IN_A_TABLE } from './contributions.js';
 import { BASIS_POINT, bumpsOf, inCurrency, inUnitOf, isProbability, placesBy } from './units.js';
 

@@ -4,6 +4,7 @@ import type { Subject } from '../../analyses/subject.js';
 import { measureName, percent } from '../../estimators/measures/name.js';
 import type { Measure } from '../../estimators/measures/registry.js';
 import { nodeName } from '../../market/tenor.js';
+import { groupBy } from '../../numerics/lists.js';
 import type { Series } from '../layout/columns.js';
 import { type Estimate, scaled } from '../layout/format.js';
 
@@ -148,10 +149,5 @@ export function placesBy<Item, Key>(
   items: readonly Item[],
   keyOf: (item: Item, place: number) => Key,
 ): Map<Key, number[]> {
-  const places = new Map<Key, number[]>();
-  items.forEach((item, place) => {
-    const key = keyOf(item, place);
-    if (!places.get(key)?.push(place)) places.set(key, [place]);
-  });
-  return places;
+  return groupBy([...items.keys()], (place) => keyOf(items[place], place));
 }

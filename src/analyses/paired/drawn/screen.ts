@@ -1,6 +1,7 @@
 // Tells which sides are so near the first that they have its tails, and need no pilot of their own. It looks at the difference
 // D of the two losses, in a few plain scenarios and far out along each factor's axis, where a far option would show. It only
 // saves time: a side that it is unsure of gets a pilot.
+import { blocksFrom } from '../../../engine/passes/blocks.js';
 import { PURPOSE, streamOf } from '../../../engine/passes/streams.js';
 import { bothWays, factorAxes } from '../../../engine/planning/ways/rays.js';
 import type { InnerDraws, Model, RareEvent } from '../../../models/model.js';
@@ -12,7 +13,7 @@ import { NormalSampler, PLAIN } from '../../../sampling/proposal.js';
 import { addSparse } from '../../../sampling/sparse-vector.js';
 import type { PairedSetup } from '../setup.js';
 import type { JointSimulator } from '../sides/joint.js';
-import { copyRows, forEachBlock } from '../sides/losses.js';
+import { copyRows } from '../sides/losses.js';
 
 /** Enough to put a dozen beyond two standard deviations. */
 const PLAIN_SCENARIOS = 4 * BLOCK;
@@ -91,7 +92,8 @@ export function hasEventsOf(lead: Model, other: Model, scale: number): boolean {
 function plainLosses(scratch: Scratch, { jobs }: PairedSetup, simulator: JointSimulator): Float64Array[] {
   const losses = jobs.map(() => new Float64Array(PLAIN_SCENARIOS));
   const sampler = new NormalSampler(scratch, 'sobol', jobs[0].model.dimension, PLAIN);
-  forEachBlock(scratch, sampler, streamOf(jobs[0], PURPOSE.pilot), PLAIN_SCENARIOS, (block, start) =>
+  const forEachBlock = blocksFrom(scratch, sampler);
+  forEachBlock(streamOf(jobs[0], PURPOSE.pilot), PLAIN_SCENARIOS, (block, start) =>
     copyRows(simulator.losses(block), block, losses, start),
   );
   return losses;

@@ -1,5 +1,6 @@
 // The first pass of a run, for several sides at once. Each scenario is drawn once.
 import { aimsOf } from '../../../engine/job.js';
+import { blocksFrom } from '../../../engine/passes/blocks.js';
 import { type BatchSample, type Normalisation, normalisationOf } from '../../../engine/passes/first-pass.js';
 import { type Plan, purposeOf } from '../../../engine/passes/plan.js';
 import { streamOf } from '../../../engine/passes/streams.js';
@@ -10,7 +11,7 @@ import type { Stream } from '../../../sampling/stream.js';
 import { ROUNDING } from '../estimates.js';
 import type { PairedSetup } from '../setup.js';
 import type { JointSimulator } from '../sides/joint.js';
-import { copyRows, forEachBlock, settle } from '../sides/losses.js';
+import { copyRows, settle } from '../sides/losses.js';
 
 /** Sides that are drawn together. */
 export interface JointRun {
@@ -57,7 +58,8 @@ export function simulateRun(setup: PairedSetup, { places, plan }: JointRun, batc
     );
 
     function draw(stream: Stream, own: readonly Replica[]): void {
-      forEachBlock(scratch, sampler, stream, batchSize, (block, start) => {
+      const forEachBlock = blocksFrom(scratch, sampler);
+      forEachBlock(stream, batchSize, (block, start) => {
         for (const replica of own) copyRows(replica.simulator.losses(block), block, replica.losses, start);
         ratios.forEach((all, k) => {
           const twist = own[0].simulator.ratios?.[k];

@@ -1,18 +1,19 @@
 // Sides whose scenarios are given. Each figure is exact for those scenarios, and a change is their plain difference. Its error
 // comes from resampling all sides alike.
+import { blocksFrom } from '../../../engine/passes/blocks.js';
 import { PURPOSE, streamOf } from '../../../engine/passes/streams.js';
 import { criticalValue, type ErrorEstimator, standardErrorOf } from '../../../estimators/errors/confidence.js';
 import type { Replicated } from '../../../estimators/errors/replicates.js';
 import type { MeasureDefinition } from '../../../estimators/measures/definition.js';
-import { partitionBy } from '../../../models/portfolio/book.js';
 import { lazy } from '../../../numerics/lazy.js';
+import { partitionBy } from '../../../numerics/lists.js';
 import { withScratch } from '../../../numerics/scratch.js';
 import { range, sum } from '../../../numerics/vectors.js';
 import { NormalSampler, PLAIN } from '../../../sampling/proposal.js';
 import type { Comparison, Comparisons, Pair, PairedEstimate, PairedRun } from '../comparison.js';
 import { differenceOf, type MainFigures, mainFiguresOf, presentValuesOf } from '../estimates.js';
 import type { PairedSetup } from '../setup.js';
-import { copyRows, forEachBlock, settle } from '../sides/losses.js';
+import { copyRows, settle } from '../sides/losses.js';
 import { type Figures, fromMain, inFull } from './figures.js';
 import { type GivenSide, scenariosOf } from './given-side.js';
 import { joined } from './joined.js';
@@ -68,9 +69,8 @@ function valuesOf(setup: PairedSetup, places: number[]): Map<number, { losses: F
       const { count } = scenariosOf(jobs[own[0]]);
       const simulator = joint.open(scratch, own, {});
       const losses = own.map(() => new Float64Array(count));
-      forEachBlock(scratch, new NormalSampler(scratch, 'mc', 0, PLAIN), stream, count, (block, start) =>
-        copyRows(simulator.losses(block), block, losses, start),
-      );
+      const forEachBlock = blocksFrom(scratch, new NormalSampler(scratch, 'mc', 0, PLAIN));
+      forEachBlock(stream, count, (block, start) => copyRows(simulator.losses(block), block, losses, start));
       const presentValues = simulator.presentValues(stream);
       return own.map((place, k) => {
         settle(setup, place, losses[k]);

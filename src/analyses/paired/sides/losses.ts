@@ -1,29 +1,9 @@
-// The sides' losses in the first scenarios of a stream.
+// Gathers the sides' losses, block by block.
 import { settleLosses } from '../../../engine/passes/scenario-runner.js';
 import { BLOCK } from '../../../numerics/block.js';
-import type { Scratch } from '../../../numerics/scratch.js';
 import { restating } from '../../../problems/problem.js';
-import type { NormalSampler } from '../../../sampling/proposal.js';
-import type { Stream } from '../../../sampling/stream.js';
 import type { Block } from '../../../scenarios/block.js';
 import type { PairedSetup } from '../setup.js';
-
-/** `start` is a block's place among the `count` scenarios. */
-export function forEachBlock(
-  scratch: Scratch,
-  sampler: NormalSampler,
-  stream: Stream,
-  count: number,
-  visit: (block: Block, start: number) => void,
-): void {
-  const indices = scratch.words(BLOCK);
-  for (let start = 0; start < count; start += BLOCK) {
-    for (let s = 0; s < BLOCK; s++) indices[s] = Math.min(start + s, count - 1);
-    const block = { stream, indices, count: Math.min(BLOCK, count - start), normals: sampler.normals };
-    sampler.draw(block);
-    visit(block, start);
-  }
-}
 
 /** Copies each of a block's rows into its own array. */
 export function copyRows(

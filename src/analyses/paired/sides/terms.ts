@@ -3,8 +3,8 @@
 import type { Job } from '../../../engine/job.js';
 import type { PositionInput } from '../../../instruments/position.js';
 import type { GivenScenarios, Model } from '../../../models/model.js';
-import { partitionBy } from '../../../models/portfolio/book.js';
 import { buildModel, type ModelInput } from '../../../models/registry.js';
+import { partitionBy } from '../../../numerics/lists.js';
 import { range } from '../../../numerics/vectors.js';
 import { RequestError, restating } from '../../../problems/problem.js';
 import type { CorrelationInput } from '../../../scenarios/correlation/schema.js';

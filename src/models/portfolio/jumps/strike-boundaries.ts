@@ -1,12 +1,13 @@
 // Where the loss steps: the strikes of the digitals that are decided by the horizon. A digital's log-moneyness is a normal
 // variable, so it changes sign on a plane in the space of the scenario's normals.
 import { BLOCK } from '../../../numerics/block.js';
+import { partitionBy } from '../../../numerics/lists.js';
 import { bridgeCovariance } from '../../../scenarios/bridges/bridge.js';
 import { correlationsWith } from '../../../scenarios/correlation/columns.js';
 import type { Diffusion } from '../../../scenarios/diffusion.js';
 import type { TimeGrid } from '../../../scenarios/time-grid.js';
 import { addScaled } from '../../../numerics/vectors.js';
-import { type Book, partitionBy, type SubBook, subBookOf } from '../book.js';
+import { type Book, type SubBook, subBookOf } from '../book.js';
 import { type Decision, decisionOf, hasLiveStep } from './step-decision.js';
 
 /** The density this many standard deviations out is under 1e-22, so a boundary beyond it adds nothing. */

@@ -8,8 +8,9 @@ import {
 } from '../../../instruments/position.js';
 import type { Asset } from '../../../market/asset.js';
 import { assetsPricedBy } from '../../../market/risk-factor.js';
+import { partitionBy } from '../../../numerics/lists.js';
 import { sum } from '../../../numerics/vectors.js';
-import { type Book, partitionBy, randomFactorsOf, type SubBook, subBookOf } from '../book.js';
+import { type Book, randomFactorsOf, type SubBook, subBookOf } from '../book.js';
 import { DRIVER_RANGE, PIECES } from './proxy.js';
 import type { Variables } from './variables.js';
 

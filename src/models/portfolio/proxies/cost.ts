@@ -1,10 +1,10 @@
 // What the proxies that will be tried are likely to cost, before any is fitted. The numbers are rough.
 import { nanosecondsToValue } from '../../../instruments/position.js';
 import { BLOCK } from '../../../numerics/block.js';
+import { partitionBy } from '../../../numerics/lists.js';
 import { sum } from '../../../numerics/vectors.js';
 import { ROW_BYTES } from '../../../scenarios/cost.js';
 import type { Cost } from '../../model.js';
-import { partitionBy } from '../book.js';
 import { type Candidate, piecesFor } from './candidates.js';
 import { CHECK_BLOCKS } from './check-scenarios.js';
 import { MOST_PROXY_BYTES_KEPT } from './derivatives.js';

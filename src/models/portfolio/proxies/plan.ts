@@ -1,6 +1,7 @@
 // Which positions get a proxy, and which are revalued in full in every scenario.
 import { withTape } from '../../../autodiff/tape.js';
-import { type Book, partitionBy, type SubBook, subBookOf } from '../book.js';
+import { partitionBy } from '../../../numerics/lists.js';
+import { type Book, type SubBook, subBookOf } from '../book.js';
 import type { ValuedBook } from '../valuation/revalue.js';
 import { targetsOf } from './accuracy.js';
 import { candidatesOf } from './candidates.js';

@@ -1,9 +1,10 @@
 // The derivatives of the book's value today.
 import { withTape } from '../../../autodiff/tape.js';
 import type { Position } from '../../../instruments/position.js';
+import { partitionBy } from '../../../numerics/lists.js';
 import type { Stream } from '../../../sampling/stream.js';
 import type { Parameter } from '../../../schemas/parameters.js';
-import { type Book, partitionBy } from '../book.js';
+import { type Book } from '../book.js';
 import { OutputIndex } from './output-index.js';
 import { PresentValues } from './present-values.js';
 import { inBaseCurrency } from './revalue.js';

@@ -1,5 +1,6 @@
 import type { Position } from '../../../instruments/position.js';
 import { type DeclaredParameter, isSingular } from '../../../market/parameters.js';
+import { chunksOf } from '../../../numerics/lists.js';
 import { VECTORS } from '../../../numerics/sparse.js';
 import { range } from '../../../numerics/vectors.js';
 import { ROW_FAMILY } from '../../../scenarios/correlation/history-rows.js';
@@ -96,9 +97,10 @@ export class OutputIndex {
   /** The outputs themselves, if they are fewer than the answer's places. */
   packing(): Packing | undefined {
     if (this.count >= this.outputs.length) return undefined;
-    const inGroups = (vectors: readonly Float64Array[]): Float64Array[][] =>
-      range(Math.ceil(vectors.length / VECTORS)).map((group) => vectors.slice(group * VECTORS, (group + 1) * VECTORS));
-    return { width: this.count, unpack: (vectors) => inGroups(vectors).flatMap((group) => this.unpack(group)) };
+    return {
+      width: this.count,
+      unpack: (vectors) => chunksOf(vectors, VECTORS).flatMap((group) => this.unpack(group)),
+    };
   }
 
   private unpack(vectors: readonly Float64Array[]): Float64Array[] {
