@@ -10,6 +10,7 @@ import { resultCsv } from '../../src/report/csv.js';
 import { resultTable } from '../../src/report/terminal.js';
 import { uniformSequence } from '../../src/sampling/uniforms.js';
 import { messageOf, runOn } from '../datasets/run-files.js';
+import { lossSeries, warningCodes } from '../support/books.js';
 import { analysisOf, compute, computeApart, refusalOf } from '../support/compute.js';
 
 const VAR = { type: 'var', level: 0.9 };
@@ -23,8 +24,7 @@ const dateOf = (row) => new Date(Date.UTC(2024, 0, 1 + row)).toISOString().slice
 const ones = (count) => new Array(count).fill(1);
 
 function given(series, backtest, more = {}, measures = [VAR, CVAR]) {
-  const model = { type: 'scenarios', values: 'loss', positions: [{ id: 'book', series }], ...more };
-  return { model, measures, backtest, sampling: { batches: 2 } };
+  return { model: lossSeries(series, more), measures, backtest, sampling: { batches: 2 } };
 }
 
 describe('the tests of VaR', () => {
@@ -271,7 +271,7 @@ describe('forecasts rolled over a history', () => {
     expect(messageOf(result, 'not-backtested')).toContain('Wang, lambda');
     expect(messageOf(result, 'short-backtest')).toContain('at least 10 days');
     const thin = compute(given(normalsOf(30, 1), { window: 5, days: 20 }, { dependent: true }));
-    expect(thin.warnings.map(({ code }) => code)).toEqual(expect.arrayContaining(['thin-window', 'dependent-days']));
+    expect(warningCodes(thin)).toEqual(expect.arrayContaining(['thin-window', 'dependent-days']));
   });
 
   const replay = portfolio({ use: 'replay', window: 10 });

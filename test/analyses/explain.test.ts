@@ -11,6 +11,7 @@ import {
   trueParts,
 } from '../support/explained.js';
 import { autoregression, normalsOf } from '../support/series.js';
+import { lognormalWalk } from '../support/walks.js';
 
 const CVAR = TAIL_MEASURES.slice(1);
 const MEAN = [{ type: 'mean' }];
@@ -43,8 +44,7 @@ function expectParts(parts, truths) {
 }
 
 const ofMeasure = (parts, m) => Object.fromEntries(Object.entries(parts).map(([name, values]) => [name, values[m]]));
-const valueOf = (model, measures = CVAR) =>
-  compute({ ...requestOf(model, model, measures), explain: undefined }).measures[0].estimate;
+const valueOf = (model) => compute({ ...requestOf(model, model), explain: undefined }).measures[0].estimate;
 
 function expectLittleLeft({ unexplained, ...parts }) {
   const size = Object.values(parts).reduce((total, { estimate }) => total + Math.abs(estimate), 0);
@@ -190,11 +190,7 @@ describe('a history', () => {
   const dates = Array.from({ length: ROWS }, (_, row) =>
     new Date(Date.UTC(2025, 0, 1 + row)).toISOString().slice(0, 10),
   );
-  function pricesOf(seed) {
-    let price = 100;
-    return normalsOf(seed, ROWS).map((normal) => (price *= Math.exp(0.01 * normal)));
-  }
-  const PRICES = { A: pricesOf(1), B: pricesOf(2), C: pricesOf(3) };
+  const PRICES = { A: lognormalWalk(1, ROWS), B: lognormalWalk(2, ROWS), C: lognormalWalk(3, ROWS) };
   /** Both sides have all the rows, and their dates alone tell them apart. */
   const sideOf = (use, row, quantities) => ({
     ...{ type: 'portfolio', asOf: dates[row], horizon: { days: 1 }, history: { use, window: 60, dates } },

@@ -1,12 +1,13 @@
 // The two questions that are further sums of the main run: the error of the inputs, and the drivers.
 import { describe, expect, test } from 'vitest';
-import { inverseNormal, normalPdf } from '../../src/numerics/special.js';
+import { inverseNormal } from '../../src/numerics/special.js';
 import { dot, mean, range, sum } from '../../src/numerics/vectors.js';
 import { resultCsv } from '../../src/report/csv.js';
 import { resultTable } from '../../src/report/terminal.js';
 import { garchForecastWeights } from '../../src/scenarios/filters/forecast-weights.js';
 import { conditionalVariances, fitGarch } from '../../src/scenarios/filters/garch.js';
 import { runOn } from '../datasets/run-files.js';
+import { normalShortfall, warningCodes } from '../support/books.js';
 import { analysisOf, compute, computeApart, refusalOf } from '../support/compute.js';
 import { linearBook, normalDrivers } from '../support/drivers.js';
 import { deskOf, movesOf, pricesOf, stocksOf } from '../support/histories.js';
@@ -15,7 +16,7 @@ import { garch } from '../support/series.js';
 const VAR = { type: 'var', level: 0.99 };
 const CVAR = { type: 'cvar', level: 0.99 };
 const SCORE = inverseNormal(0.99);
-const TAIL_SCORE = normalPdf(SCORE) / 0.01;
+const TAIL_SCORE = normalShortfall(0.99);
 const sampling = { samples: 2 ** 12 };
 
 const standardised = (moves) => {
@@ -129,13 +130,13 @@ describe('the error of a fit', () => {
   test('is null, and quiet unless asked for, on three moves', () => {
     const { factors, fittedTo } = stocksOf(2);
     const request = { model: fittedTo(movesOf(1, factors, 3)), measures: [VAR], sampling };
-    const codesOf = (inputs) => compute({ ...request, confidence: { inputs } }).warnings.map(({ code }) => code);
+    const codesOf = (inputs) => warningCodes(compute({ ...request, confidence: { inputs } }));
     expect(compute(request).measures[0].inputError).toMatchObject({ standardError: null, interval: null });
     expect(codesOf(undefined)).toEqual(codesOf(false));
     expect(codesOf(true)).toContain('not-estimable');
   });
 
-  test('is shown first, and leaves the bounds of the CSV as they were', () => {
+  test("is shown first in the table, while the CSV's bounds are those of sampling alone", () => {
     const { factors, fittedTo } = stocksOf(2);
     const result = compute({ model: fittedTo(movesOf(1, factors, 100)), measures: [VAR], sampling });
     const [{ interval, inputError }] = result.measures;
@@ -192,7 +193,7 @@ describe('stated errors', () => {
     const model = { type: 'scenarios', values: 'loss', positions: [{ id: 'P', series: range(200) }] };
     const confidence = { inputs: { quantity: 0.1 } };
     const [{ inputError }] = compute({ model, measures: [{ type: 'cvar', level: 0.95 }], confidence }).measures;
-    expect(inputError.standardError).toBeNear(19.45, { within: 1e-9 });
+    expect(inputError.standardError).toBeNear(0.1 * mean(range(200).slice(-10)), { within: 1e-9 });
   });
 
   test.each([

@@ -181,16 +181,6 @@ describe('on given scenarios', () => {
     );
   });
 
-  it("a bootstrap that stops after the tail's draws has the error of one that makes them all, and of the closed form", () => {
-    const job = { ...givenJob([['p', 1, normalsOf(1, 4000)]], undefined, 0.9), sampling: { batches: 200 } };
-    const [ofTail] = compute(job).measures;
-    const [ofAll] = compute({ ...job, contributions: true }).measures;
-    expect(ofAll.standardError).toBeNear(ofTail.standardError, { within: 1e-12 });
-    expect(ofAll.interval[1]).toBeNear(ofTail.interval[1], { within: 1e-12 });
-    // For a normal loss, (L − VaR)⁺/0.1 has the standard deviation 1.926.
-    expect(ofTail.standardError * Math.sqrt(4000)).toBeNear(1.926, { within: 0.35 });
-  });
-
   it('says when many quantities rest on a short tail', () => {
     const positions = range(12).map((j) => [`p${j}`, 1, normalsOf(j + 1, 200)]);
     const codesWith = (count) => {

@@ -7,12 +7,9 @@ import { parseWith } from '../../src/schemas/parse.js';
 import { lossSeries, THREE_NORMALS } from '../support/books.js';
 import { compute } from '../support/compute.js';
 import { lossesOf, refusalOf } from '../support/drive-model.js';
-import { normalsOf } from '../support/series.js';
+import { lognormalWalk } from '../support/walks.js';
 
-const walk = (seed, start, step) => {
-  let level = start;
-  return Array.from(normalsOf(seed, 40), (normal) => (level *= Math.exp(step * normal)));
-};
+const walk = (seed, start, step) => lognormalWalk(seed, 40, { start, step });
 const longRates = walk(5, 0.04, 0.02);
 
 const desk = (history, volatilityShock?) => ({

@@ -33,5 +33,6 @@ test('procedures of different lengths each get their own outputs, and their shar
   expect(joint.start().progress).toEqual([0.25, 0.75]);
   const progress = [];
   expect(runToEnd(joint, (fraction) => progress.push(fraction))).toEqual([14, 0, 77]);
+  expect(progress.length).toBeGreaterThan(1);
   expect(progress).toEqual(progress.toSorted((a, b) => a - b));
 });

@@ -3,13 +3,13 @@ import { requestSchema } from '../../src/datasets/request.js';
 import { resolveRequest } from '../../src/datasets/resolve.js';
 import { RequestError } from '../../src/problems/problem.js';
 import { parseWith } from '../../src/schemas/parse.js';
-import { runOn } from '../datasets/run-files.js';
-import { read } from '../tables/support.js';
-import { normalCdf } from '../../src/numerics/special.js';
 import { resultCsv } from '../../src/report/csv.js';
 import { resultTable } from '../../src/report/terminal.js';
+import { runOn } from '../datasets/run-files.js';
+import { blackScholes } from '../models/portfolio/support.js';
 import { lossSeries, THREE_NORMALS, warningCodes } from '../support/books.js';
 import { compute, computeApart, refusalOf } from '../support/compute.js';
+import { read } from '../tables/support.js';
 
 function requestOf(model, ...stresses) {
   const isGiven = model.type === 'scenarios' || model.history?.use === 'replay';
@@ -25,12 +25,6 @@ const lossesOf = ({ positions }) => positions.map(({ loss }) => loss);
 const movesOf = ({ moves }) => Object.fromEntries(moves.map(({ factor, move }) => [factor, move]));
 const near = (values) => values.map((value) => expect.closeTo(value, 7));
 
-function blackScholesCall(spot, strike, volatility, rate, time) {
-  const deviation = volatility * Math.sqrt(time);
-  const d1 = (Math.log(spot / strike) + rate * time) / deviation + deviation / 2;
-  return spot * normalCdf(d1) - strike * Math.exp(-rate * time) * normalCdf(d1 - deviation);
-}
-
 const A = { id: 'A', spot: 100, volatility: 0.2 };
 const bookOf = (positions, fields = {}) => ({
   type: 'portfolio',
@@ -43,7 +37,8 @@ const bookOf = (positions, fields = {}) => ({
 const stock = (asset) => ({ type: 'stock', asset });
 const call = (fields = {}) => ({ type: 'european', asset: 'A', right: 'call', strike: 100, maturity: 1, ...fields });
 const fall = (relative, parameter = 'spot[A]') => ({ parameter, relative });
-const callAt = (spot, volatility = 0.2, rate = 0.05) => blackScholesCall(spot, 100, volatility, rate, 1);
+const callAt = (spot, volatility = 0.2, rate = 0.05) =>
+  blackScholes(call(), { spot, timeToExpiry: 1, rate, volatility });
 
 describe('a stress by hand', () => {
   it('revalues at once, by position and group, and holds the volatility that a price implies', () => {
@@ -98,7 +93,7 @@ describe('a stress by hand', () => {
     request.sampling.nested = { inner: 4, biasCorrection: 'none' };
     const { stress } = compute(request);
     const [asian, ofLookback, shares] = stress[0].positions;
-    const forwardStartPut = blackScholesCall(100, 100, 0.2, 0.05, 0.5) - 100 * (1 - Math.exp(-0.025));
+    const forwardStartPut = blackScholes(call({ right: 'put' }), { ...A, timeToExpiry: 0.5, rate: 0.05 });
     expect(asian.loss).toBeNear(callAt(100) - callAt(80), { within: 5 * asian.standardError + 1e-9 });
     expect(ofLookback.loss).toBeNear(0.2 * forwardStartPut, { within: 5 * ofLookback.standardError });
     expect(ofLookback.standardError).toBeLessThan(1e-3);

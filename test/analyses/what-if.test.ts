@@ -9,6 +9,7 @@ import { runOn } from '../datasets/run-files.js';
 import { analysisOf, compute, computeApart, refusalOf } from '../support/compute.js';
 import { exactCvar, exactMasses } from '../support/credit-truth.js';
 import { normalsOf } from '../support/series.js';
+import { lognormalWalk } from '../support/walks.js';
 import { failureOf } from '../tables/support.js';
 
 const measures = [
@@ -198,7 +199,7 @@ describe('the same random numbers', () => {
     expect(computeApart(asked).whatIf).toEqual(whatIf);
   });
 
-  test('ten trades are given less time than the job itself', () => {
+  test("ten trades add less to the estimated work than the job's own", () => {
     const assets = range(20).map((i) => ({ ...market.assets[0], id: `A${i}` }));
     const options = range(300).map((i) => ({
       id: `o${i}`,
@@ -308,10 +309,7 @@ describe('on a book from files', () => {
   const dates = range(ROWS).map((day) =>
     new Date(Date.UTC(2024, 0, 1 + Math.floor(day / 5) * 7 + (day % 5))).toISOString().slice(0, 10),
   );
-  const [A, B, C, D] = [1, 2, 3, 4].map((seed) => {
-    let price = 100;
-    return normalsOf(seed, ROWS).map((z) => (price *= Math.exp(0.01 * z)));
-  });
+  const [A, B, C, D] = [1, 2, 3, 4].map((seed) => lognormalWalk(seed, ROWS));
   const rows = dates.map((date, i) => [date, A[i], B[i], C[i], i === 50 ? '' : D[i]].join()).reverse();
   const header = 'id,type,asset,quantity\n';
   const files = {

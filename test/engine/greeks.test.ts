@@ -55,6 +55,7 @@ describe('greeks', () => {
 
   it('have an error where the value is simulated', () => {
     // An arithmetic average of the one price at expiry is that price. With a second, fixed at 98, it is half a call.
+    // A lookback whose only fixing was 98 is a whole one.
     const asian = { ...CLOSED_FORMS.call, type: 'asian', average: 'arithmetic', fixings: [0.5], pastFixings: [98] };
     const lookback = { type: 'lookback', right: 'call', maturity: 0.5, fixings: [], pastFixings: [98] };
     const request = requestOf(bookOf([asian, lookback]), {

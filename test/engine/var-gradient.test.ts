@@ -58,7 +58,7 @@ test('where lines cannot be used, the bias of the fit is in its error', () => {
 });
 
 test('contributions that do not explain the measure are warned of, and their remainder is reported', () => {
-  const request = { model: { ...THREE_NORMALS, correlation: 0 }, measures: [valueAtRisk(0.95)], contributions: true };
+  const request = { model: THREE_NORMALS, measures: [valueAtRisk(0.95)], contributions: true };
   const job = prepare({ ...request, sampling: { samples: 2 ** 13 } });
   expect(warningCodes(computeJob(job))).toEqual([]);
 
@@ -80,7 +80,7 @@ test('contributions that do not explain the measure are warned of, and their rem
 
 test("noise in the remainder does not hide a contribution's bias from smoothing", () => {
   const job = prepare({
-    model: { ...THREE_NORMALS, correlation: 0 },
+    model: THREE_NORMALS,
     measures: [valueAtRisk(0.95)],
     contributions: true,
   });

@@ -78,7 +78,7 @@ test('a far option that is too small to move the measure still gets its sensitiv
   expectEstimate(measures[0].sensitivities[0], meanPayoff, 0.15 * meanPayoff);
 });
 
-test('so does one that a correlated position hides, on both sides of the tail', () => {
+test('a far option that a correlated position hides, on both sides of the tail, gets its contribution', () => {
   const [volatility, horizon, correlation] = [0.25, 0.04, 0.1];
   const deviation = volatility * Math.sqrt(horizon);
   const strikeAt = (score) => 100 * Math.exp(score * deviation - deviation ** 2 / 2);
@@ -95,7 +95,7 @@ test('so does one that a correlated position hides, on both sides of the tail', 
     ],
   };
   const request = { model, measures: [shortfall(0.95)], contributions: true, sampling: { samples: SAMPLES } };
-  const { estimate, standardError } = compute(request).measures[0].contributions[2];
+  const contribution = compute(request).measures[0].contributions[2];
 
   // The straddle alone sets the tail, which lies beyond two scores of A.
   const payoff = (score) => Math.abs(strikeAt(score) - strikeAt(0));
@@ -114,7 +114,7 @@ test('so does one that a correlated position hides, on both sides of the tail', 
   const truth = 0.01 * sum(terms);
   // The contribution is the small difference of a mean payoff and the premium.
   const premium = 0.01 * strikeAt(-3.8) * deviation * (normalPdf(3.8) - 3.8 * normalCdf(-3.8));
-  expectEstimate({ estimate, standardError }, truth, 0.25 * premium);
+  expectEstimate(contribution, truth, 0.25 * premium);
 });
 
 test('each of twenty heavy tails gets a component', () => {
@@ -144,7 +144,7 @@ test('a linear book gets no component that it does not need, and a small pilot h
 test('plain sampling says so when it has not drawn a far loss, and only then', () => {
   expect(warningCodes(run(withDigital('a - 5'), { method: 'mc' }))).toEqual(['unseen-tail']);
   expect(warningCodes(run(withDigital('a - 5'), { method: 'mc' }, valueAtRisk(0.95)))).toEqual([]);
-  expect(warningCodes(run({ ...THREE_NORMALS, correlation: 0 }, { method: 'mc' }, shortfall(0.95)))).toEqual([]);
+  expect(warningCodes(run(THREE_NORMALS, { method: 'mc' }, shortfall(0.95)))).toEqual([]);
 });
 
 test('a run to a tolerance does not stop before it has seen a far loss', () => {
@@ -177,7 +177,7 @@ test.each([
   expectEstimate(measures[0].sensitivities[0], truth, 0.15 * truth);
 });
 
-test('that strip is found where the tail is itself a thin band under a hump', () => {
+test('the strip past the strike of a bought option is found where the tail is itself a thin band under a hump', () => {
   const [size, chance] = [1000, normalCdf(1)];
   const loss = `-abs(x - 0.5) - ${size} * max(a - strike, 0) + 0 * (b + c + d)`;
   const { measures } = compute({

@@ -4,17 +4,17 @@ import { reachesBeside, studentisedInterval } from '../../src/estimators/errors/
 import { errorOfResampledSum, errorOfSum } from '../../src/estimators/errors/resampling.js';
 import { studentQuantile } from '../../src/numerics/special.js';
 import { range } from '../../src/numerics/vectors.js';
+import { lossSeries, shortfall, warningCodes } from '../support/books.js';
 import { compute } from '../support/compute.js';
 import { garch, normalsOf, studentFour } from '../support/series.js';
 
 const run = (series, fields = {}) =>
   compute({
-    model: { type: 'scenarios', values: 'loss', positions: [{ id: 'book', series }], ...fields },
+    model: lossSeries(series, fields),
     measures: [{ type: 'var', level: 0.975 }, { type: 'cvar', level: 0.975 }, { type: 'mean' }],
     confidence: { level: 0.9 },
     sampling: { batches: 400 },
   });
-const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
 const widthOf = ({ interval: [low, high] }) => high - low;
 
 test('the errors of a sum come from its blocks', () => {
@@ -41,6 +41,20 @@ test("the mean of normal losses gets Student's interval, and the CVaR of heavy o
 
   const [, { estimate, interval }] = run(studentFour(1, 500)).measures;
   expect(interval[1] - estimate).toBeGreaterThan(estimate - interval[0]);
+});
+
+test("a bootstrap that stops after the tail's draws has the error of one that makes them all, and of the closed form", () => {
+  const job = {
+    model: lossSeries(normalsOf(1, 4000), { values: 'pnl' }),
+    measures: [shortfall(0.9)],
+    sampling: { batches: 200 },
+  };
+  const [ofTail] = compute(job).measures;
+  const [ofAll] = compute({ ...job, contributions: true }).measures;
+  expect(ofAll.standardError).toBeNear(ofTail.standardError, { within: 1e-12 });
+  expect(ofAll.interval[1]).toBeNear(ofTail.interval[1], { within: 1e-12 });
+  // For a normal loss, (L − VaR)⁺/0.1 has the standard deviation 1.926.
+  expect(ofTail.standardError * Math.sqrt(4000)).toBeNear(1.926, { within: 0.35 });
 });
 
 test("a part's interval leans as the measure's does, as far as it follows the measure", () => {
@@ -78,7 +92,7 @@ test("VaR's interval with nearly equal probabilities is near the exact one with 
 test('losses that cluster get a warning, and longer blocks where they are marked dependent', () => {
   const { losses } = garch(1, 4000);
   const [plain, blocked] = [false, true].map((dependent) => run(losses, { dependent }));
-  expect([plain, blocked].map(codesOf)).toEqual([['clustered-losses'], ['clustered-losses']]);
+  expect([plain, blocked].map(warningCodes)).toEqual([['clustered-losses'], ['clustered-losses']]);
   for (const m of [0, 1]) expect(widthOf(blocked.measures[m])).toBeGreaterThan(widthOf(plain.measures[m]));
 });
 

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { inverseNormal } from '../../src/numerics/special.js';
 import { mean, range, sum } from '../../src/numerics/vectors.js';
 import { compute } from '../support/compute.js';
 import {
@@ -86,8 +87,8 @@ it("gives VaR a slope by the pds that is that of a large pool's closed form", ()
     sensitivities: { wrt: ['pd'] },
     sampling: { samples: 2 ** 13 },
   });
-  const quantile = -2.0537489106;
-  const t = (quantile + Math.sqrt(0.2) * 2.326347874) / Math.sqrt(0.8);
+  const quantile = inverseNormal(0.02);
+  const t = (quantile + Math.sqrt(0.2) * inverseNormal(0.99)) / Math.sqrt(0.8);
   const slope = (1000 * Math.exp((quantile ** 2 - t ** 2) / 2)) / Math.sqrt(0.8);
   expect(sum(measures[0].sensitivities.map(({ estimate }) => estimate)) / slope).toBeNear(1, { within: 0.04 });
 });

@@ -2,14 +2,12 @@ import { describe, expect, it } from 'vitest';
 import { treePrice } from '../support/american.js';
 import { compute, refusalOf } from '../support/compute.js';
 import { expectDerivativesToMatch } from '../support/finite-differences.js';
-import { blackScholes, bookOf, presentValueOf, run } from '../models/portfolio/support.js';
+import { blackScholes, bookOf, presentValueOf, run, spotAt } from '../models/portfolio/support.js';
 
 const market = { spot: 100, rate: 0.05, dividendYield: 0.02, volatility: 0.25 };
 const put = { type: 'american', right: 'put', strike: 105, maturity: 0.5 };
 const future = { type: 'future', maturity: 0.5 };
 const requestFor = (model) => ({ model, measures: [{ type: 'mean' }], sampling: { samples: 256 } });
-/** The price at the horizon, with this driver. */
-const spotAt = (driver) => 100 * Math.exp((0.08 - 0.25 ** 2 / 2) * 0.1 + 0.25 * Math.sqrt(0.1) * driver);
 
 const inEuros = {
   currency: 'USD',

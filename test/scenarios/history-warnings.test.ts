@@ -134,7 +134,10 @@ it.each([
 describe('a feed that has stopped', () => {
   const stoppedAt = (row) => calm(60).map((price, i, all) => (i > row ? all[row] : price));
 
-  it.each([portfolioOf, scenariosOf])('is stale, though it repeats its last price', (modelOf) => {
+  it.each([
+    ['a portfolio', portfolioOf],
+    ['given prices', scenariosOf],
+  ])('is stale in %s, though it repeats its last price', (_, modelOf) => {
     expect(warningsOf(modelOf(stoppedAt(45), weekdays(60)))).toEqual([
       expect.stringMatching(/^stale-price: "A" last changed on 2023-03-06, 14 rows ago/),
     ]);

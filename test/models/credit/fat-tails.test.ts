@@ -68,7 +68,7 @@ it("splits the sensitivity to one correlation among its pairs, and keeps each pd
   expect(measures[1].sensitivities[0].estimate).toBe(0);
 });
 
-it('lists the new parameters after the old ones, and says which it cannot give', () => {
+it("lists the sectors' correlation, lgdDeviation and degreesOfFreedom last, and says which it cannot give", () => {
   const loans = [
     { ...loan, lgd: 0.5, lgdDeviation: 0, sector: 'a' },
     { ...loan, assetCorrelation: 1, sector: 'b' },

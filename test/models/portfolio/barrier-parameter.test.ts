@@ -14,6 +14,7 @@ import {
   presentValueOf,
   run,
   slopeOf,
+  soldTouch,
 } from './support.js';
 
 const barriers = Object.entries(CLOSED_FORMS).filter(([, { type }]) => type === 'barrier');
@@ -93,19 +94,6 @@ describe('a short down-and-in put', () => {
 });
 
 describe('barriers on one side of one asset', () => {
-  /** Short a payment of 1 at the hit: the option itself can never pay. */
-  const touch = (barrier, quantity = -1) => {
-    return {
-      type: 'barrier',
-      kind: 'up-and-out',
-      right: 'call',
-      strike: 500,
-      maturity: 1,
-      rebate: 1,
-      barrier,
-      quantity,
-    };
-  };
   /** The log price has no drift, so by the reflection principle a level is hit twice as often as it is ended above. */
   const bookWith = (positions) => bookOf(positions, { horizon: 1, rate: 0, asset: { volatility: 0.2, drift: 0.02 } });
   const hits = (level) => 2 * normalCdf(-Math.log(level / 100) / 0.2);
@@ -120,13 +108,13 @@ describe('barriers on one side of one asset', () => {
 
   it('each count by the jump that their own level causes', () => {
     // The payments exceed 1.5 only when the farther barrier is hit, and then by a half.
-    const { estimates, byToday } = paymentsOver(1.5, [touch(120), touch(110)]);
+    const { estimates, byToday } = paymentsOver(1.5, [soldTouch(120), soldTouch(110)]);
     expectNear(estimates, 'barrier[p0]', 0.5 * slopeOf(hits, 120) + byToday(0) * hits(120), 0.001);
     expectNear(estimates, 'barrier[p1]', byToday(1) * hits(120), 0.001);
   });
 
   it('share the effect of a level in proportion to their own jumps', () => {
-    const { estimates, byToday } = paymentsOver(3.5, [touch(120, -1), touch(120, -3)]);
+    const { estimates, byToday } = paymentsOver(3.5, [soldTouch(120), soldTouch(120, { quantity: -3 })]);
     const together = 0.5 * slopeOf(hits, 120);
     expectNear(estimates, 'barrier[p0]', together / 4 + byToday(0) * hits(120), 0.001);
     expectNear(estimates, 'barrier[p1]', (3 * together) / 4 + byToday(1) * hits(120), 0.001);

@@ -1,14 +1,23 @@
 import { describe, expect, it } from 'vitest';
-import { dot, mean, range, sampleVariance, sum } from '../../../src/numerics/vectors.js';
+import { dot, range, sampleVariance, sum } from '../../../src/numerics/vectors.js';
 import { compute, refusalOf } from '../../support/compute.js';
-import { blackScholes, bookOf, build, CLOSED_FORMS, presentValueOf, run, SIMULATED } from './support.js';
+import {
+  blackScholes,
+  bookOf,
+  build,
+  CLOSED_FORMS,
+  described,
+  presentValueOf,
+  returnsOf,
+  run,
+  sampleCorrelation,
+  SIMULATED,
+} from './support.js';
 
 const seriesOf = (phase, length = 41) =>
   range(length).map((i) => 100 * Math.exp(0.03 * Math.sin(i * i + phase) + 0.001 * i));
-const returnsOf = (series) => series.slice(1).map((price, i) => Math.log(price / series[i]));
 const prices = seriesOf(0);
 const measures = [{ type: 'var', level: 0.9 }];
-const described = (input) => build(input).describe({ parameters: [], contributions: false });
 
 describe('a replay', () => {
   const replayOf = (positions, rows, history, asset) =>
@@ -108,12 +117,6 @@ describe('a fit', () => {
         ...more,
       },
     );
-  const correlationOf = (a, b) => {
-    const [x, y] = [returnsOf(a), returnsOf(b)];
-    return (
-      (dot(x, y) - x.length * mean(x) * mean(y)) / (x.length - 1) / Math.sqrt(sampleVariance(x) * sampleVariance(y))
-    );
-  };
 
   it('reports the sample volatilities and correlation', () => {
     const { fitted } = described(fitOf([prices, seriesOf(1)], { rowsPerYear: 52 })).findings;
@@ -123,7 +126,7 @@ describe('a fit', () => {
       spot: prices[40],
       volatility: expect.closeTo(Math.sqrt(52 * sampleVariance(returnsOf(prices))), 12),
     });
-    expect(fitted.correlation[0][1]).toBeCloseTo(correlationOf(prices, seriesOf(1)), 12);
+    expect(fitted.correlation[0][1]).toBeCloseTo(sampleCorrelation(returnsOf(prices), returnsOf(seriesOf(1))), 12);
   });
 
   it('weights by age', () => {

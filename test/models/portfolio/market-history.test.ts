@@ -1,18 +1,15 @@
 // Curves, exchange rates and implied volatilities, replayed and fitted.
 import { describe, expect, it } from 'vitest';
 import { inverseNormal } from '../../../src/numerics/special.js';
-import { dot, mean, range, sampleVariance } from '../../../src/numerics/vectors.js';
+import { mean, range, sampleVariance } from '../../../src/numerics/vectors.js';
 import { compute, refusalOf } from '../../support/compute.js';
 import { expectDerivativesToMatch } from '../../support/finite-differences.js';
-import { blackScholes, build, run } from './support.js';
+import { blackScholes, described, returnsOf, run, sampleCorrelation } from './support.js';
 
 const ROWS = 41;
 const seriesOf = (level, size, phase) => range(ROWS).map((i) => level * Math.exp(size * Math.sin(i * i + phase)));
 const changesOf = (series) => series.slice(1).map((value, i) => value - series[i]);
-const returnsOf = (series) => changesOf(series.map(Math.log));
-const covarianceOf = (x, y) => (dot(x, y) - x.length * mean(x) * mean(y)) / (x.length - 1);
-const correlationOf = (x, y) => covarianceOf(x, y) / Math.sqrt(sampleVariance(x) * sampleVariance(y));
-const findingsOf = (input) => build(input).describe({ parameters: [], contributions: false }).findings;
+const findingsOf = (input) => described(input).findings;
 
 const past = {
   stock: seriesOf(50, 0.02, 0),
@@ -95,7 +92,7 @@ describe('a replay', () => {
     const book = bookOf([payment], {}, { curve, aging: false });
     const value = 500 * Math.exp(-0.2) * today.euro;
     expect(run(book).losses[0]).toBeCloseTo(value * (1 - past.euro[3] / past.euro[0]), 9);
-    expect(build(book).describe({ parameters: [] }).warnings).toEqual([
+    expect(described(book).warnings).toEqual([
       { code: 'unused-in-replay', message: expect.stringContaining('"EUR" (which stayed still)') },
     ]);
   });
@@ -120,7 +117,9 @@ describe('a fit', () => {
     const { fitted } = findingsOf(bookOf([put], { use: 'fit' }));
     expect(fitted.factors).toEqual(Object.keys(names));
     const series = Object.values(names).map((name) => moves[name]);
-    expect(fitted.correlation).toEqual(series.map((x) => series.map((y) => expect.closeTo(correlationOf(x, y), 10))));
+    expect(fitted.correlation).toEqual(
+      series.map((x) => series.map((y) => expect.closeTo(sampleCorrelation(x, y), 10))),
+    );
     const annual = (name) => expect.closeTo(Math.sqrt(252 * sampleVariance(moves[name])), 10);
     expect(fitted.curves).toEqual([
       {
@@ -139,7 +138,7 @@ describe('a fit', () => {
     expect(filter.map(({ id }) => id)).toEqual(Object.keys(names));
     expect(fitted.assets[0].volatility).toBeCloseTo(Math.sqrt(252 * stock.next), 12);
     expect(fitted.curves[0].volatility[1]).toBeCloseTo(Math.sqrt(252 * long.next), 12);
-    expect(fitted.correlation[0][3]).toBeCloseTo(correlationOf(stock.moves, long.moves), 10);
+    expect(fitted.correlation[0][3]).toBeCloseTo(sampleCorrelation(stock.moves, long.moves), 10);
   });
 
   it('draws a foreign payment with the variance of its history', () => {
@@ -179,7 +178,7 @@ describe('a fit', () => {
     const [asset, euro] = book.assets;
     const volatilityShock = {
       volatility: Math.sqrt(252 * sampleVariance(moves.implied)),
-      correlation: correlationOf(moves.stock, moves.implied),
+      correlation: sampleCorrelation(moves.stock, moves.implied),
     };
     const given = run({ ...book, assets: [{ ...asset, volatilityShock }, euro] }).losses;
     expect(run(book).losses).toEqual(given.map((loss) => expect.closeTo(loss, 7)));

@@ -4,7 +4,7 @@ import { compute, prepare, refusalOf } from '../../support/compute.js';
 import { lossesOf } from '../../support/drive-model.js';
 import { expectDerivativesToMatch } from '../../support/finite-differences.js';
 import { ASSETS, CURVES, worldBookOf } from './markets.js';
-import { blackScholes, bookOf, build, CLOSED_FORMS, presentValueOf, SIMULATED } from './support.js';
+import { blackScholes, bookOf, build, CLOSED_FORMS, presentValueOf, SIMULATED, spotAt } from './support.js';
 
 const requestOf = (model, rest) => ({ model, measures: [{ type: 'mean' }], sampling: { samples: 256 }, ...rest });
 const call = { type: 'european', right: 'call', strike: 98, maturity: 0.5 };
@@ -97,7 +97,6 @@ describe('the loss in one scenario', () => {
 describe('with no aging', () => {
   const lossAt = (position, normal) =>
     lossesOf(build(bookOf([position], { aging: false })), { normals: [[normal]] })[0];
-  const spotAt = (normal) => 100 * Math.exp((0.08 - 0.25 ** 2 / 2) * 0.1 + 0.25 * Math.sqrt(0.1) * normal);
   const soon = { ...call, maturity: 0.02 };
 
   it.each([
@@ -123,7 +122,8 @@ describe('pathwise derivatives in three currencies match finite differences', ()
     ['on a cross', 'EURJPY', {}],
     ['that expire before the horizon', 'EURJPY', { horizon: 0.75 }],
     ['with no aging', 'S', { aging: false }],
-  ])('for every exotic %s', (_name, asset, rest) => {
+  ])('for exotics %s', (_name, asset, rest) => {
+    // Every instrument on the stock, and every second one on the cross.
     const held = positions.filter((_, i) => asset === 'S' || i % 2).map((position) => ({ ...position, asset }));
     const wrt = ['spot', 'volatility', 'dividendYield', 'rate', 'rateVolatility', 'barrier'];
     expectDerivativesToMatch(worldBookOf(held, rest), { ...options, wrt });

@@ -13,6 +13,7 @@ import {
   presentValueOf,
   run,
   slopeOf,
+  soldTouch,
 } from './support.js';
 
 describe("at the risk-neutral drift, the mean loss is the interest on today's value", () => {
@@ -156,14 +157,7 @@ describe('a digital beside a stock', () => {
 });
 
 describe('barriers', () => {
-  /** Short a payment of 1 at the hit: the option itself can never pay. */
-  const touch = (barrier, maturity, more) => {
-    const terms =
-      barrier > 100
-        ? { kind: 'up-and-out', right: 'call', strike: 500 }
-        : { kind: 'down-and-out', right: 'put', strike: 5 };
-    return { type: 'barrier', ...terms, barrier, maturity, rebate: 1, quantity: -1, asset: 'A0', ...more };
-  };
+  const touch = (barrier, maturity, more) => soldTouch(barrier, { maturity, asset: 'A0', ...more });
   const bookWith = (positions, more) => bookOf(positions, { assets: assetsOf(1), horizon: 1, rate: 0, ...more });
   const allPay = (book) => excessOver(book.positions.length - 1 + presentValueOf(book));
 

@@ -8,7 +8,7 @@ import { influenceAt, weightAt, weightingOf } from '../../../src/models/weightin
 import { BLOCK } from '../../../src/numerics/block.js';
 import { withScratch } from '../../../src/numerics/scratch.js';
 import { normalCdf } from '../../../src/numerics/special.js';
-import { mean, range, sampleVariance } from '../../../src/numerics/vectors.js';
+import { dot, mean, range, sampleVariance } from '../../../src/numerics/vectors.js';
 import { NormalSampler, PLAIN } from '../../../src/sampling/proposal.js';
 
 const streamOf = (batch) => ({ seed: 1, purpose: 0, batch });
@@ -25,14 +25,19 @@ export function bookOf(positions, { asset, ...rest } = {}) {
   };
 }
 
+/** The price of S at the horizon, with this driver, where `bookOf` is left its defaults. */
+export const spotAt = (driver) => 100 * Math.exp((0.08 - 0.25 ** 2 / 2) * 0.1 + 0.25 * Math.sqrt(0.1) * driver);
+
 export const build = (input) => buildPortfolio(parseWith(portfolioSchema, input));
+
+export const described = (input) => build(input).describe({ parameters: [], contributions: false });
 
 export function presentValueOf(input, batch = 0) {
   return withScratch((scratch) => build(input).open(scratch).presentValue(streamOf(batch)));
 }
 
 /** H(loss) = loss, and H(loss) = (loss − threshold)⁺, which is what CVaR averages. */
-export const MEAN = weightingOf([], [1]);
+const MEAN = weightingOf([], [1]);
 export const excessOver = (threshold) => weightingOf([threshold], [0, 1]);
 
 function runBatch(model, { parameters, weighting, blocks, inner, normals }, batch) {
@@ -96,6 +101,22 @@ export function blackScholes({ right, strike }, { spot, timeToExpiry, rate, divi
   const d1 = (Math.log(spot / strike) + (rate - dividendYield) * timeToExpiry) / totalVolatility + totalVolatility / 2;
   const asset = spot * Math.exp(-dividendYield * timeToExpiry) * normalCdf(sign * d1);
   return sign * (asset - strike * Math.exp(-rate * timeToExpiry) * normalCdf(sign * (d1 - totalVolatility)));
+}
+
+export const returnsOf = (prices) => prices.slice(1).map((price, i) => Math.log(price / prices[i]));
+
+export function sampleCorrelation(x, y) {
+  const covariance = (dot(x, y) - x.length * mean(x) * mean(y)) / (x.length - 1);
+  return covariance / Math.sqrt(sampleVariance(x) * sampleVariance(y));
+}
+
+/** Short a payment of 1 at the hit, from a spot of 100: the option itself can never pay. */
+export function soldTouch(level, more) {
+  const terms =
+    level > 100
+      ? { kind: 'up-and-out', right: 'call', strike: 500 }
+      : { kind: 'down-and-out', right: 'put', strike: 5 };
+  return { type: 'barrier', ...terms, barrier: level, maturity: 1, rebate: 1, quantity: -1, ...more };
 }
 
 const option = { right: 'call', strike: 98, maturity: 0.5 };
