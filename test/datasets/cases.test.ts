@@ -1,4 +1,4 @@
-// Small files and slips that once gave a believable wrong number. Each value is a closed form or a count.
+// Small files and slips that could give a believable wrong number. Each value is a closed form or a count.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { FORMATS } from '../tables/support.js';

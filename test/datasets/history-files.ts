@@ -13,6 +13,6 @@ export const bookOf = (positions, history, more) => ({
 export const march = (day) => `2024-03-${String(day).padStart(2, '0')}`;
 export const fileOf = (header, rows) =>
   `${header}\n${rows.map(([day, ...cells]) => [march(day), ...cells]).join('\n')}\n`;
-export const returnsOf = (prices) => prices.slice(1).map((price, i) => price / prices[i] - 1);
+const returnsOf = (prices) => prices.slice(1).map((price, i) => price / prices[i] - 1);
 export const meanLoss = (spot, prices) => -spot * mean(returnsOf(prices));
 export const codesOf = ({ warnings }) => warnings.map(({ code }) => code).filter((code) => code !== 'thin-tail');

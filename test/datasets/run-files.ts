@@ -3,7 +3,8 @@ import { runToEnd } from '../../src/engine/procedure.js';
 import { completeResult, prepare } from '../../src/jobs/preparation.js';
 import { parseWith } from '../../src/schemas/parse.js';
 import { encodeTable } from '../../src/tables/read-table.js';
-import { failureOf, read } from '../tables/support.js';
+import { read } from '../tables/support.js';
+import { firstFault } from './support.js';
 
 /** Runs a model on `files`, which maps each dataset's name to its content. By default the measure is the mean. */
 export async function runOn(files, model, more = {}) {
@@ -16,11 +17,7 @@ export async function runOn(files, model, more = {}) {
   return completeResult(runToEnd(prepared.analysis), prepared, 0);
 }
 
-/** The first fault, as "pointer: detail". */
-export async function faultOn(files, model) {
-  const [{ pointer, detail }] = (await failureOf(runOn(files, model))).errors;
-  return `${pointer}: ${detail}`;
-}
+export const faultOn = (files, model) => firstFault(runOn(files, model));
 
 export function messageOf({ warnings }, code) {
   return warnings.find((warning) => warning.code === code)?.message;

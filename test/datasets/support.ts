@@ -15,7 +15,9 @@ export async function resolve(model, files = {}) {
 }
 
 /** The first fault, as "pointer: detail". */
-export async function faultOf(model, files) {
-  const [{ pointer, detail }] = (await failureOf(resolve(model, files))).errors;
+export async function firstFault(promise) {
+  const [{ pointer, detail }] = (await failureOf(promise)).errors;
   return `${pointer}: ${detail}`;
 }
+
+export const faultOf = (model, files) => firstFault(resolve(model, files));

@@ -1,12 +1,10 @@
-import { join } from 'node:path';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { describe, expect, it } from 'vitest';
 import { bitsOf } from '../../bench/client.js';
 import { SCHEDULES_QUEUE } from '../../src/jobs/queues.js';
-import { socketFolder } from '../../src/store/embedded/sockets.js';
 import { keys } from '../../src/store/keys.js';
-import { datasetRequest, eventually, pnlCsv, smallRequest, useService } from '../support/service.js';
+import { datasetRequest, eventually, pnlCsv, redisSocketIn, smallRequest, useService } from '../support/service.js';
 
 const service = useService({ MAX_DATASET_MB: '1' });
 const call = (...words) => service.client.call(...words);
@@ -126,7 +124,7 @@ describe('schedules', () => {
 
   /** Brings the next firing forward, and returns the runs once the newest has ended. */
   async function fire(name, runs) {
-    const connection = new Redis(join(socketFolder(service.dataDir), 'redis.sock'));
+    const connection = new Redis(redisSocketIn(service.dataDir));
     const queue = new Queue(SCHEDULES_QUEUE, { connection, prefix: keys.queues });
     const [firing] = await queue.getDelayed();
     await firing.promote();

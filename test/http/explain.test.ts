@@ -1,11 +1,9 @@
 // What `explain.since` names is found by the service, and pinned.
-import { join } from 'node:path';
 import { Redis } from 'ioredis';
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { bitsOf, Client } from '../../bench/client.js';
-import { socketFolder } from '../../src/store/embedded/sockets.js';
 import { fireNow } from '../support/schedules.js';
-import { datasetRequest, eventually, pnlCsv, smallRequest, useService } from '../support/service.js';
+import { datasetRequest, eventually, pnlCsv, redisSocketIn, smallRequest, useService } from '../support/service.js';
 
 const service = useService({ API_KEYS: 'desk:secret-of-the-desk,other:secret-of-another' });
 let client, stranger;
@@ -75,7 +73,8 @@ it("does not find another key's job, and has no previous run outside a schedule"
 });
 
 it('explains each run of a schedule from the last that succeeded, and never fails a run for want of one', async () => {
-  const redis = new Redis(join(socketFolder(service.dataDir), 'redis.sock'), { maxRetriesPerRequest: null });
+  const redis = new Redis(redisSocketIn(service.dataDir), { maxRetriesPerRequest: null });
+  onTestFinished(() => redis.disconnect());
   let runs = 0;
   async function runOn(scale) {
     await (scale
@@ -115,5 +114,4 @@ it('explains each run of a schedule from the last that succeeded, and never fail
   expectNone(await runOn(6), 'has expired or was deleted');
   await put({ ...smallRequest, explain: { since: 'previous' } });
   expectNone(await runOn(6), 'no parameter in common');
-  redis.disconnect();
 });

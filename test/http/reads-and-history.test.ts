@@ -1,13 +1,19 @@
 // Large reads, deletion, quotas, a schedule's history, and life behind a proxy.
-import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { checkBodySize } from '../../src/jobs/body-size.js';
-import { socketFolder } from '../../src/store/embedded/sockets.js';
 import { keys } from '../../src/store/keys.js';
 import { KEPT_RUNS } from '../../src/store/runs.js';
 import { fireNow } from '../support/schedules.js';
-import { datasetRequest, eventually, factorsRequest, pnlCsv, smallRequest, useService } from '../support/service.js';
+import {
+  datasetRequest,
+  eventually,
+  factorsRequest,
+  pnlCsv,
+  redisSocketIn,
+  smallRequest,
+  useService,
+} from '../support/service.js';
 
 const service = useService({
   BASE_PATH: '/risk',
@@ -20,7 +26,7 @@ const usage = async () => (await call('GET', '/v1/usage')).json;
 const NEW_YEAR = '0 0 1 1 *';
 
 let redis;
-beforeAll(() => void (redis = new Redis(join(socketFolder(service.dataDir), 'redis.sock'))));
+beforeAll(() => void (redis = new Redis(redisSocketIn(service.dataDir))));
 afterAll(() => redis.disconnect());
 
 describe('a large result', () => {

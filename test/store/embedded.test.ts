@@ -13,6 +13,7 @@ import {
   factorsRequest,
   pnlCsv,
   redisServer,
+  redisSocketIn,
   smallRequest,
   temporaryFolder,
   TEST_SETTINGS,
@@ -26,7 +27,7 @@ describeWith({ 'redis-server': redisServer }, 'with redis-server on PATH', () =>
     const server = await new ServiceProcess('all', { ...TEST_SETTINGS, DATA_DIR: dataDir }).start();
     onTestFinished(() => server.stop());
     let client = new Client(server.url);
-    const socket = join(socketFolder(dataDir), 'redis.sock');
+    const socket = redisSocketIn(dataDir);
     const job = await client.run(smallRequest);
     expect(Date.parse(job.expiresAt) - Date.parse(job.finishedAt)).toBe(7 * 86_400_000);
     await client.call('PUT', '/v1/schedules/close', { cron: '0 0 1 1 *', job: smallRequest });
@@ -77,7 +78,7 @@ describe('with a REDIS_URL that cannot be reached', () => {
   const service = useService({ REDIS_URL: join(temporaryFolder(), 'nothing.sock') });
 
   it('says so, answers 503 and never falls back', async () => {
-    expect(service.server.lines.join()).toMatch(/nothing\.sock cannot be reached/);
+    await eventually(() => expect(service.server.lines.join()).toMatch(/nothing\.sock cannot be reached/));
     expect((await service.client.call('POST', '/v1/jobs', smallRequest)).json).toMatchObject({ status: 503 });
     expect(readdirSync(service.dataDir)).toEqual([]);
     expect(await service.server.stop()).toBe(0);

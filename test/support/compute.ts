@@ -1,8 +1,8 @@
 import { prepareAnalysis } from '../../src/analyses/analysis.js';
 import { inlineJobSchema } from '../../src/analyses/request.js';
 import { runToEnd } from '../../src/engine/procedure.js';
-import { RequestError } from '../../src/problems/problem.js';
 import { parseWith } from '../../src/schemas/parse.js';
+import { refusalOf as refusalOfWork } from './drive-model.js';
 
 /** A checked job with its questions, with seed 1 unless the request has its own. */
 export function analysisOf(input) {
@@ -31,11 +31,5 @@ export function computeApart(input) {
 
 /** The first fault of a request that must be refused, at submission or in its run. */
 export function refusalOf(input) {
-  try {
-    compute(input);
-  } catch (error) {
-    if (error instanceof RequestError) return { code: error.code, ...error.errors[0] };
-    throw error;
-  }
-  throw new Error('The request was not refused.');
+  return refusalOfWork(() => compute(input));
 }

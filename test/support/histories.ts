@@ -22,7 +22,7 @@ export function movesOf(seed, factors, rows, freedom = 0) {
   });
 }
 
-export function correlationOf(factors) {
+function correlationOf(factors) {
   const entry = (a, b) => a.loadings.reduce((total, loading, k) => total + loading * b.loadings[k], 0);
   return factors.map((a) => factors.map((b) => (a === b ? 1 : entry(a, b))));
 }

@@ -10,6 +10,7 @@ import { Client } from '../../bench/client.js';
 import { ServiceProcess } from '../../bench/service.js';
 import type { Role } from '../../src/cli/service.js';
 import { findProgram, findRedisServer } from '../../src/store/embedded/servers.js';
+import { socketFolder } from '../../src/store/embedded/sockets.js';
 
 export const redisServer = findRedisServer();
 export const chromium = findProgram('chromium', 'chromium-browser', 'google-chrome');
@@ -28,6 +29,9 @@ export function temporaryFolder() {
   afterAll(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   return folder;
 }
+
+/** Where the embedded Redis of a service with this DATA_DIR listens. */
+export const redisSocketIn = (dataDir: string) => join(socketFolder(dataDir), 'redis.sock');
 
 /** A free port of loopback in front of a unix socket, since only a URL with a port can have a user or a database. */
 export async function serveTcp(socket: string) {
@@ -72,10 +76,11 @@ export const smallRequest = factorsRequest(2, 4096, 1);
 /** Most of a minute's work, for tests that stop it. */
 export const endlessRequest = factorsRequest(500, 2 ** 24, 1);
 
+/** Its losses are `scale` times 1 to 100. */
 export const pnlCsv = (scale: number) =>
   ['day,desk', ...Array.from({ length: 100 }, (_, day) => `d${day},${-scale * (day + 1)}`)].join('\n');
 
-/** Its losses are `scale` times 1 to 100, so its VaR is 95 times `scale`. */
+/** On `pnlCsv(scale)`, its VaR is 95 times `scale`. */
 export const datasetRequest = (dataset: string) => ({
   model: { type: 'scenarios', values: 'pnl', dataset, positions: [{ id: 'desk' }] },
   measures: [{ type: 'var', level: 0.95 }],

@@ -134,13 +134,17 @@ describe("the layouts of vendors' exports", () => {
   ])('%s', async (_, file, content) => expect(await contentOf(file)).toEqual(content));
 });
 
-describe('a row of data is never taken for something else', () => {
+describe('rows of data are told from totals, headers and comments', () => {
   test.each([
     ['a company named Total', 'id,exposure\nShell,10\nEni,5\nTotal SA,25\n', ['Shell', 'Eni', 'Total SA']],
     ['a total with no name', 'id,exposure\nShell,10\nEni,5\n,15\n', ['Shell', 'Eni']],
     ['a dated row named Total', 'id,date,x\na,2024-01-02,1\nTotal,2024-01-02,1\n', ['a', 'Total']],
     ['the next page of a report', 'Loans\nid,x\na,1\n\nLoans\nid,x\nb,2\n', ['a', 'b']],
-    ['the same, in the middle', 'id,exposure\nShell,10\nTotal,10\nEni,5\n', ['Shell', 'Total', 'Eni']],
+    [
+      'a company named just Total, amid the rows',
+      'id,exposure\nShell,10\nTotal,10\nEni,5\n',
+      ['Shell', 'Total', 'Eni'],
+    ],
     ['a total that adds up', 'id,exposure\nShell,10\nEni,5\nTotal loans,15\n', ['Shell', 'Eni']],
     ['a word in the first row', 'id,exposure\na,TBD\nb,5\nc,6\n', ['a', 'b', 'c']],
     ['lists in the first row', 'id,x,y\na,1; 2,3; 4\nb,5,6\n', ['a', 'b']],
