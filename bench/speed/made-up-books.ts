@@ -1,7 +1,8 @@
 // Large books and long histories, made from the desk and the rates book.
 import { range } from '../../src/numerics/vectors.js';
+import { spread } from '../../test/support/desks.js';
 import { normalsOf } from '../../test/support/series.js';
-import { assetLoadings, spread, withModel } from './workloads.js';
+import { assetLoadings, withModel } from './workloads.js';
 
 /** The desk at a horizon of one day, with so many daily moves of each asset to replay or to fit. They share one factor. */
 export function deskWithHistory(desk, use, rows) {

@@ -5,11 +5,9 @@ import { type Client, isUnfinished } from '../client.js';
 const PAUSE_MS = 5;
 const LONGEST_MS = 60_000;
 
-export interface PollLatency {
+interface PollLatency {
   polls: number;
-  medianMs: number;
   p99Ms: number;
-  worstMs: number;
 }
 
 /** Submits the request, which should take some seconds, and polls it until it ends, or for a minute. */
@@ -27,6 +25,5 @@ export async function measurePollLatency(client: Client, largeRequest: unknown):
   await client.call('POST', `/v1/jobs/${job.id}/cancel`);
 
   times.sort((a, b) => a - b);
-  const quantile = (level: number): number => times[Math.ceil(level * times.length) - 1];
-  return { polls: times.length, medianMs: quantile(0.5), p99Ms: quantile(0.99), worstMs: quantile(1) };
+  return { polls: times.length, p99Ms: times[Math.ceil(0.99 * times.length) - 1] };
 }

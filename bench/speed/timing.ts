@@ -17,7 +17,7 @@ export async function withService(options, work) {
 
 export const withNewSeed = (request) => withSampling(request, { seed: nextSeed++ });
 
-export function median(values) {
+function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }

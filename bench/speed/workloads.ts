@@ -3,6 +3,7 @@ import { execFile, execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { range } from '../../src/numerics/vectors.js';
+import { spread } from '../../test/support/desks.js';
 
 const PYTHON = process.env.PYTHON ?? 'python3';
 const OUTPUT = { encoding: 'utf8', maxBuffer: 2 ** 26 } as const;
@@ -32,9 +33,6 @@ export const withSampling = (request, sampling) => ({ ...request, sampling: { ..
 export const withModel = (request, fields) => ({ ...request, model: { ...request.model, ...fields } });
 export const measuresAlone = ({ model, measures, sampling }) => ({ model, measures, sampling });
 export const withEverything = (request) => ({ ...request, sensitivities: { wrt: 'all' }, contributions: true });
-
-/** Evenly spread over a range as i counts up, and differently for each prime. */
-export const spread = (i, prime, lowest, highest) => lowest + (highest - lowest) * (((i + 1) * Math.sqrt(prime)) % 1);
 
 /** The list so many times over, each copy with its own ids. */
 export function multiplied(request, list, times) {

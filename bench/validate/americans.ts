@@ -1,4 +1,5 @@
-// The error of American prices, as a share of the strike, against references that share no code with them.
+// The error of American prices, as a share of the strike, against references that share no code with them. The
+// lattice's prices are set against those of each option solved alone.
 import { range } from '../../src/numerics/vectors.js';
 import {
   americanPrice,

@@ -15,7 +15,7 @@ const oneOf = <T>(random: Random, values: T[]) => values[Math.floor(random() * v
 const logUniform = (random: Random, low: number, high: number) => low * (high / low) ** random();
 
 /** Its first obligor is the largest, and its second an ordinary one. */
-export function randomCreditBook(random: Random): CreditBook {
+function randomCreditBook(random: Random): CreditBook {
   const sectors = ['a', 'b', 'c'].slice(0, oneOf(random, [1, 1, 2, 3]));
   const [count, largest] = oneOf(random, [
     [8, 100],

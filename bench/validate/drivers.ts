@@ -4,7 +4,7 @@ import { compute } from '../../test/support/compute.js';
 import { linearBook, normalDrivers } from '../../test/support/drivers.js';
 import { normalsOf } from '../../test/support/series.js';
 import { mean, percent } from '../studies.js';
-import { repeat } from './repeat.js';
+import { holdsExactly, repeat } from './repeat.js';
 
 const SEEDS = 400;
 const BAND = '87–93%';
@@ -22,7 +22,7 @@ const TAIL_SCORES = [SCORE, normalPdf(SCORE) / (1 - LEVEL)];
 function summary(results, truths) {
   const texts = truths.map((own, m) => {
     const covers = results.flatMap(({ measures }) =>
-      measures[m].drivers.map(({ interval }, i) => interval !== null && interval[0] <= own[i] && own[i] <= interval[1]),
+      measures[m].drivers.map((driver, i) => holdsExactly(driver, own[i])),
     );
     return `${NAMES[results[0].measures[m].type]} ${percent(mean(covers))}`;
   });

@@ -6,8 +6,8 @@ import { shortOptionCase, shortStraddle } from './short-options.js';
 
 const SEEDS = 400;
 
-async function bothWays(request, seeds = SEEDS) {
-  const run = (method) => repeat({ ...request, contributions: false, sampling: { method, samples: 2 ** 14 } }, seeds);
+async function bothWays(request) {
+  const run = (method) => repeat({ ...request, contributions: false, sampling: { method, samples: 2 ** 14 } }, SEEDS);
   return [await run('mc'), await run('auto')];
 }
 

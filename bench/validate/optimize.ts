@@ -3,7 +3,7 @@ import { normalShortfall, shortfall, warningCodes } from '../../test/support/boo
 import { compute } from '../../test/support/compute.js';
 import { normalsOf } from '../../test/support/series.js';
 import { mean, percent, rounded } from '../studies.js';
-import { repeat } from './repeat.js';
+import { holdsExactly, repeat } from './repeat.js';
 
 const LEVEL = 0.95;
 
@@ -29,8 +29,8 @@ const warned = (results) => percent(mean(results.map((result) => warningCodes(re
 async function drawn(count: number, sampling) {
   const { factors, question, least, cvarOf } = allocation(count);
   const results = await repeat({ model: { type: 'delta-gamma', correlation: 0, factors }, ...question, sampling }, 200);
-  const optima = results.map(({ optimize }) => ({ truth: cvarOf(optimize), interval: optimize.after.interval }));
-  const covered = mean(optima.map(({ truth, interval }) => interval[0] <= truth && truth <= interval[1]));
+  const optima = results.map(({ optimize }) => ({ truth: cvarOf(optimize), after: optimize.after }));
+  const covered = mean(optima.map(({ truth, after }) => holdsExactly(after, truth)));
   const excess = mean(optima.map(({ truth }) => truth / least - 1));
   return `\`after\` covers ${percent(covered)}; ${percent(excess, 2)} over the least; warned ${warned(results)}`;
 }

@@ -1,7 +1,7 @@
 // What the contributions leave of a measure before it is shared out. Its true value is 0.
 import { readCase } from '../../test/support/reference-cases.js';
 import { mean, percent } from '../studies.js';
-import { repeat } from './repeat.js';
+import { holdsExactly, repeat } from './repeat.js';
 
 const SEEDS = 100;
 
@@ -19,6 +19,6 @@ export async function* remainder() {
 
   // A credit contribution is a conditional mean, so its remainder is noise.
   const loans = await remaindersOf('credit/two-grades');
-  const holdsZero = mean(loans.measures.map(({ remainder: { interval } }) => interval[0] <= 0 && 0 <= interval[1]));
+  const holdsZero = mean(loans.measures.map(({ remainder }) => holdsExactly(remainder, 0)));
   yield ['credit two-grades', `its interval holds 0 in ${percent(holdsZero)}; ${loans.warned}`, 'at least 87%; never'];
 }

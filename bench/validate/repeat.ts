@@ -29,6 +29,9 @@ export function meanSquaredError(results, truth) {
 const holds = (interval, value, slack = 1e-12 * Math.abs(value)) =>
   interval !== null && interval[0] - slack <= value && value <= interval[1] + slack;
 
+/** Whether an estimate's interval holds the value, with no slack. */
+export const holdsExactly = ({ interval }, value) => holds(interval, value, 0);
+
 export const covers = (result, truth) => holds(estimateFor(result, truth).interval, truth.value, truth.slack);
 
 export function intervalCoverage(results, truth) {

@@ -1,12 +1,11 @@
 // Books of short options on two assets, with reference values by quadrature in polar coordinates: the scenarios with a
 // loss under VaR form a region round the origin, so the tail is an integral over its boundary. No engine code is used.
-import erfc from '@stdlib/math-base-special-erfc';
+import { cdf } from './random-books/quadrature.js';
 
 const ANGLES = 720;
 const FARTHEST = 9;
 const RADIAL_STEPS = 200;
 
-const cdf = (x) => erfc(-x / Math.SQRT2) / 2;
 const short = (id, asset, right, strike, quantity) => ({
   id,
   type: 'european',

@@ -1,4 +1,4 @@
-// Books with changes of every size. Each change also has its model written out by hand, whose measures are then found
+// Books with changes of every size. Each change also has its model written out in full, whose measures are then found
 // without the engine: in closed form, by quadrature or by convolution.
 import { inverseNormal } from '../../src/numerics/special.js';
 import { range, sum } from '../../src/numerics/vectors.js';

@@ -1,14 +1,12 @@
 // Do the intervals of a what-if's change hold, from a change of 0.1% to one that moves the tail elsewhere?
 import { compute } from '../../test/support/compute.js';
 import { mean, percent } from '../studies.js';
-import { repeat } from './repeat.js';
+import { holdsExactly, repeat } from './repeat.js';
 import { creditBook, givenBook, normalBook, oneAssetBook, twoAssetBook } from './what-if-books.js';
 
 const SEEDS = 200;
 const SAMPLES = 2 ** 14;
 const BAND = '87–93%';
-
-const holds = ({ interval }, value) => interval !== null && interval[0] <= value && value <= interval[1];
 
 /** `runs` has a result and its truths for each seed. A figure is one measure of one what-if. */
 function summary(runs, measures: number[]) {
@@ -16,8 +14,8 @@ function summary(runs, measures: number[]) {
   const figures = first.whatIf.flatMap((_, w) => measures.map((m) => [w, m]));
   const coverageOf = (covers) =>
     figures.map(([w, m]) => mean(runs.map(({ result, truths }) => covers(result.whatIf[w].measures[m], truths[w][m]))));
-  const changes = coverageOf(({ change }, truth) => holds(change, truth.change));
-  const after = coverageOf((measure, truth) => holds(measure, truth.after));
+  const changes = coverageOf(({ change }, truth) => holdsExactly(change, truth.change));
+  const after = coverageOf((measure, truth) => holdsExactly(measure, truth.after));
   const range = `${percent(Math.min(...changes))} to ${percent(Math.max(...changes))}`;
   return `change ${percent(mean(changes))} (${range}), measure after it ${percent(mean(after))}`;
 }
@@ -55,7 +53,7 @@ export async function* whatIf() {
 }
 
 /** Each seed has a sample of its own. */
-export function givenRow() {
+function givenRow() {
   const given = Array.from({ length: SEEDS }, (_, sample) => {
     const { request, truths } = givenBook(sample + 1);
     return { result: compute({ ...request, confidence: { level: 0.9 }, sampling: { batches: 200 } }), truths };

@@ -12,7 +12,7 @@ import {
 import { normalsOf } from '../../../test/support/series.js';
 import { runOn } from '../../../test/datasets/run-files.js';
 import { mean, percent } from '../../studies.js';
-import { repeat } from '../repeat.js';
+import { holdsExactly, repeat } from '../repeat.js';
 import { twoFactorBook } from './two-factor-book.js';
 
 const SEEDS = 200;
@@ -20,11 +20,10 @@ const SAMPLES = 2 ** 13;
 const GIVEN_SCENARIOS = 1000;
 const BAND = '87–93%';
 
-const holds = ({ interval }, value) => interval[0] <= value && value <= interval[1];
-
 /** `parts` has, by name, the true part of each measure. */
 function coverageOf(results, { parts, change }) {
-  const shareOf = (m, pick, value) => mean(results.map(({ explain }) => holds(pick(explain.measures[m]), value)));
+  const shareOf = (m, pick, value) =>
+    mean(results.map(({ explain }) => holdsExactly(pick(explain.measures[m]), value)));
   const named = (name) => (measure) => measure.parts.find((part) => part.name === name);
   const summaries = ['VaR', 'CVaR'].map((measure, m) => {
     const shares = Object.entries(parts).map(([name, values]) => shareOf(m, named(name), values[m]));
