@@ -156,6 +156,14 @@ test('a backtest marks its exceptions, and the worst scenarios are listed', asyn
   expect(rows('Worst scenarios')[0]).toEqual(['2', '9.000']);
 });
 
+test('a VaR below the worst scenarios does not pass for the next of them', async () => {
+  const series = Array.from({ length: 100 }, (_, i) => i);
+  const model = { type: 'scenarios', values: 'loss', positions: [{ id: 'a', series }] };
+  const textAt = async (level) => (await open({ result: compute({ model, measures: [{ type: 'var', level }] }) })).text;
+  expect(await textAt(0.8)).toContain('Only the worst 10 of 100 are listed');
+  expect(await textAt(0.95)).not.toContain('Only the worst');
+});
+
 test("users' text stays text", async () => {
   const texts = ['<script>alert(1)</script>', '</title><img src=x>', '"><i id=x>&amp;', '</pre><img>'];
   const factors = Array.from({ length: 40 }, (_, i) => [texts[i % 4] + i, i + 1, texts[i % 4].replaceAll('/', '')]);

@@ -4,7 +4,7 @@ import { measureName } from '../../estimators/measures/name.js';
 import { sum } from '../../numerics/vectors.js';
 import { distributionChart, type Marker } from '../charts/distribution.js';
 import { barsOf, errorColumn, intervalColumn, intervalFormat, numberColumn, withIntervals } from '../layout/columns.js';
-import { exact } from '../layout/format.js';
+import { exact, formatCount } from '../layout/format.js';
 import type { Column, Section, Table } from '../layout/section.js';
 import { inCurrency, intervalHeading, inUnitOf, isProbability } from './units.js';
 
@@ -83,7 +83,7 @@ function markerOf(measure: AnsweredMeasure, figure: string, edges: number[]): Ma
 }
 
 /** The worst scenarios, with each VaR and CVaR in its place among them. */
-export function worstSection({ worst = [], measures, subject, model }: JobResult): Section {
+export function worstSection({ worst = [], measures, subject, model, run }: JobResult): Section {
   const areDays = typeof worst[0]?.scenario === 'string';
   const marks = measures.filter(({ type }) => type === 'var' || type === 'cvar').slice(0, MOST_MARKERS);
   const entries = [
@@ -102,9 +102,14 @@ export function worstSection({ worst = [], measures, subject, model }: JobResult
   };
   const when = areDays ? 'on the move that ended on each date' : 'in each scenario';
   const filtered = model?.filter ? " The moves are rescaled to today's volatility." : '';
+  // A measure that comes last would pass for the very next loss.
+  const hasGap = entries.at(-1)?.isStrong && worst.length < run.samples;
+  const cut = hasGap
+    ? ` Only the worst ${worst.length} of ${formatCount(run.samples)} are listed, so others may lie between them and a measure below them.`
+    : '';
   return {
     title: areDays ? 'Worst days' : 'Worst scenarios',
-    note: `What today's book loses ${when}${inCurrency(subject)}.${filtered}`,
+    note: `What today's book loses ${when}${inCurrency(subject)}.${filtered}${cut}`,
     blocks: worst.length > 0 ? [{ table }] : [],
   };
 }
