@@ -153,6 +153,7 @@ test('a backtest marks its exceptions, and the worst scenarios are listed', asyn
     ['5', '5.000', '7.000', '2.000'],
     ['2', '5.000', '9.000', '4.000'],
   ]);
+  expect(section('Backtest').textContent).toMatch(/conditional coverage asks both[^]*Conditional coverage p/);
   expect(rows('Worst scenarios')[0]).toEqual(['2', '9.000']);
 });
 

@@ -99,12 +99,12 @@ function varBlock(tests: Test[]): Block {
       tests.map(({ independence }) => independence?.pValue),
     ),
     pValueColumn(
-      'Both p',
+      'Conditional coverage p',
       tests.map(({ conditionalCoverage }) => conditionalCoverage?.pValue),
     ),
   ];
   const note =
-    "Kupiec's test asks if the exceptions are too many or too few, and that of independence if they come in runs. A p-value under 0.05 speaks against the forecasts.";
+    "Kupiec's test asks if the exceptions are too many or too few, and that of independence if they come in runs. That of conditional coverage asks both at once. A p-value under 0.05 speaks against the forecasts.";
   return { title: 'Backtest of VaR', note, table: { heading: 'Measure', rows: tests, columns } };
 }
 
