@@ -86,6 +86,7 @@ describe("a portfolio's report", () => {
     const { section, texts } = await open({ result });
     for (const title of ['Contributions', 'Key-rate risk', 'Drivers', 'Stress losses', 'What if', 'Best hedge']) {
       expect(section(title).querySelector('svg rect'), title).not.toBeNull();
+      expect(section(title).querySelector('table'), title).not.toBeNull();
       for (const table of section(title).querySelectorAll('table')) {
         for (let column = 2; column <= texts('th', table).length; column++) {
           const figures =
@@ -96,6 +97,12 @@ describe("a portfolio's report", () => {
         }
       }
     }
+  });
+
+  test('says on a phone which of two measures has the bars', async () => {
+    const { section, texts } = await open({ result });
+    const table = section('Contributions').querySelector('table');
+    expect(texts('th.bars .on-phone', table)).toEqual([`Bars: ${texts('th.figure', table)[0]}`]);
   });
 
   test('of an earlier version says what its request knows, and names its measures', async () => {

@@ -17,8 +17,14 @@ export function tableHtml(table: Table): Html {
   const pictures = columns.map(({ bars, areFaint }) => bars && drawBars(bars, reach, areFaint));
   const firstPicture = pictures.findIndex(Boolean);
   const barsClass = (c: number): string => (c === firstPicture ? 'bars' : 'bars extra');
+  // A phone has room for the first picture only, so it says whose that is.
+  const whose =
+    pictures.filter(Boolean).length > 1 && html`<span class="on-phone">Bars: ${columns[firstPicture].heading}</span>`;
   const headings = columns.map(({ heading: own, kind, bars }, c) => [
-    bars && html`<th class="${barsClass(c)}">${bars.origin !== 0 && `Bars from ${formatNumber(bars.origin)}`}</th>`,
+    bars &&
+      html`<th class="${barsClass(c)}">
+        ${c === firstPicture && whose}${bars.origin !== 0 && `Bars from ${formatNumber(bars.origin)}`}
+      </th>`,
     html`<th class="${kind}">${own}</th>`,
   ]);
   const body = rows.map((row, r) => {
