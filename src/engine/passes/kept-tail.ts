@@ -49,19 +49,35 @@ export class KeptTail {
 
   /** Ends the batch. A scenario with the likelihood ratio w has the probability w·(linear + quadratic·w). */
   take(ratios: Float64Array, linear: number, quadratic: number): SortedSample {
-    const { losses, masses, indices, kept, cutoff } = this;
-    let keptMass = 0;
-    let bodyMass = 0;
+    const { losses, masses, indices, kept } = this;
+    const keptMass = this.weigh(ratios, linear, quadratic);
+    if (kept < losses.length) this.scaleBody(1 + (1 - keptMass) / this.massOfBody());
+    this.kept = this.keptOfBody = 0;
+    return sortSample(losses.subarray(0, kept), masses, indices);
+  }
+
+  /** Returns the probability of all that are kept. */
+  private weigh(ratios: Float64Array, linear: number, quadratic: number): number {
+    const { masses, indices, kept } = this;
+    let total = 0;
     for (let i = 0; i < kept; i++) {
       const ratio = ratios[indices[i]];
       masses[i] = ratio * (linear + quadratic * ratio);
-      keptMass += masses[i];
-      if (losses[i] < cutoff) bodyMass += masses[i];
+      total += masses[i];
     }
-    const bodyScale = kept < losses.length ? 1 + (1 - keptMass) / bodyMass : 1;
-    for (let i = 0; i < kept; i++) if (losses[i] < cutoff) masses[i] *= bodyScale;
-    this.kept = this.keptOfBody = 0;
-    return sortSample(losses.subarray(0, kept), masses, indices);
+    return total;
+  }
+
+  private massOfBody(): number {
+    const { losses, masses, kept, cutoff } = this;
+    let total = 0;
+    for (let i = 0; i < kept; i++) if (losses[i] < cutoff) total += masses[i];
+    return total;
+  }
+
+  private scaleBody(scale: number): void {
+    const { losses, masses, kept, cutoff } = this;
+    for (let i = 0; i < kept; i++) if (losses[i] < cutoff) masses[i] *= scale;
   }
 
   private keep(index: number, loss: number): void {

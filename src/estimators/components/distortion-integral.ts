@@ -16,7 +16,7 @@ import { NARROWER } from '../gradients/bandwidth.js';
 import { glrWeights } from '../gradients/glr.js';
 import { softeningWidth, softenKink } from '../gradients/softened-kink.js';
 import type { Distortion } from '../measures/definition.js';
-import { Distribution, massAt, tieRange } from '../sample/distribution.js';
+import { Distribution, massAt, type SortedSample, tieRange } from '../sample/distribution.js';
 import type { SampleProperties } from '../sample/properties.js';
 import { type Component, type GradientSettings, memoised } from './component.js';
 
@@ -121,12 +121,24 @@ export function weightedLoss({ edges, heights }: Weighting, distribution: Distri
   for (const sample of distribution.samples) {
     const { losses } = sample;
     // The lowest step holds most of the scenarios, and is skipped if it has no weight.
-    for (let step = edges.length, rank = 0; step >= 0 && (step > 0 || heights[0] !== 0); step--) {
-      const lowest = step > 0 ? edges[step - 1] : -Infinity;
-      let stepTotal = 0;
-      for (; rank < losses.length && losses[rank] >= lowest; rank++) stepTotal += massAt(sample, rank) * losses[rank];
-      total += heights[step] * stepTotal;
+    for (let step = edges.length, first = 0; step >= 0 && (step > 0 || heights[0] !== 0); step--) {
+      const end = endOfStep(losses, first, step > 0 ? edges[step - 1] : -Infinity);
+      total += heights[step] * massTimesLoss(sample, first, end);
+      first = end;
     }
   }
   return total / distribution.samples.length;
+}
+
+function endOfStep(losses: Float64Array, first: number, lowest: number): number {
+  let end = first;
+  while (end < losses.length && losses[end] >= lowest) end++;
+  return end;
+}
+
+function massTimesLoss(sample: SortedSample, first: number, end: number): number {
+  const { losses } = sample;
+  let total = 0;
+  for (let rank = first; rank < end; rank++) total += massAt(sample, rank) * losses[rank];
+  return total;
 }

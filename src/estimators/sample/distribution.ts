@@ -20,15 +20,21 @@ const PROBABILITY_SLACK = 1e-12;
 /** `masses` need not add up to 1. */
 export function sortSample(losses: Float64Array, masses: Float64Array, indices?: Uint32Array): SortedSample {
   const order = descendingOrder(losses);
+  const sorted = { losses: inOrder(losses, order), cumulative: accumulate(inOrder(masses, order)), indices: order };
+  if (indices) renumber(order, indices);
+  return sorted;
+}
+
+// A loop in a function of its own is optimised far sooner, which counts in a process's first job.
+
+function inOrder(values: Float64Array, order: Uint32Array): Float64Array {
   const sorted = new Float64Array(order.length);
-  const cumulative = new Float64Array(order.length);
-  for (let rank = 0; rank < order.length; rank++) {
-    const place = order[rank];
-    sorted[rank] = losses[place];
-    cumulative[rank] = masses[place];
-    if (indices) order[rank] = indices[place];
-  }
-  return { losses: sorted, cumulative: accumulate(cumulative), indices: order };
+  for (let rank = 0; rank < order.length; rank++) sorted[rank] = values[order[rank]];
+  return sorted;
+}
+
+function renumber(places: Uint32Array, indices: Uint32Array): void {
+  for (let rank = 0; rank < places.length; rank++) places[rank] = indices[places[rank]];
 }
 
 /** The same scenarios under other masses, looked up by index. Those with no mass are left out. */
